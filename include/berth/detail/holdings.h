@@ -5,12 +5,6 @@
 #include "../workers.h"
 #include "memory.h"
 
-#ifdef __GNUC__
-#define BERTHI_PREFETCH(address) __builtin_prefetch(address)
-#else
-#define BERTHI_PREFETCH(address) ((void)(address))
-#endif
-
 /* Node v holds block[start[v]] up to block[start[v + 1]], in rising order. The solvers write
  * `block` themselves, during the greedy pass that has to visit every replica anyway. */
 typedef struct berthi_holdings {

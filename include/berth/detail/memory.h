@@ -13,6 +13,12 @@
 /* Copy the caller's options, or all defaults when there are none. */
 #define BERTHI_OPTIONS(copy, given) ((given) ? (void)((copy) = *(given)) : (void)BERTHI_ZERO(copy))
 
+#ifdef __GNUC__
+#define BERTHI_PREFETCH(address) __builtin_prefetch(address)
+#else
+#define BERTHI_PREFETCH(address) ((void)(address))
+#endif
+
 static inline void *berthi_resize(const berth_allocator *allocator, void *memory, size_t count,
                                   size_t size)
 {
