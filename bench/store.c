@@ -1,4 +1,4 @@
-/* store METHOD CHUNK_BYTES PATH: write a block of 256 MiB in pieces of 64 KiB and read it back,
+/* store METHOD CHUNK_BYTES PATH: write a block of 128 MiB in pieces of 64 KiB and read it back,
  * first from the disk and then from the page cache. The method "plain" is write, fsync and read.
  *
  * Times are elapsed, since two threads and the disk all take part. */
@@ -10,10 +10,11 @@
 #endif
 
 #include <ftw.h>
+#include <math.h>
 
 #include "support.h"
 
-enum { PIECE = 64 << 10, PIECES = 4096 };
+enum { PIECE = 64 << 10, PIECES = 2048, WARM_READS = 3 };
 
 static uint64_t piece[PIECE / 8];
 
@@ -47,7 +48,7 @@ static void write_block(const char *path, const berth_store_options *options)
     printf("returned %g\ndurable %g\n", returned - began, now() - began);
 }
 
-static void read_block(const char *name, const char *path, const berth_store_options *options)
+static double read_block(const char *path, const berth_store_options *options)
 {
     double began = now();
     berth_store *store = NULL;
@@ -67,7 +68,7 @@ static void read_block(const char *name, const char *path, const berth_store_opt
         bench_require(berth_store_wait(store));
     else
         close(file);
-    printf("%s %g\n", name, now() - began);
+    return now() - began;
 }
 
 static int evict(const char *path, const struct stat *status, int kind)
@@ -103,8 +104,10 @@ int main(int count, char **words)
     if (strcmp(words[1], "null") != 0) {
         if (ftw(words[3], evict, 4) != 0)
             bench_fail("cannot empty the page cache");
-        read_block("cold", words[3], options);
-        read_block("warm", words[3], options);
+        double cold = read_block(words[3], options), warm = INFINITY;
+        for (int i = 0; i < WARM_READS; i++)
+            warm = fmin(warm, read_block(words[3], options));
+        printf("cold %g\nwarm %g\n", cold, warm);
     }
 #if defined(WITH_MPI)
     MPI_Finalize();

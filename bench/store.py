@@ -1,10 +1,10 @@
 """The chunk store by chunk size and by method, beside plain write, fsync and read."""
 
 import os
+import random
 import shutil
 from collections import defaultdict
 from collections.abc import Iterator
-from statistics import median
 
 from harness import Bench, Row, duration, measure
 
@@ -16,14 +16,17 @@ CASES = [
 ]
 PROGRAMS = {"mpi-io": "bench/store_mpi", "adios": "bench/store_adios"}
 TARGETS = {"durable": 0.9, "cold": 0.8, "warm": 0.8}
-ROUNDS = 5
+ROUNDS = 9
 
 
 def rows(bench: Bench) -> Iterator[Row]:
     os.environ.update(OMPI_MCA_ess_singleton_isolated="1", OMPI_MCA_btl="self", OMPI_MCA_pml="ob1")
     times: dict[tuple[str, int], dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    # In turns, so that a disk's moods fall on all alike.
-    for method, size in CASES * ROUNDS:
+    # In turns and shuffled, since a run feels the disk's moods and what ran before it.
+    shuffler = random.Random(1)
+    for method, size in (
+        case for _ in range(ROUNDS) for case in shuffler.sample(CASES, len(CASES))
+    ):
         folder = bench.build / "store-scratch"
         folder.mkdir(exist_ok=True)
         program = bench.program(PROGRAMS.get(method, "bench/store"))
@@ -32,9 +35,9 @@ def rows(bench: Bench) -> Iterator[Row]:
         for name in {"returned", *TARGETS} & set(run.figures):
             times[method, size][name].append(float(run.figures[name]))
 
-    plain = {name: median(values) for name, values in times[CASES[0]].items()}
+    plain = {name: min(values) for name, values in times[CASES[0]].items()}
     for method, size in CASES:
-        ours = {name: median(values) for name, values in times[method, size].items()}
+        ours = {name: min(values) for name, values in times[method, size].items()}
         shares = {name: plain[name] / ours[name] for name in TARGETS if name in ours}
         cells = {name: f"{duration(ours[name])}, {share:.0%}" for name, share in shares.items()}
         missed = [name for name, share in shares.items() if share < TARGETS[name]]

@@ -26,7 +26,7 @@ typedef struct berth_store_options {
     const berth_io_method *methods; /* [method_count], searched before the two built in */
     size_t method_count;
     uint32_t chunk_size;   /* of a new block, at most 1 GiB; 0: 1 MiB */
-    uint32_t cache_chunks; /* held in memory, at least 2; 0: 8 */
+    uint32_t cache_chunks; /* held in memory, at least 2; 0: those in 8 MiB, from 2 to 64 */
     berth_allocator allocator;
 } berth_store_options;
 
@@ -60,11 +60,13 @@ static inline berth_status berthi_store_start(berth_store *store, berth_io_acces
     if (status != BERTH_OK)
         return status;
     cache->table.record.position = access == BERTH_IO_READ ? 0 : cache->table.record.position;
-    cache->frame_count = options->cache_chunks ? options->cache_chunks : 8;
+    uint32_t chunk_size = cache->table.record.chunk_size,
+             usual = berthi_fewer((8U << 20) / chunk_size, 64);
+    cache->frame_count = options->cache_chunks ? options->cache_chunks : usual < 2 ? 2 : usual;
+    cache->window = BERTHI_TAKE(&store->memory_, uint8_t, berthi_fewer(chunk_size, BERTHI_SECTION));
     cache->frames = BERTHI_TAKE_ZEROED(&store->memory_, berthi_frame, cache->frame_count);
     for (uint32_t i = 0; i < cache->frame_count && !store->memory_.failed; i++)
-        cache->frames[i].request.bytes =
-            BERTHI_TAKE(&store->memory_, uint8_t, cache->table.record.chunk_size);
+        cache->frames[i].request.bytes = BERTHI_TAKE(&store->memory_, uint8_t, chunk_size);
     return store->memory_.failed ? BERTH_NO_MEMORY
                                  : berthi_io_status(berthi_io_start(&cache->table.io));
 }
@@ -86,7 +88,7 @@ static inline void berthi_store_free(berth_store *store)
  * Fails:  BERTH_INVALID, also for an unknown method; BERTH_IO_ERROR, with EBUSY while another store
  *         writes the block; BERTH_DAMAGED, also if it never became durable; BERTH_UNKNOWN_VERSION;
  *         BERTH_NO_MEMORY.
- * Cost:   a thread, cache_chunks chunks of memory, and about 45 bytes for each chunk of the block.
+ * Cost:   a thread, cache_chunks chunks of memory, and 13 bytes a chunk and 8 for each 64 KiB.
  */
 static inline berth_status berth_store_open(berth_store **opened, const char *path,
                                             berth_io_access access,
@@ -143,7 +145,7 @@ static inline berth_status berthi_store_check(berth_store *store)
 
 /* Move the position. Writing past the end leaves zeros in between, which take no room.
  *
- * Fails:  BERTH_TOO_LARGE past 2^24 chunks.
+ * Fails:  BERTH_TOO_LARGE past 2^24 chunks, or about 1 TiB.
  */
 static inline berth_status berth_store_seek(berth_store *store, uint64_t position)
 {
@@ -151,7 +153,7 @@ static inline berth_status berth_store_seek(berth_store *store, uint64_t positio
     if (status != BERTH_OK)
         return status;
     berthi_record *record = &store->cache_.table.record;
-    if (position > (uint64_t)record->chunk_size * BERTHI_MOST_CHUNKS)
+    if (position > berthi_largest_block(record->chunk_size))
         return BERTH_TOO_LARGE;
     store->changed_ |= store->writable_ && position != record->position;
     record->position = position;
@@ -161,6 +163,7 @@ static inline berth_status berth_store_seek(berth_store *store, uint64_t positio
 /* Read at the position, and move it.
  *
  * Gives:  in *count, the bytes read: fewer than `size` only at the end of the block, or on failure.
+ *         A failure may also zero bytes after those.
  * Fails:  BERTH_DAMAGED if a chunk is not what was written; BERTH_IO_ERROR. Other chunks can still
  *         be read.
  */
@@ -180,7 +183,7 @@ static inline berth_status berth_store_read(berth_store *store, void *bytes, siz
                  part = record->chunk_size - start;
         left = size - *count < left ? size - *count : left;
         part = left < part ? (uint32_t)left : part;
-        status = berthi_cache_read(&store->cache_, chunk, start, (uint8_t *)bytes + *count, part,
+        status = berthi_cache_read(&store->cache_, chunk, start, (uint8_t *)bytes + *count, &part,
                                    chunk == store->next_chunk_);
         store->next_chunk_ = chunk + 1;
         *count += status == BERTH_OK ? part : 0;
@@ -202,7 +205,7 @@ static inline berth_status berth_store_write(berth_store *store, const void *byt
         return status != BERTH_OK ? status : BERTH_INVALID;
     berthi_chunk_table *table = &store->cache_.table;
     berthi_record *record = &table->record;
-    if (size > (uint64_t)record->chunk_size * BERTHI_MOST_CHUNKS - record->position)
+    if (size > berthi_largest_block(record->chunk_size) - record->position)
         return BERTH_TOO_LARGE;
     if (size > 0 && !berthi_table_grow(table, record->position + size))
         status = BERTH_NO_MEMORY;

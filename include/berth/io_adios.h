@@ -171,10 +171,14 @@ static inline int berthi_adios_close(void *handle)
 
 static inline berth_io_method berth_io_adios(berth_adios *adios)
 {
-    berth_io_method method = {"adios",           adios,
-                              berthi_adios_open, berthi_adios_put,
-                              berthi_adios_get,  berthi_adios_sync,
-                              berthi_adios_close};
+    berth_io_method method = {"adios",
+                              adios,
+                              berthi_adios_open,
+                              berthi_adios_put,
+                              berthi_adios_get,
+                              berthi_adios_sync,
+                              berthi_adios_close,
+                              false};
     return method;
 }
 

@@ -1,8 +1,9 @@
 /* How a chunk store keeps bytes. Fill in this struct to add a method of your own.
  *
  * A method keeps pieces, each under an offset. It may put them at those offsets of one file, or
- * treat the offset as a name: a piece is only ever read whole, as it was last put. Each function
- * returns 0 or an errno value. The calls for one handle never overlap, but come from any thread.
+ * treat the offset as a name: unless it sets gets_ranges, a piece is only ever read whole, as it
+ * was last put. Each function returns 0 or an errno value. The calls for one handle never overlap,
+ * but come from any thread.
  */
 #ifndef BERTH_IO_METHOD_H
 #define BERTH_IO_METHOD_H
@@ -28,6 +29,9 @@ typedef struct berth_io_method {
     int (*sync)(void *handle);
     /* Release the handle, whatever the result. */
     int (*close)(void *handle);
+    /* Whether `get` also takes any range within a piece, at the piece's offset plus its own. While
+     * such gets are quick, they go straight into a reader's buffer. */
+    bool gets_ranges;
 } berth_io_method;
 
 #endif

@@ -29,9 +29,17 @@ static inline int berthi_mpi_error(int code)
     return EIO;
 }
 
+typedef struct berthi_mpi_block {
+    MPI_File file;
+    int hints; /* the same file's descriptor, or -1: MPI has no call that starts the disk early */
+} berthi_mpi_block;
+
 static inline int berthi_mpi_close(void *handle)
 {
-    int error = berthi_mpi_error(MPI_File_close((MPI_File *)handle));
+    berthi_mpi_block *block = (berthi_mpi_block *)handle;
+    int error = berthi_mpi_error(MPI_File_close(&block->file));
+    if (block->hints >= 0)
+        close(block->hints);
     free(handle);
     return error;
 }
@@ -45,18 +53,26 @@ static inline int berthi_mpi_open(void *context, const char *path, berth_io_acce
         MPI_Query_thread(&threads);
     if (threads != MPI_THREAD_MULTIPLE)
         return ENOTSUP;
-    MPI_File *file = (MPI_File *)malloc(sizeof(MPI_File));
-    if (!file)
+    berthi_mpi_block *block = (berthi_mpi_block *)malloc(sizeof *block);
+    if (!block)
         return ENOMEM;
     int mode = access == BERTH_IO_READ ? MPI_MODE_RDONLY : MPI_MODE_RDWR;
     mode |= access == BERTH_IO_CREATE ? MPI_MODE_CREATE : 0;
-    int error = berthi_mpi_error(MPI_File_open(MPI_COMM_SELF, path, mode, MPI_INFO_NULL, file));
-    if (error)
-        free((void *)file);
-    else if (access == BERTH_IO_CREATE && (error = berthi_sync_parent(path)) != 0)
-        berthi_mpi_close((void *)file);
+    int error =
+        berthi_mpi_error(MPI_File_open(MPI_COMM_SELF, path, mode, MPI_INFO_NULL, &block->file));
+    if (error) {
+        free(block);
+        return error;
+    }
+    block->hints = -1;
+#ifdef SYNC_FILE_RANGE_WRITE
+    if (access != BERTH_IO_READ)
+        block->hints = open(path, O_RDONLY | O_CLOEXEC);
+#endif
+    if (access == BERTH_IO_CREATE && (error = berthi_sync_parent(path)) != 0)
+        berthi_mpi_close(block);
     else
-        *handle = (void *)file;
+        *handle = block;
     return error;
 }
 
@@ -71,30 +87,33 @@ static inline int berthi_mpi_outcome(int code, MPI_Status *status, size_t size, 
 
 static inline int berthi_mpi_put(void *handle, uint64_t offset, const void *bytes, size_t size)
 {
+    const berthi_mpi_block *block = (const berthi_mpi_block *)handle;
     MPI_Status status;
-    int code = MPI_File_write_at(*(MPI_File *)handle, (MPI_Offset)offset, bytes, (int)size,
-                                 MPI_BYTE, &status);
+    int code =
+        MPI_File_write_at(block->file, (MPI_Offset)offset, bytes, (int)size, MPI_BYTE, &status);
+    if (block->hints >= 0)
+        berthi_start_write_back(block->hints, offset, size);
     return berthi_mpi_outcome(code, &status, size, EIO);
 }
 
 static inline int berthi_mpi_get(void *handle, uint64_t offset, void *bytes, size_t size)
 {
     MPI_Status status;
-    int code = MPI_File_read_at(*(MPI_File *)handle, (MPI_Offset)offset, bytes, (int)size, MPI_BYTE,
-                                &status);
+    int code = MPI_File_read_at(((berthi_mpi_block *)handle)->file, (MPI_Offset)offset, bytes,
+                                (int)size, MPI_BYTE, &status);
     return berthi_mpi_outcome(code, &status, size, ENOENT);
 }
 
 static inline int berthi_mpi_sync(void *handle)
 {
-    return berthi_mpi_error(MPI_File_sync(*(MPI_File *)handle));
+    return berthi_mpi_error(MPI_File_sync(((berthi_mpi_block *)handle)->file));
 }
 
 static inline berth_io_method berth_io_mpi(void)
 {
-    berth_io_method method = {"mpi-io",        NULL,           berthi_mpi_open,
-                              berthi_mpi_put,  berthi_mpi_get, berthi_mpi_sync,
-                              berthi_mpi_close};
+    berth_io_method method = {
+        "mpi-io",         NULL, berthi_mpi_open, berthi_mpi_put, berthi_mpi_get, berthi_mpi_sync,
+        berthi_mpi_close, true};
     return method;
 }
 

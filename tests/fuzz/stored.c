@@ -79,15 +79,18 @@ void fuzz_elastic_map(struct sample sample)
 static void seal_table(uint8_t *bytes, size_t size, uint8_t *record)
 {
     uint64_t count = berthi_load64(record + 32), table = berthi_load64(record + 48);
-    if (table > size || count > (size - table) / BERTHI_ENTRY_SIZE)
+    uint32_t chunk_size = berthi_load32(record + 12);
+    size_t entry_size = berthi_entry_size(chunk_size);
+    if (chunk_size > BERTHI_LARGEST_CHUNK || table > size || count > (size - table) / entry_size)
         return;
     for (uint64_t chunk = 0; chunk < count; chunk++) {
-        uint8_t *entry = bytes + table + chunk * BERTHI_ENTRY_SIZE;
-        uint64_t offset = berthi_load64(entry), length = berthi_load32(entry + 16);
-        if (offset <= size && length <= size - offset)
-            berthi_store64(entry + 8, berthi_chunk_checksum(bytes + offset, length, chunk));
+        uint8_t *at = bytes + table + chunk * entry_size;
+        berthi_chunk_entry entry = berthi_entry_decode(at);
+        if (entry.length <= chunk_size && entry.offset <= size &&
+            entry.length <= size - entry.offset)
+            berthi_entry_seal(at, chunk, 0, bytes + entry.offset, entry.length);
     }
-    berthi_store64(record + 56, berthi_chunk_checksum(bytes + table, count * BERTHI_ENTRY_SIZE,
+    berthi_store64(record + 56, berthi_chunk_checksum(bytes + table, count * entry_size,
                                                       berthi_load64(record + 16)));
 }
 

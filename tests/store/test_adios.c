@@ -9,7 +9,8 @@ TEST(it_acts_as_a_plain_file)
     REQUIRE(berth_adios_open(&adios) == BERTH_OK);
     berth_io_method method = berth_io_adios(&adios);
     berth_store_options options = {.method = "adios", .methods = &method, .method_count = 1};
-    check_against_a_file("block", options, 3);
+    check_against_a_file("block", options, SMALL, 3);
+    check_against_a_file("block", options, LARGE, 1);
     berth_store *store = NULL;
     assert_int_equal(berth_store_open(&store, "none", BERTH_IO_READ, &options), BERTH_IO_ERROR);
     assert_int_equal(errno, ENOENT);

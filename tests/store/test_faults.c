@@ -61,8 +61,8 @@ static int disk_close(void *handle)
 }
 
 static struct disk disk = {.gate = PTHREAD_MUTEX_INITIALIZER};
-static const berth_io_method method = {"memory", &disk,     disk_open, disk_put,
-                                       disk_get, disk_sync, disk_close};
+static berth_io_method method = {"memory", &disk,     disk_open,  disk_put,
+                                 disk_get, disk_sync, disk_close, false};
 static berth_store_options options = {"memory", &method, 1, .chunk_size = 32, .cache_chunks = 3};
 static uint8_t contents[STAGES + 1][BLOCK_SIZE];
 
@@ -145,6 +145,25 @@ TEST(after_any_fault_the_block_has_its_last_durable_contents)
     }
 }
 
+TEST(a_failed_read_gives_no_wrong_byte_and_can_be_tried_again)
+{
+    wipe();
+    assert_int_equal(run_stages(), STAGES);
+    disk.fault = FULL_DISK;
+    for (uint32_t trial = 0; trial < 2 * BLOCK_SIZE / 50; trial++) {
+        method.gets_ranges = trial % 2 == 0;
+        berth_store *store = must_open("", BERTH_IO_READ, &options);
+        disk.failing_call = disk.calls + 1 + trial / 2;
+        uint8_t bytes[BLOCK_SIZE];
+        size_t good, rest;
+        assert_int_equal(berth_store_read(store, bytes, BLOCK_SIZE, &good), BERTH_IO_ERROR);
+        assert_int_equal(good, trial / 2 * 50);
+        assert_int_equal(berth_store_read(store, bytes + good, BLOCK_SIZE - good, &rest), BERTH_OK);
+        assert_memory_equal(bytes, contents[STAGES], BLOCK_SIZE);
+        assert_int_equal(berth_store_wait(store), BERTH_OK);
+    }
+}
+
 TEST(a_failing_allocator_leaks_nothing_and_loses_nothing)
 {
     int stage = 0;
@@ -192,6 +211,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(after_any_fault_the_block_has_its_last_durable_contents),
+        cmocka_unit_test(a_failed_read_gives_no_wrong_byte_and_can_be_tried_again),
         cmocka_unit_test(a_failing_allocator_leaks_nothing_and_loses_nothing),
         cmocka_unit_test(close_returns_while_the_disk_is_stalled),
         cmocka_unit_test(a_sequential_reader_has_the_next_chunks_fetched_once),

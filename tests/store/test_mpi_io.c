@@ -12,7 +12,8 @@ TEST(it_acts_as_a_plain_file_and_posix_reads_the_result)
     assert_int_equal(errno, ENOTSUP);
     int threads;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_MULTIPLE, &threads);
-    check_against_a_file("block", options, 4);
+    check_against_a_file("block", options, SMALL, 4);
+    check_against_a_file("block", options, LARGE, 1);
     assert_int_equal(berth_store_open(&store, "none", BERTH_IO_READ, &options), BERTH_IO_ERROR);
     assert_int_equal(errno, ENOENT);
     MPI_Finalize();

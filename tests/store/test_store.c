@@ -33,7 +33,126 @@ static berth_status check(const char *path, const char *expected)
 
 TEST(it_acts_as_a_plain_file)
 {
-    check_against_a_file("block", (berth_store_options){0}, 20);
+    check_against_a_file("block", (berth_store_options){0}, SMALL, 20);
+    check_against_a_file("large", (berth_store_options){0}, LARGE, 5);
+}
+
+/* "posix", with gets that take as long as a test wants. */
+static struct {
+    pthread_t caller;
+    unsigned here, elsewhere, slow_ones, period;
+} gets;
+
+static int paced_get(void *handle, uint64_t offset, void *bytes, size_t size)
+{
+    if ((gets.here + gets.elsewhere) % gets.period < gets.slow_ones)
+        usleep(12000);
+    ++*(pthread_equal(pthread_self(), gets.caller) ? &gets.here : &gets.elsewhere);
+    return berthi_posix_get(handle, offset, bytes, size);
+}
+
+static berth_store_options paced(unsigned slow_ones, unsigned period)
+{
+    static berth_io_method method;
+    method = berthi_posix_method();
+    method.get = paced_get;
+    gets.caller = pthread_self();
+    gets.here = gets.elsewhere = 0;
+    gets.slow_ones = slow_ones;
+    gets.period = period;
+    return (berth_store_options){.methods = &method, .method_count = 1, .chunk_size = 16};
+}
+
+TEST(it_acts_as_a_plain_file_whichever_thread_reads)
+{
+    check_against_a_file("paced", paced(3, 20), LARGE, 3);
+    assert_true(gets.here > 0 && gets.elsewhere > 0);
+}
+
+TEST(the_thread_reads_ahead_only_once_gets_are_slow)
+{
+    save("slow", "Five chunks of sixteen bytes, of which the last two at least are fetched ahead.");
+    berth_store_options options = paced(1, 1);
+    berth_store *store = must_open("slow", BERTH_IO_READ, &options);
+    gets.here = 0;
+    char bytes[48];
+    size_t count;
+    assert_int_equal(berth_store_read(store, bytes, sizeof bytes, &count), BERTH_OK);
+    assert_int_equal(berth_store_wait(store), BERTH_OK);
+    assert_int_equal(gets.here, 2);
+    assert_int_equal(gets.elsewhere, 3);
+
+    /* Quick gets win the reading back. */
+    berthi_io_thread io = {.lag = 20000000, .slow = true};
+    int quick = 0;
+    for (; io.slow; quick++)
+        berthi_io_pace(&io, 1100000, 105000);
+    assert_int_equal(quick, 20);
+}
+
+TEST(a_damaged_section_is_refused_and_never_shown)
+{
+    enum { CHUNK = 3 * BERTHI_SECTION + 1000 };
+    static uint8_t written[CHUNK], bytes[CHUNK];
+    memset(written, 'a', CHUNK);
+    for (size_t at = 500; at < CHUNK; at += BERTHI_SECTION) {
+        unlink("hurt");
+        berth_store *store =
+            must_open("hurt", BERTH_IO_CREATE, &(berth_store_options){.chunk_size = CHUNK});
+        assert_int_equal(berth_store_write(store, written, CHUNK), BERTH_OK);
+        assert_int_equal(berth_store_wait(store), BERTH_OK);
+        int file = open("hurt", O_WRONLY);
+        REQUIRE(pwrite(file, "b", 1, (off_t)(CHUNK + at)) == 1 && close(file) == 0);
+        store = must_open("hurt", BERTH_IO_READ, NULL);
+        /* Whole sections, then part of one, and that again. */
+        for (int way = 0; way < 3; way++) {
+            size_t count, from = way ? at - 1 : 0;
+            assert_int_equal(berth_store_seek(store, from), BERTH_OK);
+            assert_int_equal(berth_store_read(store, bytes, way ? 2 : CHUNK, &count),
+                             BERTH_DAMAGED);
+            assert_true(from + count < at && !memchr(bytes, 'b', CHUNK));
+        }
+        assert_int_equal(berth_store_wait(store), BERTH_OK);
+    }
+}
+
+/* The values are from a separate, literal version in Python. */
+TEST(the_checksum_is_the_same_on_every_processor)
+{
+    uint8_t bytes[1001];
+    for (size_t i = 0; i < sizeof bytes; i++)
+        bytes[i] = (uint8_t)(i * i % 251);
+    assert_true(berthi_chunk_checksum(bytes, 100, 7) == UINT64_C(0xb3ad6c9da20cb6a2));
+    assert_true(berthi_chunk_checksum(bytes + 1, 1000, 7) == UINT64_C(0xd7390e6b3ec027a3));
+    berthi_lanes plain, fastest;
+    berthi_lanes_fill(&plain, bytes + 3, 7);
+    BERTHI_LANES_FILL(&fastest, bytes + 3, 7);
+    assert_memory_equal(&plain, &fastest, sizeof plain);
+}
+
+static int compare_checksums(const void *one, const void *other)
+{
+    return memcmp(one, other, sizeof(uint64_t));
+}
+
+/* Nearly empty data is the hardest for sums: these are all the ways to set two bits in one lane. */
+TEST(the_checksum_tells_where_each_bit_is)
+{
+    enum { STRIPES = 8, BITS = 64 * STRIPES };
+    static uint64_t sums[BITS * (BITS + 1) / 2], words[STRIPES][BERTHI_LANES];
+    size_t count = 0;
+    for (unsigned one = 0; one < BITS; one++)
+        for (unsigned other = 0; other <= one; other++) {
+            words[one / 64][5] |= UINT64_C(1) << one % 64;
+            words[other / 64][5] |= UINT64_C(1) << other % 64;
+            sums[count++] = berthi_chunk_checksum((const uint8_t *)words, sizeof words, 0);
+            words[one / 64][5] = words[other / 64][5] = 0;
+        }
+    qsort(sums, count, sizeof *sums, compare_checksums);
+    size_t collisions = 0;
+    for (size_t i = 1; i < count; i++)
+        collisions += sums[i] == sums[i - 1];
+    assert_int_equal(collisions, 0);
 }
 
 TEST(a_block_of_version_1_still_opens)
@@ -153,6 +272,11 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_acts_as_a_plain_file),
+        cmocka_unit_test(it_acts_as_a_plain_file_whichever_thread_reads),
+        cmocka_unit_test(the_thread_reads_ahead_only_once_gets_are_slow),
+        cmocka_unit_test(a_damaged_section_is_refused_and_never_shown),
+        cmocka_unit_test(the_checksum_is_the_same_on_every_processor),
+        cmocka_unit_test(the_checksum_tells_where_each_bit_is),
         cmocka_unit_test(a_block_of_version_1_still_opens),
         cmocka_unit_test(a_changed_or_missing_byte_is_never_a_wrong_answer),
         cmocka_unit_test(a_later_version_is_refused_and_not_replaced),

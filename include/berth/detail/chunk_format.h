@@ -3,9 +3,7 @@
 #ifndef BERTH_DETAIL_CHUNK_FORMAT_H
 #define BERTH_DETAIL_CHUNK_FORMAT_H
 
-#include <string.h>
-
-#include "bytes.h"
+#include "chunk_checksum.h"
 
 #define BERTHI_CHUNK_MAGIC "\211BerthCS"
 
@@ -14,38 +12,30 @@ enum {
     BERTHI_RECORD_SIZE = 72,
     BERTHI_RECORD_SPACING = 4096, /* the two copies never share a sector */
     BERTHI_FIRST_SLOT = 2 * BERTHI_RECORD_SPACING,
-    BERTHI_ENTRY_SIZE = 20,
+    BERTHI_ENTRY_HEAD = 12,
     BERTHI_LARGEST_CHUNK = 1 << 30,
-    BERTHI_MOST_CHUNKS = 1 << 24
+    BERTHI_SECTION = 1 << 16, /* of a chunk, with a checksum of its own */
+    BERTHI_MOST_SECTIONS = 1 << 24
 };
 
-/* Eight lanes keep the multiplier busy. Each step is a bijection of the lane and of the word, so a
- * change within one word is always noticed. */
-static inline uint64_t berthi_chunk_checksum(const uint8_t *at, size_t length, uint64_t seed)
+static inline uint32_t berthi_sections(uint32_t bytes)
 {
-    enum { LANES = 8 };
-    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15), other = UINT64_C(0xbf58476d1ce4e5b9);
-    uint64_t a = 0, b = 1, c = 2, d = 3, e = 4, f = 5, g = 6, h = 7;
-    size_t rest = length;
-#define BERTHI_LANE(lane, index) \
-    ((lane) = berthi_rotate((lane) + berthi_load64(at + sizeof(lane) * (index)) * odd, 31) * other)
-    for (; rest >= sizeof a * LANES; at += sizeof a * LANES, rest -= sizeof a * LANES) {
-        BERTHI_LANE(a, 0), BERTHI_LANE(b, 1), BERTHI_LANE(c, 2), BERTHI_LANE(d, 3);
-        BERTHI_LANE(e, 4), BERTHI_LANE(f, 5), BERTHI_LANE(g, 6), BERTHI_LANE(h, 7);
-    }
-#undef BERTHI_LANE
-    const uint64_t lanes[LANES] = {a, b, c, d, e, f, g, h};
-    uint64_t sum = berthi_mix(seed) + length;
-    for (int lane = 0; lane < LANES; lane++)
-        sum = berthi_mix(sum ^ lanes[lane]);
-    return berthi_hash(at, rest, sum);
+    return (bytes + BERTHI_SECTION - 1) / BERTHI_SECTION;
 }
 
-/* Where a chunk is. Its bytes past `length` are zeros, and one of length 0 is not stored. */
-typedef struct berthi_chunk_entry {
-    uint64_t offset, checksum;
-    uint32_t length;
-} berthi_chunk_entry;
+static inline uint64_t berthi_largest_block(uint32_t chunk_size)
+{
+    return (uint64_t)chunk_size * (BERTHI_MOST_SECTIONS / berthi_sections(chunk_size));
+}
+
+/* The checksum of the section that starts `start` bytes into a chunk of this length. The seed ties
+ * it to its place. */
+static inline uint64_t berthi_section_checksum(const uint8_t *section, uint64_t chunk,
+                                               uint32_t start, uint32_t length)
+{
+    uint32_t size = length - start < BERTHI_SECTION ? length - start : (uint32_t)BERTHI_SECTION;
+    return berthi_chunk_checksum(section, size, chunk << 32 | start);
+}
 
 typedef struct berthi_record {
     uint32_t chunk_size;
@@ -82,28 +72,58 @@ static inline berth_status berthi_record_decode(berthi_record *record, const uin
                           berthi_load64(bytes + 24), berthi_load64(bytes + 32),
                           berthi_load64(bytes + 40), berthi_load64(bytes + 48),
                           berthi_load64(bytes + 56)};
-    uint64_t most = (uint64_t)read.chunk_size * BERTHI_MOST_CHUNKS;
-    if (read.chunk_size == 0 || read.chunk_size > BERTHI_LARGEST_CHUNK || read.size > most ||
-        read.position > most || !berthi_offset_fits(read.table_offset) ||
+    if (read.chunk_size == 0 || read.chunk_size > BERTHI_LARGEST_CHUNK)
+        return BERTH_DAMAGED;
+    uint64_t most = berthi_largest_block(read.chunk_size);
+    if (read.size > most || read.position > most || !berthi_offset_fits(read.table_offset) ||
         read.chunk_count != (read.size + read.chunk_size - 1) / read.chunk_size)
         return BERTH_DAMAGED;
     *record = read;
     return BERTH_OK;
 }
 
-static inline void berthi_entry_encode(const berthi_chunk_entry *entry, uint8_t *bytes)
+/* Where a chunk is. Its bytes past `length` are zeros, and one of length 0 is not stored. */
+typedef struct berthi_chunk_entry {
+    uint64_t offset;
+    uint32_t length;
+    const uint8_t *checksums; /* as they are stored */
+} berthi_chunk_entry;
+
+static inline size_t berthi_entry_size(uint32_t chunk_size)
 {
-    berthi_store32(berthi_store64(berthi_store64(bytes, entry->offset), entry->checksum),
-                   entry->length);
+    return BERTHI_ENTRY_HEAD + (size_t)8 * berthi_sections(chunk_size);
 }
 
-static inline bool berthi_entry_decode(berthi_chunk_entry *entry, const uint8_t *bytes,
-                                       uint32_t chunk_size)
+/* Enter the checksums of the sections from `start` to `end` of a chunk, which `bytes` has. */
+static inline void berthi_entry_seal(uint8_t *entry, uint64_t chunk, uint32_t start,
+                                     const uint8_t *bytes, uint32_t end)
 {
-    entry->offset = berthi_load64(bytes);
-    entry->checksum = berthi_load64(bytes + 8);
-    entry->length = berthi_load32(bytes + 16);
-    return entry->length == 0 || (entry->length <= chunk_size && berthi_offset_fits(entry->offset));
+    for (uint32_t at = start; at < end; at += BERTHI_SECTION)
+        berthi_store64(entry + BERTHI_ENTRY_HEAD + (size_t)8 * (at / BERTHI_SECTION),
+                       berthi_section_checksum(bytes + (at - start), chunk, at, end));
+}
+
+static inline berthi_chunk_entry berthi_entry_decode(const uint8_t *bytes)
+{
+    berthi_chunk_entry entry = {berthi_load64(bytes), berthi_load32(bytes + 8),
+                                bytes + BERTHI_ENTRY_HEAD};
+    return entry;
+}
+
+static inline bool berthi_entry_fits(berthi_chunk_entry entry, uint32_t chunk_size)
+{
+    return entry.length == 0 || (entry.length <= chunk_size && berthi_offset_fits(entry.offset));
+}
+
+/* Whether these are the whole sections that were written from `start` on. */
+static inline bool berthi_entry_matches(berthi_chunk_entry entry, uint64_t chunk, uint32_t start,
+                                        const uint8_t *bytes, uint32_t size)
+{
+    for (uint32_t at = start; at < start + size; at += BERTHI_SECTION)
+        if (berthi_section_checksum(bytes + (at - start), chunk, at, entry.length) !=
+            berthi_load64(entry.checksums + (size_t)8 * (at / BERTHI_SECTION)))
+            return false;
+    return true;
 }
 
 #endif

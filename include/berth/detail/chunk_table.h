@@ -1,7 +1,8 @@
 /* Internal: where a block's chunks are, and how that becomes durable.
  *
  * Nothing that the durable record leads to is ever overwritten. A changed chunk takes a free slot,
- * and a commit writes a new table, syncs, and only then replaces the record, one copy at a time. */
+ * and a commit writes a new table, syncs, and only then replaces the record, one copy at a time.
+ * Slots start at multiples of the chunk size, since the page cache takes aligned writes faster. */
 #ifndef BERTH_DETAIL_CHUNK_TABLE_H
 #define BERTH_DETAIL_CHUNK_TABLE_H
 
@@ -16,29 +17,38 @@ typedef struct berthi_chunk_table {
     berthi_io_thread io;
     berth_allocator allocator;
     berthi_record record; /* as the next commit will write it */
-    berthi_array entries; /* [record.chunk_count] */
-    berthi_array slots;   /* [slot_count] bytes; later slots are free */
+    berthi_array entries; /* [record.chunk_count], as they are stored */
+    size_t entry_size;
+    berthi_array slots; /* [slot_count] bytes; later slots are free */
     size_t slot_count, first_free;
-    berthi_array encoded; /* the table, as it is stored */
     uint8_t encoded_record[BERTHI_RECORD_SIZE];
     unsigned sound_copy; /* of the record: the one that is replaced last */
     berthi_io_request steps[BERTHI_COMMIT_STEPS];
 } berthi_chunk_table;
 
-static inline berthi_chunk_entry *berthi_table_entry(const berthi_chunk_table *table,
-                                                     uint64_t chunk)
+/* Where a chunk's entry starts. */
+static inline uint8_t *berthi_table_at(const berthi_chunk_table *table, uint64_t chunk)
 {
-    return (berthi_chunk_entry *)table->entries.items + chunk;
+    return (uint8_t *)table->entries.items + (size_t)chunk * table->entry_size;
+}
+
+static inline berthi_chunk_entry berthi_table_entry(const berthi_chunk_table *table, uint64_t chunk)
+{
+    return berthi_entry_decode(berthi_table_at(table, chunk));
+}
+
+static inline size_t berthi_table_size(const berthi_chunk_table *table)
+{
+    return (size_t)table->record.chunk_count * table->entry_size;
 }
 
 /* New room is zeroed: a method that reports a read which it did not make then shows as damage. */
-static inline bool berthi_table_reserve(berthi_chunk_table *table, berthi_array *array,
-                                        size_t count, size_t size)
+static inline bool berthi_table_reserve(berthi_chunk_table *table, berthi_array *array, size_t size)
 {
     size_t had = array->capacity;
-    if (!berthi_reserve(&table->allocator, array, count, size))
+    if (!berthi_reserve(&table->allocator, array, size, 1))
         return false;
-    memset((char *)array->items + had * size, 0, (array->capacity - had) * size);
+    memset((char *)array->items + had, 0, array->capacity - had);
     return true;
 }
 
@@ -60,12 +70,11 @@ static inline berth_status berthi_get_status(int error)
 static inline bool berthi_table_grow(berthi_chunk_table *table, uint64_t size)
 {
     uint64_t count = (size + table->record.chunk_size - 1) / table->record.chunk_size;
-    if (!berthi_table_reserve(table, &table->entries, (size_t)count, sizeof(berthi_chunk_entry)))
+    if (!berthi_table_reserve(table, &table->entries, (size_t)count * table->entry_size))
         return false;
     uint64_t had = table->record.chunk_count;
     if (count > had) {
-        memset(berthi_table_entry(table, had), 0,
-               (size_t)(count - had) * sizeof(berthi_chunk_entry));
+        memset(berthi_table_at(table, had), 0, (size_t)(count - had) * table->entry_size);
         table->record.chunk_count = count;
     }
     table->record.size = size > table->record.size ? size : table->record.size;
@@ -78,9 +87,9 @@ static inline bool berthi_table_mark(berthi_chunk_table *table, uint64_t offset,
 {
     if (size == 0)
         return true;
-    uint64_t first = (offset - BERTHI_FIRST_SLOT) / table->record.chunk_size;
-    uint64_t end = (offset - BERTHI_FIRST_SLOT + size - 1) / table->record.chunk_size + 1;
-    if (end > INT32_MAX || !berthi_table_reserve(table, &table->slots, (size_t)end, 1))
+    uint64_t first = offset / table->record.chunk_size;
+    uint64_t end = (offset + size - 1) / table->record.chunk_size + 1;
+    if (end > INT32_MAX || !berthi_table_reserve(table, &table->slots, (size_t)end))
         return false;
     uint8_t *slots = (uint8_t *)table->slots.items;
     while (table->slot_count < end)
@@ -99,7 +108,7 @@ static inline uint64_t berthi_table_claim(berthi_chunk_table *table, size_t size
     size_t first = table->first_free;
     for (size_t at = first; at < table->slot_count && (at - first) * slot_size < size; at++)
         first = slots[at] == BERTHI_SLOT_FREE ? first : at + 1;
-    uint64_t offset = BERTHI_FIRST_SLOT + first * slot_size;
+    uint64_t offset = first * slot_size;
     if (!berthi_table_mark(table, offset, size, BERTHI_SLOT_FRESH))
         berthi_io_spoil(&table->io, ENOMEM);
     return offset;
@@ -107,28 +116,27 @@ static inline uint64_t berthi_table_claim(berthi_chunk_table *table, size_t size
 
 /* Give a changed chunk its place, which it keeps until the next commit. */
 static inline uint64_t berthi_table_place(berthi_chunk_table *table, uint64_t chunk,
-                                          const uint8_t *bytes, uint32_t length)
+                                          uint32_t length)
 {
-    berthi_chunk_entry *entry = berthi_table_entry(table, chunk);
-    uint64_t slot = (entry->offset - BERTHI_FIRST_SLOT) / table->record.chunk_size;
-    if (entry->length == 0 || slot >= table->slot_count ||
+    berthi_chunk_entry entry = berthi_table_entry(table, chunk);
+    uint64_t slot = entry.offset / table->record.chunk_size;
+    if (entry.length == 0 || slot >= table->slot_count ||
         ((const uint8_t *)table->slots.items)[slot] != BERTHI_SLOT_FRESH)
-        entry->offset = berthi_table_claim(table, length);
-    entry->length = length;
-    entry->checksum = berthi_chunk_checksum(bytes, length, chunk);
-    return entry->offset;
+        entry.offset = berthi_table_claim(table, length);
+    berthi_store32(berthi_store64(berthi_table_at(table, chunk), entry.offset), length);
+    return entry.offset;
 }
 
 /* Mark all that the record leads to as durable, and the rest as free. */
 static inline bool berthi_table_protect(berthi_chunk_table *table)
 {
     table->slot_count = table->first_free = 0;
-    bool fits =
-        berthi_table_mark(table, table->record.table_offset,
-                          table->record.chunk_count * BERTHI_ENTRY_SIZE, BERTHI_SLOT_DURABLE);
+    bool fits = berthi_table_mark(table, 0, BERTHI_FIRST_SLOT, BERTHI_SLOT_DURABLE) &&
+                berthi_table_mark(table, table->record.table_offset, berthi_table_size(table),
+                                  BERTHI_SLOT_DURABLE);
     for (uint64_t chunk = 0; chunk < table->record.chunk_count; chunk++) {
-        const berthi_chunk_entry *entry = berthi_table_entry(table, chunk);
-        fits = fits && berthi_table_mark(table, entry->offset, entry->length, BERTHI_SLOT_DURABLE);
+        berthi_chunk_entry entry = berthi_table_entry(table, chunk);
+        fits = fits && berthi_table_mark(table, entry.offset, entry.length, BERTHI_SLOT_DURABLE);
     }
     return fits;
 }
@@ -138,15 +146,8 @@ static inline void berthi_table_commit(berthi_chunk_table *table)
 {
     berthi_record *record = &table->record;
     berthi_io_request *steps = table->steps;
-    size_t size = (size_t)record->chunk_count * BERTHI_ENTRY_SIZE;
-    if (!berthi_table_reserve(table, &table->encoded, size, 1)) {
-        berthi_io_spoil(&table->io, ENOMEM);
-        return;
-    }
-    steps[0].bytes = (uint8_t *)table->encoded.items;
-    for (size_t chunk = 0; chunk < record->chunk_count; chunk++)
-        berthi_entry_encode(berthi_table_entry(table, chunk),
-                            steps[0].bytes + chunk * BERTHI_ENTRY_SIZE);
+    size_t size = berthi_table_size(table);
+    steps[0].bytes = berthi_table_at(table, 0);
     record->generation++;
     record->table_offset = berthi_table_claim(table, size);
     record->table_checksum = berthi_chunk_checksum(steps[0].bytes, size, record->generation);
@@ -190,20 +191,19 @@ static inline berth_status berthi_table_read(berthi_chunk_table *table)
     if (status != BERTH_OK)
         return status;
     const berthi_record *record = &table->record;
-    size_t count = (size_t)record->chunk_count, size = count * BERTHI_ENTRY_SIZE;
-    if (!berthi_table_reserve(table, &table->encoded, size, 1) ||
-        !berthi_table_reserve(table, &table->entries, count, sizeof(berthi_chunk_entry)))
+    table->entry_size = berthi_entry_size(record->chunk_size);
+    size_t size = berthi_table_size(table);
+    if (!berthi_table_reserve(table, &table->entries, size))
         return BERTH_NO_MEMORY;
-    uint8_t *bytes = (uint8_t *)table->encoded.items;
+    uint8_t *bytes = berthi_table_at(table, 0);
     if (size > 0)
         status = berthi_get_status(
             table->io.method.get(table->io.handle, record->table_offset, bytes, size));
     if (status != BERTH_OK)
         return status;
     bool sound = berthi_chunk_checksum(bytes, size, record->generation) == record->table_checksum;
-    for (size_t chunk = 0; chunk < count && sound; chunk++)
-        sound = berthi_entry_decode(berthi_table_entry(table, chunk),
-                                    bytes + chunk * BERTHI_ENTRY_SIZE, record->chunk_size);
+    for (uint64_t chunk = 0; chunk < record->chunk_count && sound; chunk++)
+        sound = berthi_entry_fits(berthi_table_entry(table, chunk), record->chunk_size);
     return sound ? BERTH_OK : BERTH_DAMAGED;
 }
 
@@ -218,8 +218,9 @@ static inline berth_status berthi_table_open(berthi_chunk_table *table, berth_io
         return status;
     if (access == BERTH_IO_CREATE)
         table->record.chunk_size = chunk_size;
-    if (!berthi_table_protect(table))
+    if (!berthi_table_protect(table) || !berthi_table_reserve(table, &table->entries, 0))
         return BERTH_NO_MEMORY;
+    table->entry_size = berthi_entry_size(table->record.chunk_size);
     if (access == BERTH_IO_CREATE)
         table->record.size = table->record.chunk_count = table->record.position = 0;
     /* A writer that was killed may have left a record that we see but the disk does not have yet.
@@ -232,7 +233,6 @@ static inline void berthi_table_free(berthi_chunk_table *table)
 {
     berthi_free(&table->allocator, table->entries.items);
     berthi_free(&table->allocator, table->slots.items);
-    berthi_free(&table->allocator, table->encoded.items);
 }
 
 #endif

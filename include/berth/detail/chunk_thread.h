@@ -4,6 +4,7 @@
 #define BERTH_DETAIL_CHUNK_THREAD_H
 
 #include <pthread.h>
+#include <time.h>
 
 #include "../io_method.h"
 
@@ -17,7 +18,7 @@ typedef struct berthi_io_request {
     uint8_t *bytes;
     size_t size;
     int error;
-    bool pending;
+    uint64_t ticket; /* its place among all that were sent, from 1 */
     struct berthi_io_request *next;
 } berthi_io_request;
 
@@ -28,8 +29,29 @@ typedef struct berthi_io_thread {
     pthread_mutex_t lock;
     pthread_cond_t sent, done;
     berthi_io_request *first, *last;
+    uint64_t sent_count, done_count, awaited;
     int write_error;
+    int64_t lag; /* see berthi_io_pace */
+    bool slow;
 } berthi_io_thread;
+
+static inline int64_t berthi_nanoseconds(void)
+{
+    struct timespec now = {0, 0};
+    (void)timespec_get(&now, TIME_UTC);
+    return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
+}
+
+/* Judge, with the lock held, whether gets are slow enough for a hand-over between threads to pay.
+ * They are once they have fallen 20 ms behind a pace of 5 us a call and 1 GB/s, and until they have
+ * made that up. One stall counts for half at most: it may be only the scheduler's. */
+static inline void berthi_io_pace(berthi_io_thread *io, size_t size, int64_t took)
+{
+    const int64_t most = 20000000, late = took - 5000 - (int64_t)size;
+    io->lag += late < most / 2 ? late : most / 2;
+    io->lag = io->lag < 0 ? 0 : io->lag > most ? most : io->lag;
+    io->slow = io->slow ? io->lag > 0 : io->lag == most;
+}
 
 static inline int berthi_io_perform(const berthi_io_thread *io, const berthi_io_request *request,
                                     int write_error)
@@ -59,13 +81,16 @@ static inline void *berthi_io_serve(void *argument)
         kind = request->kind;
         int error = io->write_error;
         pthread_mutex_unlock(&io->lock);
+        int64_t began = berthi_nanoseconds();
         error = berthi_io_perform(io, request, error);
         pthread_mutex_lock(&io->lock);
-        if (kind != BERTHI_GET && !io->write_error)
+        if (kind == BERTHI_GET)
+            berthi_io_pace(io, request->size, berthi_nanoseconds() - began);
+        else if (!io->write_error)
             io->write_error = error;
         request->error = error;
-        request->pending = false;
-        pthread_cond_signal(&io->done);
+        if (++io->done_count == io->awaited)
+            pthread_cond_signal(&io->done);
     }
     pthread_mutex_unlock(&io->lock);
     return NULL;
@@ -88,22 +113,59 @@ static inline void berthi_io_send(berthi_io_thread *io, berthi_io_request *reque
     request->kind = kind;
     request->offset = offset;
     request->size = size;
-    request->pending = true;
+    request->ticket = ++io->sent_count;
     request->next = NULL;
     *(io->first ? &io->last->next : &io->first) = request;
     io->last = request;
+    pthread_mutex_unlock(&io->lock);
     pthread_cond_signal(&io->sent);
+}
+
+/* If the request with one ticket is not done, sleep until that with another, no earlier, is. */
+static inline void berthi_io_sleep(berthi_io_thread *io, uint64_t needed, uint64_t until)
+{
+    pthread_mutex_lock(&io->lock);
+    io->awaited = io->done_count < needed ? until : 0;
+    while (io->done_count < io->awaited)
+        pthread_cond_wait(&io->done, &io->lock);
     pthread_mutex_unlock(&io->lock);
 }
 
 /* Gives the request's error. */
-static inline int berthi_io_await(berthi_io_thread *io, berthi_io_request *request)
+static inline int berthi_io_await(berthi_io_thread *io, const berthi_io_request *request)
+{
+    berthi_io_sleep(io, request->ticket, request->ticket);
+    return request->error;
+}
+
+/* Take a request back for another use. A writer that has filled the queue sleeps until half of it
+ * is done, which spares the thread waking it for each chunk. */
+static inline void berthi_io_reclaim(berthi_io_thread *io, const berthi_io_request *request)
+{
+    uint64_t more = request->kind == BERTHI_PUT ? (io->sent_count - request->ticket) / 2 : 0;
+    berthi_io_sleep(io, request->ticket, request->ticket + more);
+}
+
+/* Get bytes on the caller's thread, once the other has nothing to do. */
+static inline int berthi_io_get_here(berthi_io_thread *io, uint64_t offset, void *bytes,
+                                     size_t size)
+{
+    berthi_io_sleep(io, io->sent_count, io->sent_count);
+    int64_t began = berthi_nanoseconds();
+    int error = io->method.get(io->handle, offset, bytes, size);
+    pthread_mutex_lock(&io->lock);
+    berthi_io_pace(io, size, berthi_nanoseconds() - began);
+    pthread_mutex_unlock(&io->lock);
+    return error;
+}
+
+/* Whether reading is better left to the thread. */
+static inline bool berthi_io_should_fetch(berthi_io_thread *io)
 {
     pthread_mutex_lock(&io->lock);
-    while (request->pending)
-        pthread_cond_wait(&io->done, &io->lock);
+    bool slow = io->slow;
     pthread_mutex_unlock(&io->lock);
-    return request->error;
+    return slow || !io->method.gets_ranges;
 }
 
 static inline int berthi_io_write_error(berthi_io_thread *io)

@@ -91,19 +91,34 @@ static inline int berthi_posix_move(int file, uint64_t offset, const char *from,
     return 0;
 }
 
+enum { BERTHI_STRETCH = 4 << 20 };
+
+/* Where the caller's feature macros allow, the disk starts now, and not at the sync, on each
+ * stretch that a write has finished. That is only a hint, and the sync still reports any failure.
+ */
+static inline void berthi_start_write_back(int file, uint64_t offset, size_t size)
+{
+#ifdef SYNC_FILE_RANGE_WRITE
+    uint64_t start = offset - offset % BERTHI_STRETCH,
+             end = offset + size - (offset + size) % BERTHI_STRETCH;
+    if (end > start)
+        sync_file_range(file, (off_t)start, (off_t)(end - start), SYNC_FILE_RANGE_WRITE);
+#else
+    (void)file, (void)offset, (void)size;
+#endif
+}
+
 static inline int berthi_posix_put(void *handle, uint64_t offset, const void *bytes, size_t size)
 {
     int file = berthi_posix_file(handle);
-    int error = berthi_posix_move(file, offset, (const char *)bytes, NULL, size);
-#ifdef SYNC_FILE_RANGE_WRITE
-    /* Where the caller's feature macros allow, the disk starts now and not at the sync. That is
-     * only a hint, and the sync still reports any failure. */
-    const uint64_t stretch = 4 << 20, start = offset / stretch * stretch,
-                   end = (offset + size) / stretch * stretch;
-    if (!error && end > start)
-        sync_file_range(file, (off_t)start, (off_t)(end - start), SYNC_FILE_RANGE_WRITE);
-#endif
-    return error;
+    for (size_t done = 0; done < size; done += BERTHI_STRETCH) {
+        size_t part = size - done < BERTHI_STRETCH ? size - done : (size_t)BERTHI_STRETCH;
+        int error = berthi_posix_move(file, offset + done, (const char *)bytes + done, NULL, part);
+        if (error)
+            return error;
+        berthi_start_write_back(file, offset + done, part);
+    }
+    return 0;
 }
 
 static inline int berthi_posix_get(void *handle, uint64_t offset, void *bytes, size_t size)
@@ -123,10 +138,14 @@ static inline int berthi_posix_close(void *handle)
 
 static inline berth_io_method berthi_posix_method(void)
 {
-    berth_io_method method = {"posix",           NULL,
-                              berthi_posix_open, berthi_posix_put,
-                              berthi_posix_get,  berthi_posix_sync,
-                              berthi_posix_close};
+    berth_io_method method = {"posix",
+                              NULL,
+                              berthi_posix_open,
+                              berthi_posix_put,
+                              berthi_posix_get,
+                              berthi_posix_sync,
+                              berthi_posix_close,
+                              true};
     return method;
 }
 
@@ -158,9 +177,10 @@ static inline int berthi_null_done(void *handle)
 
 static inline berth_io_method berthi_null_method(void)
 {
-    berth_io_method method = {
-        "null",          NULL, berthi_null_open, berthi_null_put, berthi_null_get, berthi_null_done,
-        berthi_null_done};
+    berth_io_method method = {"null",           NULL,
+                              berthi_null_open, berthi_null_put,
+                              berthi_null_get,  berthi_null_done,
+                              berthi_null_done, false};
     return method;
 }
 
