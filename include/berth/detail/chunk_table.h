@@ -37,7 +37,7 @@ static inline berthi_chunk_entry berthi_table_entry(const berthi_chunk_table *ta
     return berthi_entry_decode(berthi_table_at(table, chunk));
 }
 
-static inline size_t berthi_table_size(const berthi_chunk_table *table)
+static inline size_t berthi_table_bytes(const berthi_chunk_table *table)
 {
     return (size_t)table->record.chunk_count * table->entry_size;
 }
@@ -132,7 +132,7 @@ static inline bool berthi_table_protect(berthi_chunk_table *table)
 {
     table->slot_count = table->first_free = 0;
     bool fits = berthi_table_mark(table, 0, BERTHI_FIRST_SLOT, BERTHI_SLOT_DURABLE) &&
-                berthi_table_mark(table, table->record.table_offset, berthi_table_size(table),
+                berthi_table_mark(table, table->record.table_offset, berthi_table_bytes(table),
                                   BERTHI_SLOT_DURABLE);
     for (uint64_t chunk = 0; chunk < table->record.chunk_count; chunk++) {
         berthi_chunk_entry entry = berthi_table_entry(table, chunk);
@@ -146,7 +146,7 @@ static inline void berthi_table_commit(berthi_chunk_table *table)
 {
     berthi_record *record = &table->record;
     berthi_io_request *steps = table->steps;
-    size_t size = berthi_table_size(table);
+    size_t size = berthi_table_bytes(table);
     steps[0].bytes = berthi_table_at(table, 0);
     record->generation++;
     record->table_offset = berthi_table_claim(table, size);
@@ -192,7 +192,7 @@ static inline berth_status berthi_table_read(berthi_chunk_table *table)
         return status;
     const berthi_record *record = &table->record;
     table->entry_size = berthi_entry_size(record->chunk_size);
-    size_t size = berthi_table_size(table);
+    size_t size = berthi_table_bytes(table);
     if (!berthi_table_reserve(table, &table->entries, size))
         return BERTH_NO_MEMORY;
     uint8_t *bytes = berthi_table_at(table, 0);
