@@ -23,6 +23,16 @@ bool is_range(const struct setting *setting, const char *text)
            strspn(text, "0123456789.") > 0 && strstr(text, "..");
 }
 
+/* What is left of 1e2e3 or of "1 2" would pass for a unit, and change any number put before it. */
+static bool continues_number(const char *unit)
+{
+    char *joined = text_format("1%s", unit), *end;
+    (void)strtod(joined, &end);
+    bool continues = end > joined + 1;
+    free(joined);
+    return continues;
+}
+
 static bool read_term(char *text, struct term *term)
 {
     size_t length = strlen(text);
@@ -31,7 +41,7 @@ static bool read_term(char *text, struct term *term)
     char *end;
     term->number = strtod(text, &end);
     term->unit = end + strspn(end, " ");
-    return end > text && term->number >= 0 && term->number < 1e15;
+    return end > text && term->number >= 0 && term->number < 1e15 && !continues_number(term->unit);
 }
 
 /* How many of `to` make one of `from`; NAN if they do not measure the same thing. */

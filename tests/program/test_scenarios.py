@@ -189,6 +189,8 @@ class Sweeps(Case):
             ("nodes=1..4:0", "a step above 0"),
             ("nodes=0..4:x2", "start above 0"),
             ("latency=1s..4s", "add a step"),
+            ("latency=1e-3e-999..2s:1s", "write a range"),
+            ("latency=1 2..3 2:1 2", "write a range"),
             ("block-size=1..4MB:1MB", "a unit of one kind"),
             ("seed=1..1e14", "more than 10,000 points"),
             ("seed=1..101 --vary nodes=1..100", "more than 10,000 points"),
