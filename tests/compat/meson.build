@@ -31,7 +31,7 @@ if cxx.found()
     args: ['-std=c++17', '-pedantic-errors', '-fsyntax-only',
       '-I' + meson.project_source_root() / 'include', '-xc++', compat_sources],
     timeout: 120,
-    suite: 'compat')
+    suite: ['compat', 'headers'])
 endif
 
 test('commands', python,
@@ -48,5 +48,5 @@ if find_program('clang', required: false).found()
     env: program_environment,
     depends: berth,
     timeout: 300,
-    suite: 'compat')
+    suite: ['compat', 'headers'])
 endif

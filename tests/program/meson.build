@@ -1,6 +1,7 @@
 python = find_program('python3')
 program_environment = {'BERTH': berth.full_path(), 'PYTHONDONTWRITEBYTECODE': '1',
-  'XDG_CACHE_HOME': meson.current_build_dir()}
+  'XDG_CACHE_HOME': meson.current_build_dir(),
+  'BERTH_SANITIZED': get_option('b_sanitize') == 'none' ? '' : '1'}
 
 foreach name : ['balanced', 'cache', 'command_line', 'curve', 'diffusion', 'index', 'inspect', 'jobs', 'own_policy', 'place',
     'endings', 'input', 'limits',
@@ -16,7 +17,7 @@ endforeach
 
 test('reproduce', python,
   args: files('test_reproduce.py'),
-  env: program_environment + {'BERTH_SANITIZED': get_option('b_sanitize') == 'none' ? '' : '1'},
+  env: program_environment,
   depends: berth,
   timeout: 600,
   suite: 'program')
@@ -24,4 +25,4 @@ test('reproduce', python,
 test('docs', python,
   args: [files('../../scripts/docs'), '--check', '--program', berth],
   timeout: 300,
-  suite: 'program')
+  suite: 'docs')

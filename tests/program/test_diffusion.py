@@ -3,8 +3,9 @@
 import json
 import math
 import random
+import unittest
 
-from support import ROOT, Case, layout, main, mean, rows
+from support import ROOT, SANITIZED, Case, layout, main, mean, rows
 
 POLICIES = "first-available max-cache-hit max-compute-util good-cache-compute".split()
 SCENARIOS = ROOT / "data" / "scenarios"
@@ -195,6 +196,7 @@ class Paper(Case):
         flags = "--policy first-available,good-cache-compute --vary cache=2GB,4GB"
         self.within_a_tenth(self.times("rising", flags), [5011, 1436, 5011, 1427])
 
+    @unittest.skipIf(SANITIZED, "six million tasks take too long; test_rising runs the same code")
     def test_sine(self):
         fixed = self.times("sine", "--policy first-available --vary provision=false")
         cached = self.times("sine", "--policy good-cache-compute")

@@ -2,13 +2,12 @@
 
 import json
 import math
-import os
 import statistics
 import subprocess
 import xml.etree.ElementTree as ElementTree
 from functools import cache
 
-from support import BERTH, ROOT, Case, main, rows
+from support import BERTH, ROOT, SANITIZED, Case, main, rows
 
 NAMES = "opass slam dl-mpi datanet draw diffusion 2mark hadiofs".split()
 
@@ -25,7 +24,7 @@ def claims(name):
 
 def affordable():
     """Millions of tasks take too long under the sanitizers; test_diffusion.py runs that code."""
-    return [name for name in NAMES if name != "diffusion" or not os.environ.get("BERTH_SANITIZED")]
+    return [name for name in NAMES if name != "diffusion" or not SANITIZED]
 
 
 def recorded(name):
