@@ -5,7 +5,12 @@ from itertools import product
 
 from harness import Bench, Row, Run, compare, measure
 
-TARGETS = {"portable": 4, "avx2": 10}
+# Each path's program, its word there, and its target.
+PATHS = {
+    "portable": ("bloom", "portable", 4),
+    "AVX2 at run time": ("bloom", "avx2", 10),
+    "built with -mavx2": ("bloom_avx2", "avx2", 10),
+}
 
 
 def cell(run: Run) -> str:
@@ -16,18 +21,17 @@ def cell(run: Run) -> str:
 
 def rows(bench: Bench) -> Iterator[Row]:
     bloom = bench.program("bench/bloom")
-    for keys, held in [("1e6", "1"), ("1e6", "50")]:
-        peer = measure([bloom, "libbloom", "one", keys, held])
-        for path, calls in product(TARGETS, ["one", "many"]):
-            ours = measure([bloom, path, calls, keys, held])
-            if path == "avx2" and ours.figures["avx2"] == "0":
-                continue
+    has_avx2 = measure([bloom, "avx2", "one", "1e4", "1"]).figures["avx2"] == "1"
+    for held in ("1", "50"):
+        peer = measure([bloom, "libbloom", "one", "1e6", held])
+        for path, calls in product(PATHS if has_avx2 else ["portable"], ["one", "many"]):
+            program, word, target = PATHS[path]
+            ours = measure([bench.program(f"bench/{program}"), word, calls, "1e6", held])
             yield {
-                "Keys": keys,
                 "Held": f"{held}%",
                 "Path": path,
                 "Call": "has" if calls == "one" else "has_many",
-                **compare(ours, {"libbloom": peer}, TARGETS[path]),
+                **compare(ours, {"libbloom": peer}, target),
                 "Berth": cell(ours),
                 "libbloom": cell(peer),
             }

@@ -13,8 +13,11 @@ executable('assign_lemon', 'assign_lemon.cpp',
   dependencies: [bench_dep, lemon], override_options: cpp17)
 executable('bea', 'bea.c', dependencies: bench_dep)
 executable('cache', 'cache.c', dependencies: bench_dep)
-executable('bloom', 'bloom.c',
-  dependencies: [bench_dep, cc.find_library('bloom', required: false, disabler: true)])
+bloom_bench = [bench_dep, cc.find_library('bloom', required: false, disabler: true)]
+executable('bloom', 'bloom.c', dependencies: bloom_bench)
+if cc.has_argument('-mavx2')
+  executable('bloom_avx2', 'bloom.c', c_args: '-mavx2', dependencies: bloom_bench)
+endif
 executable('reviews', 'reviews.c', dependencies: [bench_dep, index_dep])
 executable('reports', 'reports.c', dependencies: [bench_dep, input_dep])
 executable('repair', 'repair.c', dependencies: bench_dep)

@@ -6,16 +6,15 @@
  *     bool maybe = berth_bloom_has(&bloom, berth_bloom_hash("Heat", 4));
  *
  * It is split into blocks, as Parquet's is: a key sets one bit in each of the eight words of one
- * block, so a look-up reads 32 bytes. AVX2 is used where
- * the processor has it. The bits are the same either way and in either byte order, so they can be
- * stored as they are.
+ * block, so a look-up reads 32 bytes. AVX2 is used where the processor has it. The bits are the
+ * same either way and in either byte order, so they can be stored as they are. Look-ups are
+ * quickest if the bits are aligned to 32 bytes, since no block then lies across two cache lines.
  */
 #ifndef BERTH_BLOOM_H
 #define BERTH_BLOOM_H
 
-#include <string.h>
-
-#include "detail/bytes.h"
+#include "detail/bloom_block.h"
+#include "detail/memory.h"
 
 #define BERTH_BLOOM_BLOCK_BYTES 32
 
@@ -33,93 +32,10 @@ static inline uint64_t berth_bloom_hash(const void *key, size_t length)
     return berthi_hash((const uint8_t *)key, length, 0);
 }
 
-/* Parquet's eight multipliers. */
-#define BERTHI_BLOOM_SALTS                                                                     \
-    0x47b6137bU, 0x44974d91U, 0x8824ad5bU, 0xa2b7289dU, 0x705495c7U, 0x2df1424bU, 0x9efc4947U, \
-        0x5c6bfb31U
-
 static inline size_t berthi_bloom_offset(uint32_t block_count, uint64_t hash)
 {
     return (size_t)((hash >> 32) * block_count >> 32) * BERTH_BLOOM_BLOCK_BYTES;
 }
-
-static inline uint32_t berthi_bloom_bit(uint64_t hash, size_t word)
-{
-    static const uint32_t salt[] = {BERTHI_BLOOM_SALTS};
-    return (uint32_t)hash * salt[word] >> 27;
-}
-
-static inline uint32_t berthi_bloom_word_has(const uint8_t *block, uint64_t hash, size_t word)
-{
-    return berthi_load32(block + 4 * word) >> berthi_bloom_bit(hash, word);
-}
-
-/* Written out and without branches, which would often be mispredicted. */
-static inline bool berthi_bloom_screen(const uint8_t *block, uint64_t hash)
-{
-    return berthi_bloom_word_has(block, hash, 0) & berthi_bloom_word_has(block, hash, 1) &
-           berthi_bloom_word_has(block, hash, 2) & 1;
-}
-
-static inline bool berthi_bloom_confirm(const uint8_t *block, uint64_t hash)
-{
-    return berthi_bloom_word_has(block, hash, 3) & berthi_bloom_word_has(block, hash, 4) &
-           berthi_bloom_word_has(block, hash, 5) & berthi_bloom_word_has(block, hash, 6) &
-           berthi_bloom_word_has(block, hash, 7) & 1;
-}
-
-static inline bool berthi_bloom_test(const uint8_t *block, uint64_t hash)
-{
-    bool screened = berthi_bloom_screen(block, hash), confirmed = berthi_bloom_confirm(block, hash);
-    return screened & confirmed;
-}
-
-static inline void berthi_bloom_set(uint8_t *block, uint64_t hash)
-{
-    for (size_t word = 0; word < 8; word++) {
-        uint32_t bit = berthi_bloom_bit(hash, word);
-        block[4 * word + bit / 8] |= (uint8_t)(1U << bit % 8);
-    }
-}
-
-/* The compiler's vectors, since <immintrin.h> would slow every build that includes berth.h. */
-#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
-#define BERTHI_AVX2 __attribute__((target("avx2")))
-
-typedef uint32_t berthi_words __attribute__((vector_size(32)));
-typedef long long berthi_longs __attribute__((vector_size(32)));
-
-static inline bool berthi_has_avx2(void)
-{
-    return __builtin_cpu_supports("avx2");
-}
-
-BERTHI_AVX2 static inline berthi_words berthi_bloom_mask(uint64_t hash)
-{
-    const berthi_words salt = {BERTHI_BLOOM_SALTS}, one = {1, 1, 1, 1, 1, 1, 1, 1};
-    return one << (salt * (uint32_t)hash >> 27);
-}
-
-BERTHI_AVX2 static inline bool berthi_bloom_test_avx2(const uint8_t *block, uint64_t hash)
-{
-    berthi_longs bits;
-    memcpy(&bits, block, sizeof bits);
-    return __builtin_ia32_ptestc256(bits, (berthi_longs)berthi_bloom_mask(hash));
-}
-
-BERTHI_AVX2 static inline void berthi_bloom_set_avx2(uint8_t *block, uint64_t hash)
-{
-    berthi_words bits;
-    memcpy(&bits, block, sizeof bits);
-    bits |= berthi_bloom_mask(hash);
-    memcpy(block, &bits, sizeof bits);
-}
-#else
-#define BERTHI_AVX2
-#define berthi_has_avx2() false
-#define berthi_bloom_test_avx2 berthi_bloom_test
-#define berthi_bloom_set_avx2 berthi_bloom_set
-#endif
 
 /* Whether this filter's calls run on AVX2. */
 static inline bool berthi_bloom_uses_avx2(const berth_bloom *bloom)
@@ -146,36 +62,31 @@ static inline bool berth_bloom_has(const berth_bloom *bloom, uint64_t hash)
                                          : berthi_bloom_test(block, hash);
 }
 
-BERTHI_AVX2 static inline size_t berthi_bloom_many_avx2(berth_bloom bloom, const uint64_t *hashes,
-                                                        size_t count, bool *found)
+enum { BERTHI_BLOOM_BATCH = 256, BERTHI_BLOOM_AHEAD = 32 };
+
+/* A look-up mostly waits for memory, so each starts to fetch the block of a later one. */
+static inline size_t berthi_bloom_batch(berth_bloom bloom, const uint64_t *hashes, size_t count,
+                                        bool *found, bool wide)
 {
-    size_t total = 0;
+    size_t offset[BERTHI_BLOOM_BATCH + BERTHI_BLOOM_AHEAD], total = 0;
     for (size_t i = 0; i < count; i++)
-        total += found[i] = berthi_bloom_test_avx2(
-            bloom.bits + berthi_bloom_offset(bloom.block_count, hashes[i]), hashes[i]);
+        offset[i] = berthi_bloom_offset(bloom.block_count, hashes[i]);
+    memset(offset + count, 0, BERTHI_BLOOM_AHEAD * sizeof *offset);
+    for (size_t i = 0; i < BERTHI_BLOOM_AHEAD && i < count; i++)
+        BERTHI_PREFETCH(bloom.bits + offset[i]);
+    for (size_t i = 0; i < count; i++) {
+        BERTHI_PREFETCH(bloom.bits + offset[i + BERTHI_BLOOM_AHEAD]);
+        const uint8_t *block = bloom.bits + offset[i];
+        total += found[i] =
+            wide ? berthi_bloom_test_avx2(block, hashes[i]) : berthi_bloom_test(block, hashes[i]);
+    }
     return total;
 }
 
-enum { BERTHI_BLOOM_BATCH = 256 };
-
-/* Three words turn five absent keys in six away, and only the others need the last five. */
-static inline size_t berthi_bloom_batch(berth_bloom bloom, const uint64_t *hashes, size_t count,
-                                        bool *found)
+BERTHI_AVX2 static inline size_t berthi_bloom_batch_avx2(berth_bloom bloom, const uint64_t *hashes,
+                                                         size_t count, bool *found)
 {
-    uint8_t passed[BERTHI_BLOOM_BATCH];
-    size_t left = 0, total = 0;
-    memset(found, 0, count * sizeof *found);
-    for (size_t i = 0; i < count; i++) {
-        passed[left] = (uint8_t)i;
-        left += berthi_bloom_screen(bloom.bits + berthi_bloom_offset(bloom.block_count, hashes[i]),
-                                    hashes[i]);
-    }
-    while (left > 0) {
-        size_t i = passed[--left];
-        total += found[i] = berthi_bloom_confirm(
-            bloom.bits + berthi_bloom_offset(bloom.block_count, hashes[i]), hashes[i]);
-    }
-    return total;
+    return berthi_bloom_batch(bloom, hashes, count, found, true);
 }
 
 /* Look up many keys, which is quicker than one at a time.
@@ -186,15 +97,15 @@ static inline size_t berthi_bloom_batch(berth_bloom bloom, const uint64_t *hashe
 static inline size_t berth_bloom_has_many(const berth_bloom *bloom, const uint64_t *hashes,
                                           size_t count, bool *found)
 {
-    if (bloom->block_count > 0 && berthi_bloom_uses_avx2(bloom))
-        return berthi_bloom_many_avx2(*bloom, hashes, count, found);
     size_t total = 0;
     for (size_t done = 0, batch; done < count; done += batch) {
         batch = count - done < BERTHI_BLOOM_BATCH ? count - done : (size_t)BERTHI_BLOOM_BATCH;
-        if (bloom->block_count > 0)
-            total += berthi_bloom_batch(*bloom, hashes + done, batch, found + done);
-        else
+        if (bloom->block_count == 0)
             memset(found + done, 0, batch * sizeof *found);
+        else if (berthi_bloom_uses_avx2(bloom))
+            total += berthi_bloom_batch_avx2(*bloom, hashes + done, batch, found + done);
+        else
+            total += berthi_bloom_batch(*bloom, hashes + done, batch, found + done, false);
     }
     return total;
 }

@@ -48,6 +48,25 @@ TEST(both_paths_set_the_same_bits_and_deny_no_key)
     }
 }
 
+/* Nearly full blocks, so that each of the 256 bits in turn decides an answer. */
+TEST(every_way_to_test_a_block_heeds_just_the_keys_bits)
+{
+    berth_rng rng = berth_rng_seed(1);
+    for (int round = 0; round < 500; round++) {
+        uint64_t hash = berth_rng_next(&rng);
+        uint8_t own[BERTH_BLOOM_BLOCK_BYTES] = {0}, block[BERTH_BLOOM_BLOCK_BYTES];
+        berthi_bloom_set(own, hash);
+        for (unsigned bit = 0; bit < 8 * sizeof block; bit++) {
+            memset(block, 0xff, sizeof block);
+            block[bit / 8] ^= (uint8_t)(1U << bit % 8);
+            bool has = !(own[bit / 8] >> bit % 8 & 1);
+            REQUIRE(berthi_bloom_test_plain(block, hash) == has);
+            REQUIRE(berthi_bloom_test(block, hash) == has);
+            REQUIRE(!berthi_has_avx2() || berthi_bloom_test_avx2(block, hash) == has);
+        }
+    }
+}
+
 /* Filters differ among themselves too, so the error is that of the mean over several. */
 TEST(the_rate_is_the_one_asked_for)
 {
@@ -70,6 +89,27 @@ TEST(the_rate_is_the_one_asked_for)
         assert_true(fabs(mean - rates[i]) < 4 * error);
         assert_true(fabs(mean - own) < 4 * sqrt(own / FILTERS / ASKED));
     }
+}
+
+/* Hashes with fewer steps pass the last test and fail this one. */
+TEST(evenly_spaced_keys_keep_the_rate)
+{
+    enum { KEYS = 30000, ASKED = 100000 };
+    berth_bloom bloom = filled(0, KEYS, 0.01, false);
+    for (unsigned shift = 0; shift <= 44; shift++) {
+        memset(bloom.bits, 0, (size_t)bloom.block_count * BERTH_BLOOM_BLOCK_BYTES);
+        double wrong = 0;
+        for (uint64_t number = 0; number < KEYS + ASKED; number++) {
+            uint8_t key[8];
+            berthi_store64(key, number << shift);
+            if (number < KEYS)
+                berth_bloom_add(&bloom, berth_bloom_hash(key, sizeof key));
+            else
+                wrong += berth_bloom_has(&bloom, berth_bloom_hash(key, sizeof key));
+        }
+        assert_true(fabs(wrong / ASKED - 0.01) < 0.0015);
+    }
+    free(bloom.bits);
 }
 
 /* The table in Parquet's specification. */
@@ -110,7 +150,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(both_paths_set_the_same_bits_and_deny_no_key),
+        cmocka_unit_test(every_way_to_test_a_block_heeds_just_the_keys_bits),
         cmocka_unit_test(the_rate_is_the_one_asked_for),
+        cmocka_unit_test(evenly_spaced_keys_keep_the_rate),
         cmocka_unit_test(sizes_are_those_of_parquet),
         cmocka_unit_test(a_filter_of_no_blocks_has_nothing),
         cmocka_unit_test(the_hash_is_the_documented_one_at_every_length),
