@@ -10,6 +10,8 @@
 
 #include "base/message.h"
 
+enum { HUGE_PAGE = 2 << 20, LARGE = 2 * HUGE_PAGE };
+
 static _Thread_local struct {
     const char *name;
     const uint64_t *line;
@@ -34,7 +36,6 @@ void out_of_memory(void)
  * covers the allocation's whole mapping: one that was split could no longer grow in place. */
 static void *checked(void *memory, size_t size)
 {
-    enum { LARGE = 4 << 20 };
     if (!memory)
         out_of_memory();
     if (size >= LARGE) {
@@ -92,6 +93,12 @@ void *grow(void *memory, size_t *capacity, size_t needed, size_t size)
 {
     size_t larger = *capacity + *capacity / 2 + 4;
     *capacity = needed > larger ? needed : larger;
+    /* Linux keeps a mapping's huge pages when it moves only if it is a whole number of them. */
+    if (*capacity >= LARGE / size && *capacity < SIZE_MAX / 2 / size) {
+        enum { MALLOC_HEADER = 64 };
+        size_t pages = (*capacity * size + MALLOC_HEADER) / HUGE_PAGE + 1;
+        *capacity = (pages * HUGE_PAGE - MALLOC_HEADER) / size;
+    }
     return reallocate(memory, *capacity, size);
 }
 

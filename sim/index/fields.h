@@ -5,30 +5,9 @@
 #ifndef SIM_INDEX_FIELDS_H
 #define SIM_INDEX_FIELDS_H
 
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
-
 #include "index/dialect.h"
+#include "input/byte_mask.h"
 #include "input/text.h"
-
-enum { SCAN_PADDING = 32 };
-
-/* Bit i is set if at[i] is the byte. */
-static inline uint32_t byte_mask(const char *at, char byte)
-{
-#ifdef __SSE2__
-    __m128i wanted = _mm_set1_epi8(byte);
-    __m128i low = _mm_cmpeq_epi8(_mm_loadu_si128((const void *)at), wanted);
-    __m128i high = _mm_cmpeq_epi8(_mm_loadu_si128((const void *)(at + 16)), wanted);
-    return (uint32_t)_mm_movemask_epi8(low) | (uint32_t)_mm_movemask_epi8(high) << 16;
-#else
-    uint32_t mask = 0;
-    for (unsigned i = 0; i < SCAN_PADDING; i++)
-        mask |= (uint32_t)(at[i] == byte) << i;
-    return mask;
-#endif
-}
 
 /* The bits up to and with the lowest that is set, or all if none is. */
 static inline uint32_t through_first(uint32_t mask)

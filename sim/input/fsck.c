@@ -6,16 +6,12 @@
 #include "input/fsck_lines.h"
 #include "input/fsck_places.h"
 #include "input/fsck_summary.h"
+#include "input/fsck_usual.h"
 #include "input/novelty.h"
 #include "input/racks.h"
 #include "input/readers.h"
 
 enum { MAX_HELD_BYTES = 1 << 16 };
-
-struct lookup {
-    uint64_t hash;
-    struct known_place place; /* without a node if it is new */
-};
 
 /* Blocks from `first_block` on are in this pool, up to the next run. */
 struct pool_run {
@@ -38,10 +34,11 @@ struct fsck {
 
     struct novelty novelty;
     struct places places;
-    struct lookup *listed; /* for each replica on the present line */
+    struct known_place *listed; /* for each replica on the present line; without a node if new */
     size_t listed_capacity;
 
     struct names pools;
+    uint32_t pool; /* that of the last block */
     struct pool_run *runs;
     size_t run_count, run_capacity;
 
@@ -114,13 +111,11 @@ static bool find_places(struct fsck *fsck)
 {
     const struct block_line *line = &fsck->block;
     RESERVE(fsck->listed, fsck->listed_capacity, line->replica_count);
-    for (size_t i = 0; i < line->replica_count; i++)
-        fsck->listed[i].hash = places_hash(&fsck->places, line->replicas[i].place);
     for (size_t i = 0; i < line->replica_count; i++) {
         struct span text = line->replicas[i].place;
         struct place place;
-        fsck->listed[i].place = places_find(&fsck->places, text, fsck->listed[i].hash);
-        if (fsck->listed[i].place.node == BERTH_NONE && !scan_place(text, &place))
+        fsck->listed[i] = places_find(&fsck->places, text, place_hash(text));
+        if (fsck->listed[i].node == BERTH_NONE && !scan_place(text, &place))
             return false;
     }
     return true;
@@ -135,15 +130,15 @@ static bool find_part(struct fsck *fsck, size_t position, uint8_t *part)
                source_fail(fsck->source,
                            "block %.*s is erasure-coded, but no file line gives its "
                            "policy; keep the whole output of: " FSCK_COMMAND,
-                           SHOWN(fsck->block.name));
+                           SHOWN(fsck->block.head.name));
     const struct codec *codec = &fsck->catalog->codecs[fsck->file.codec];
-    uint64_t index = listed->has_id ? listed->id - fsck->block.id : position;
+    uint64_t index = listed->has_id ? listed->id - fsck->block.head.id : position;
     *part = (uint8_t)index;
     return index < codec->data_parts + codec->parity_parts ||
            source_fail(
                fsck->source,
                "block %.*s lists a part that its policy does not have; save the report again",
-               SHOWN(fsck->block.name));
+               SHOWN(fsck->block.head.name));
 }
 
 static void add_replicas(struct fsck *fsck)
@@ -152,7 +147,7 @@ static void add_replicas(struct fsck *fsck)
     struct catalog *catalog = fsck->catalog;
     for (size_t i = 0; i < line->replica_count; i++) {
         const struct listed_replica *listed = &line->replicas[i];
-        struct known_place place = fsck->listed[i].place;
+        struct known_place place = fsck->listed[i];
         uint8_t part = 0;
         if (!find_part(fsck, i, &part))
             return;
@@ -174,8 +169,8 @@ static void heed_verdict(struct fsck *fsck, const struct block *block)
 {
     const struct block_line *line = &fsck->block;
     struct catalog *catalog = fsck->catalog;
-    bool is_corrupt = fsck->corrupt.count && names_find(&fsck->corrupt, line->name.at,
-                                                        span_length(line->name)) != BERTH_NONE;
+    bool is_corrupt = fsck->corrupt.count && names_find(&fsck->corrupt, line->head.name.at,
+                                                        span_length(line->head.name)) != BERTH_NONE;
     if (!is_corrupt && !line->is_missing) {
         if (line->replica_count > line->live && !line->replicas[0].has_detail)
             sight(&fsck->summary.not_all_live, fsck->source->line);
@@ -185,15 +180,13 @@ static void heed_verdict(struct fsck *fsck, const struct block *block)
     }
 }
 
-static uint32_t enter_pool(struct fsck *fsck, struct span name)
+static void enter_pool(struct fsck *fsck, struct span name)
 {
-    uint32_t pool = fsck->run_count ? fsck->runs[fsck->run_count - 1].pool : BERTH_NONE;
-    if (pool != BERTH_NONE && span_equals(name, names_get(&fsck->pools, pool)))
-        return pool;
-    pool = names_add(&fsck->pools, name.at, span_length(name));
+    if (fsck->pool != BERTH_NONE && span_equals(name, names_get(&fsck->pools, fsck->pool)))
+        return;
+    fsck->pool = names_add(&fsck->pools, name.at, span_length(name));
     RESERVE(fsck->runs, fsck->run_capacity, fsck->run_count + 1);
-    fsck->runs[fsck->run_count++] = (struct pool_run){fsck->catalog->block_names.count, pool};
-    return pool;
+    fsck->runs[fsck->run_count++] = (struct pool_run){fsck->catalog->block_names.count, fsck->pool};
 }
 
 static uint32_t pool_of(const struct fsck *fsck, uint32_t block)
@@ -213,7 +206,8 @@ static bool is_in_snapshot(const struct catalog *catalog, const struct block *bl
 }
 
 /* A snapshot shares its blocks with the file itself, which may have grown since. */
-static void meet_again(struct fsck *fsck, struct block *known, const struct block *again)
+static void meet_again(struct fsck *fsck, struct span name, struct block *known,
+                       const struct block *again)
 {
     sight(&fsck->summary.repeated, fsck->source->line);
     if (is_in_snapshot(fsck->catalog, again))
@@ -226,35 +220,32 @@ static void meet_again(struct fsck *fsck, struct block *known, const struct bloc
         source_fail(fsck->source,
                     "block %.*s has two sizes, %" PRIu64 " and %" PRIu64
                     "; give one report at a time",
-                    SHOWN(fsck->block.name), known->bytes, again->bytes);
+                    SHOWN(name), known->bytes, again->bytes);
     }
 }
 
 /* The new block's number, or BERTH_NONE if it is not new. Two pools may use one id. */
-static uint32_t name_block(struct fsck *fsck, const struct block *block)
+static uint32_t look_up_block(struct fsck *fsck, const struct block_head *head, struct block block)
 {
     struct catalog *catalog = fsck->catalog;
-    struct span name = fsck->block.name;
-    uint32_t pool = enter_pool(fsck, fsck->block.pool);
-    if (is_surely_new_id(&fsck->novelty, fsck->block.id))
-        return catalog_append_block(catalog, name.at, span_length(name), *block);
-    uint32_t number = catalog_add_block(catalog, name.at, span_length(name), *block);
+    struct span name = head->name;
+    uint32_t number = catalog_add_block(catalog, name.at, span_length(name), block);
     if (number != BERTH_NONE)
         return number;
     uint32_t known = names_find(&catalog->block_names, name.at, span_length(name));
-    if (pool_of(fsck, known) != pool) {
-        name.at = fsck->block.pool.at;
-        number = catalog_add_block(catalog, name.at, span_length(name), *block);
+    if (pool_of(fsck, known) != fsck->pool) {
+        name.at = head->pool.at;
+        number = catalog_add_block(catalog, name.at, span_length(name), block);
         known = names_find(&catalog->block_names, name.at, span_length(name));
     }
     if (number == BERTH_NONE)
-        meet_again(fsck, &catalog->blocks[known], block);
+        meet_again(fsck, head->name, &catalog->blocks[known], &block);
     return number;
 }
 
-static void add_block(struct fsck *fsck)
+/* Add a block, without replicas, to the present file and pool. BERTH_NONE if it is not new. */
+static inline uint32_t add_block(struct fsck *fsck, const struct block_head *line)
 {
-    const struct block_line *line = &fsck->block;
     struct current_file *file = &fsck->file;
     /* A block that cannot be the file's is one of a file whose line is lost. */
     if (file->number != BERTH_NONE &&
@@ -269,8 +260,16 @@ static void add_block(struct fsck *fsck)
     file->bytes += line->bytes;
     fsck->summary.blocks.listed++;
     fsck->summary.bytes.listed += line->bytes;
-    fsck->summary.located_blocks += line->has_list;
-    uint32_t number = name_block(fsck, &block);
+    if (!is_surely_new_id(&fsck->novelty, line->id))
+        return look_up_block(fsck, line, block);
+    return catalog_append_block(fsck->catalog, line->name.at, span_length(line->name), block);
+}
+
+static void add_block_line(struct fsck *fsck)
+{
+    fsck->summary.located_blocks += fsck->block.has_list;
+    enter_pool(fsck, fsck->block.head.pool);
+    uint32_t number = add_block(fsck, &fsck->block.head);
     if (number == BERTH_NONE)
         return;
     add_replicas(fsck);
@@ -282,7 +281,7 @@ static bool read_block_line(struct fsck *fsck, struct span line)
     struct block_line *block = &fsck->block;
     if (!take_block_head(&line, block))
         return false;
-    expect_id(&fsck->novelty, block->id);
+    expect_id(&fsck->novelty, block->head.id);
     if (!scan_block_rest(line, block) || !(block->has_list || block->is_missing) ||
         !find_places(fsck))
         return false;
@@ -290,7 +289,7 @@ static bool read_block_line(struct fsck *fsck, struct span line)
         source_fail(fsck->source, "the block has more than %d replicas; check the report",
                     MAX_LISTED_REPLICAS);
     else
-        add_block(fsck);
+        add_block_line(fsck);
     return true;
 }
 
@@ -397,23 +396,85 @@ static void read_single_line(void *context, struct span line)
     }
 }
 
-/* Nearly every line is a whole block line or a healthy file's, and those need no second look. */
+static bool is_healthy_file_alone(struct span line)
+{
+    return !memchr(line.at, '[', span_length(line)) && take_last(&line, " OK");
+}
+
+/* A whole block line or a healthy file's needs no second look. */
 static void read_line(struct fsck *fsck, struct span line)
 {
-    struct span rest = line;
     if (!fsck->broken.length && starts_block_line(line) && read_block_line(fsck, line))
         fsck->path.length = 0;
-    else if ((take_last(&rest, " OK") && !memchr(line.at, '[', span_length(line))) ||
-             !split_joined_line(line, read_single_line, fsck))
+    else if (is_healthy_file_alone(line) || !split_joined_line(line, read_single_line, fsck))
         read_single_line(fsck, line);
+}
+
+static bool read_usual_block(struct fsck *fsck, const struct usual_line *line)
+{
+    if (fsck->file.codec != BERTH_NONE || fsck->corrupt.count)
+        return false;
+    source_pass_line(fsck->source, line->text);
+    fsck->summary.located_blocks++;
+    if (add_block(fsck, &line->head) == BERTH_NONE)
+        return true;
+    for (const struct usual_replica *at = line->replicas; at < line->replicas_end; at++)
+        catalog_add_distinct_replica(
+            fsck->catalog, (struct replica){.node = at->place.node, .disk = at->place.disk});
+    return true;
+}
+
+/* False, with nothing read, unless the line is a usual block's, a healthy file's or empty. */
+static bool read_usual_line(struct fsck *fsck, const struct usual_line *line, uint32_t pool)
+{
+    if (fsck->broken.length || fsck->path.length)
+        return false;
+    if (line->is_block)
+        return fsck->pool == pool && read_usual_block(fsck, line);
+    struct file_line file;
+    bool is_file = fsck->source->is_plain && span_starts(line->text, "/") &&
+                   is_healthy_file_alone(line->text) && scan_file_line(line->text, &file);
+    if (!is_file && !span_is_empty(line->text))
+        return false;
+    source_pass_line(fsck->source, line->text);
+    if (is_file)
+        start_file(fsck, &file);
+    return true;
+}
+
+/* Read a batch of the lines that wait in the source, the usual ones by the short way. */
+static void read_ahead(struct fsck *fsck)
+{
+    struct source *source = fsck->source;
+    struct usual_lines batch;
+    uint32_t pool = fsck->pool;
+    scan_usual_lines(source_head(source), span_of(names_get(&fsck->pools, pool)), &fsck->places,
+                     &batch);
+    const struct usual_line *end = batch.lines + batch.count;
+    for (const struct usual_line *next = batch.lines; next < end; next++)
+        if (next->is_block)
+            expect_id(&fsck->novelty, next->head.id);
+    for (const struct usual_line *next = batch.lines; next < end && !source->failed; next++) {
+        if (read_usual_line(fsck, next, pool))
+            continue;
+        /* Carriage returns may make several lines of it. */
+        for (struct span line;
+             source_head(source).at <= next->text.end && source_tidy_line(source, &line);)
+            read_line(fsck, line);
+    }
 }
 
 bool read_fsck(struct source *source, struct catalog *catalog)
 {
-    struct fsck fsck = {
-        .source = source, .catalog = catalog, .file = {.number = BERTH_NONE, .codec = BERTH_NONE}};
-    for (struct span line; source_tidy_line(source, &line);)
+    struct fsck fsck = {.source = source,
+                        .catalog = catalog,
+                        .file = {.number = BERTH_NONE, .codec = BERTH_NONE},
+                        .pool = BERTH_NONE};
+    for (struct span line; source_tidy_line(source, &line);) {
         read_line(&fsck, line);
+        if (fsck.pool != BERTH_NONE && strchr(source->ending, '\n'))
+            read_ahead(&fsck);
+    }
     give_up_broken_line(&fsck);
     end_file(&fsck);
     if (fsck.summary.nodes <= INT32_MAX)

@@ -22,8 +22,8 @@ static const char *find_block(struct span line)
         if (name.at == line.at)
             return name.at;
         struct span number = word_before(line, name.at - 1);
-        return take_last(&number, ".") && take_last_number(&number, &block.index) ? number.end
-                                                                                  : name.at;
+        return take_last(&number, ".") && take_last_number(&number, &block.head.index) ? number.end
+                                                                                       : name.at;
     }
     return line.end;
 }

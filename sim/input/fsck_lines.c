@@ -77,20 +77,20 @@ INLINE_CALLS bool starts_block_line(struct span line)
 
 static bool take_block_name(struct span *line, struct block_line *block)
 {
-    block->pool = (struct span){line->at, line->at};
+    block->head.pool = (struct span){line->at, line->at};
     if (!span_starts(*line, "blk_")) {
         const char *colon = memchr(line->at, ':', span_length(*line));
         if (colon && !span_starts((struct span){colon, line->end}, ":blk_"))
             colon = span_find(*line, ":blk_");
         if (!colon)
             return false;
-        block->pool.end = colon;
+        block->head.pool.end = colon;
         line->at = colon + 1;
     }
-    block->name.at = line->at;
-    if (!take_block_id(line, &block->id))
+    block->head.name.at = line->at;
+    if (!take_block_id(line, &block->head.id))
         return false;
-    block->name.end = line->at;
+    block->head.name.end = line->at;
     uint64_t generation;
     if (take(line, "_") && !take_number(line, &generation))
         return false;
@@ -199,11 +199,11 @@ static bool scan_replicas(struct span list, struct block_line *block)
 INLINE_CALLS bool take_block_head(struct span *text, struct block_line *block)
 {
     struct span line = *text;
-    block->index = take_index(&line);
+    block->head.index = take_index(&line);
     if (!take_block_name(&line, block))
         return false;
     skip_spaces(&line);
-    if (!take(&line, "len=") || !take_number(&line, &block->bytes))
+    if (!take(&line, "len=") || !take_number(&line, &block->head.bytes))
         return false;
     skip_spaces(&line);
     if (!take_block_state(&line, block))

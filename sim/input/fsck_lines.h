@@ -22,11 +22,17 @@ struct listed_replica {
     uint8_t state;
 };
 
-/* I. [POOL:]blk_ID_GENERATION len=N STATE [[REPLICA, ...]] */
-struct block_line {
+/* I. [POOL:]blk_ID_GENERATION len=N */
+struct block_head {
     struct span pool, name; /* the name is blk_ID */
     uint64_t index;         /* UINT64_MAX if the line has lost it */
-    uint64_t id, bytes, live;
+    uint64_t id, bytes;
+};
+
+/* HEAD STATE [[REPLICA, ...]] */
+struct block_line {
+    struct block_head head;
+    uint64_t live;
     bool is_missing, is_open, has_list;
     struct listed_replica *replicas; /* kept from line to line; the caller frees it */
     size_t replica_count, replica_capacity;

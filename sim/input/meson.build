@@ -6,7 +6,7 @@ input_dep = declare_dependency(
     'stream.c', 'source.c', 'text.c', 'json.c', 'racks.c',
     'csv_fields.c', 'csv_table.c', 'csv_cells.c',
     'layout.c', 'layout_csv.c', 'rumen_trace.c', 'swim.c',
-    'fsck.c', 'fsck_joined.c', 'fsck_lines.c', 'fsck_places.c', 'fsck_summary.c',
+    'fsck.c', 'fsck_joined.c', 'fsck_lines.c', 'fsck_places.c', 'fsck_summary.c', 'fsck_usual.c',
     'topology.c', 'topology_csv.c', 'dfsadmin.c', 'rumen_topology.c',
     'plan_csv.c', 'tasks_csv.c', 'lookup.c', 'workers.c', 'hostfile.c',
     'sizes.c', 'novelty.c',

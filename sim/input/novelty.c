@@ -46,8 +46,13 @@ int compare_listed_paths(struct span left, struct span right)
 {
     enum { WORD = 8 };
     size_t same = 0, shorter = span_length(span_length(left) < span_length(right) ? left : right);
-    while (same + WORD <= shorter && memcmp(left.at + same, right.at + same, WORD) == 0)
-        same += WORD;
+    for (; same + WORD <= shorter; same += WORD) {
+        uint64_t differences = le64toh(word_at(left.at + same) ^ word_at(right.at + same));
+        if (differences) {
+            same += (size_t)__builtin_ctzll(differences) / CHAR_BIT;
+            break;
+        }
+    }
     while (same < shorter && left.at[same] == right.at[same])
         same++;
     left.at += same;

@@ -37,27 +37,25 @@ bool source_refuse(struct source *source, const char *format, ...)
     return false;
 }
 
-struct span source_head(const struct source *source)
+static bool is_ascii(struct span text)
 {
-    return (struct span){source->buffer + source->start, source->buffer + source->end};
+    typedef uint64_t words __attribute__((vector_size(16)));
+    words all = {0}, some[4];
+    for (; span_length(text) >= sizeof some; text.at += sizeof some) {
+        memcpy(some, text.at, sizeof some);
+        all |= (some[0] | some[1]) | (some[2] | some[3]);
+    }
+    for (; text.at < text.end; text.at++)
+        all[0] |= (unsigned char)*text.at;
+    return !((all[0] | all[1]) & UINT64_C(0x8080808080808080));
 }
 
-/* Sixteen bytes at a time, so that ordinary text needs no second look line by line. */
+/* Asked of a whole buffer, so that ordinary text needs no second look line by line. */
 static bool is_plain(struct span text)
 {
-    typedef signed char bytes __attribute__((vector_size(16)));
-    bytes odd = {0}, some;
-    for (; span_length(text) >= sizeof some; text.at += sizeof some) {
-        memcpy(&some, text.at, sizeof some);
-        odd |= (some <= 0) | (some == '\r') | (some == '\033');
-    }
-    memset(&some, ' ', sizeof some);
-    memcpy(&some, text.at, span_length(text));
-    odd |= (some <= 0) | (some == '\r') | (some == '\033');
-    for (size_t i = 0; i < sizeof odd; i++)
-        if (odd[i])
-            return false;
-    return true;
+    return !memchr(text.at, '\r', span_length(text)) &&
+           !memchr(text.at, '\033', span_length(text)) &&
+           !memchr(text.at, '\0', span_length(text)) && is_ascii(text);
 }
 
 static const char *binary_advice(struct span head)
@@ -176,7 +174,7 @@ bool source_line(struct source *source, struct span *line)
     source->ending = is_pair ? "\r\n" : *stop == '\n' ? "\n" : *stop ? "\r" : "";
     source->start += span_length(*line) + (*stop != '\0') + is_pair;
     source->line++;
-    if (!source->is_plain && !is_plain(*line))
+    if (!source->is_plain && !is_ascii(*line))
         *line = source_mend(source, *line);
     return true;
 }

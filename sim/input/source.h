@@ -43,8 +43,20 @@ bool source_tidy_line(struct source *source, struct span *line);
 /* The next piece of any length, not checked to be UTF-8. The caller keeps source->line. */
 bool source_piece(struct source *source, struct span *piece);
 
-/* Before anything has been read: the start of the input, up to a quarter of a megabyte. */
-struct span source_head(const struct source *source);
+/* What has been read and not yet given: at first up to a quarter of a megabyte. It stays in place
+ * while its lines that end in "\n" are given. */
+static inline struct span source_head(const struct source *source)
+{
+    return (struct span){source->buffer + source->start, source->buffer + source->end};
+}
+
+/* Go past the head's first line, which the caller has found and checked, up to its "\n". */
+static inline void source_pass_line(struct source *source, struct span line)
+{
+    source->start += span_length(line) + 1;
+    source->ending = take_last(&line, "\r") ? "\r\n" : "\n";
+    source->line++;
+}
 
 /* Between these two calls the source ends where its head does; after them it starts again. */
 void source_peek(struct source *source);

@@ -2,11 +2,10 @@
 #ifndef SIM_INPUT_SPAN_H
 #define SIM_INPUT_SPAN_H
 
+#include <endian.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
-
-#include <berth/detail/bytes.h>
 
 struct span {
     const char *at, *end;
@@ -60,12 +59,35 @@ static inline const char *span_find(struct span span, const char *text)
     return memmem(span.at, span_length(span), text, strlen(text));
 }
 
+/* The first letters of a phrase are often a space and a common one, so its third is sought. */
 static inline const char *span_find_last(struct span span, const char *text)
 {
-    for (const char *at = span.end; (at = memrchr(span.at, *text, (size_t)(at - span.at)));)
-        if (span_starts((struct span){at, span.end}, text))
-            return at;
+    size_t sought = strlen(text) > 2 ? 2 : 0;
+    if (span_length(span) < strlen(text))
+        return NULL;
+    const char *first = span.at + sought;
+    for (const char *at = span.end; (at = memrchr(first, text[sought], (size_t)(at - first)));)
+        if (span_starts((struct span){at - sought, span.end}, text))
+            return at - sought;
     return NULL;
+}
+
+/* As memcmp(...) == 0, for texts of a few dozen bytes, on which a call costs more than the work. */
+static inline bool are_same_bytes(const char *left, const char *right, size_t length)
+{
+    typedef uint64_t words __attribute__((vector_size(16)));
+    words a, b, differences;
+    if (length < sizeof a)
+        return memcmp(left, right, length) == 0;
+    memcpy(&a, left + length - sizeof a, sizeof a);
+    memcpy(&b, right + length - sizeof b, sizeof b);
+    differences = a ^ b;
+    for (size_t at = 0; at < length - sizeof a; at += sizeof a) {
+        memcpy(&a, left + at, sizeof a);
+        memcpy(&b, right + at, sizeof b);
+        differences |= a ^ b;
+    }
+    return !(differences[0] | differences[1]);
 }
 
 /* Each `take` removes what it names from the span and is true, or leaves the span and is false. */
@@ -86,17 +108,26 @@ static inline bool take_last(struct span *span, const char *text)
     return true;
 }
 
-/* Ids and sizes are long, and digit by digit each step waits for the one before. */
-static inline bool read_eight_digits(const char *at, uint64_t *value)
+static inline uint64_t word_at(const char *at)
+{
+    uint64_t word;
+    memcpy(&word, at, sizeof word);
+    return word;
+}
+
+/* Ids and sizes are long, and digit by digit each step waits for the one before. So this reads the
+ * digits at the start of eight bytes at once, and gives their number. */
+static inline unsigned read_digits(const char *at, uint64_t *value)
 {
     const uint64_t each = UINT64_C(0x0101010101010101);
-    uint64_t word = berthi_load64((const uint8_t *)at) ^ '0' * each;
-    if ((word | (word + 6 * each)) & 0xf0 * each)
-        return false;
+    uint64_t word = le64toh(word_at(at)) ^ '0' * each;
+    uint64_t others = (word | (word + 6 * each)) & 0xf0 * each;
+    unsigned count = others ? (unsigned)__builtin_ctzll(others) / 8 : 8;
+    word = word << (32 - 4 * count) << (32 - 4 * count);
     word = (word * 10 + (word >> 8)) & UINT64_C(0x00ff00ff00ff00ff);
     word = (word * 100 + (word >> 16)) & UINT64_C(0x0000ffff0000ffff);
     *value = (word * 10000 + (word >> 32)) & UINT32_MAX;
-    return true;
+    return count;
 }
 
 /* Up to 19 digits, which cannot overflow. */
@@ -104,8 +135,8 @@ static inline bool take_number(struct span *span, uint64_t *number)
 {
     const char *at = span->at;
     uint64_t value = 0;
-    if (span->end - at >= 8 && read_eight_digits(at, &value))
-        at += 8;
+    if (span->end - at >= 8)
+        at += read_digits(at, &value);
     for (; at < span->end && is_digit(*at); at++)
         value = 10 * value + (uint64_t)(*at - '0');
     if (at == span->at || at - span->at > 19)
@@ -118,11 +149,13 @@ static inline bool take_number(struct span *span, uint64_t *number)
 static inline bool take_last_number(struct span *span, uint64_t *number)
 {
     const char *start = span->end;
-    while (start > span->at && is_digit(start[-1]))
-        start--;
-    if (!take_number(&(struct span){start, span->end}, number))
+    uint64_t value = 0;
+    for (uint64_t scale = 1; start > span->at && is_digit(start[-1]); scale *= 10)
+        value += scale * (uint64_t)(*--start - '0');
+    if (start == span->end || span->end - start > 19)
         return false;
     span->end = start;
+    *number = value;
     return true;
 }
 

@@ -9,7 +9,7 @@ static bool find_part(const struct block_line *line, struct location *location)
         const struct listed_replica *listed = &line->replicas[i];
         struct place place;
         if (scan_place(listed->place, &place) && span_equals(place.node, location->name)) {
-            location->part = (uint8_t)(listed->has_id ? listed->id - line->id : i);
+            location->part = (uint8_t)(listed->has_id ? listed->id - line->head.id : i);
             return true;
         }
     }
@@ -18,7 +18,7 @@ static bool find_part(const struct block_line *line, struct location *location)
 
 static bool learn_group(const struct block_line *line, struct located_block *group)
 {
-    if (group->has_id && (uint64_t)group->id != line->id)
+    if (group->has_id && (uint64_t)group->id != line->head.id)
         return false;
     for (size_t i = 0; i < group->location_count; i++)
         if (!find_part(line, &group->locations[i]))
@@ -45,7 +45,7 @@ bool learn_parts(struct webhdfs *client, const char *path, struct located_file *
         end = strchrnul(at, '\n');
         struct span line = span_trim((struct span){at, end});
         if (starts_block_line(line) && take_block_head(&line, &block) &&
-            scan_block_rest(line, &block) && block.index == learnt)
+            scan_block_rest(line, &block) && block.head.index == learnt)
             learnt += learn_group(&block, &file->blocks[learnt]);
     }
     free(block.replicas);

@@ -16,28 +16,13 @@ uint32_t catalog_add_node(struct catalog *catalog, const char *name, size_t leng
     return node;
 }
 
-static uint32_t describe_block(struct catalog *catalog, uint32_t number, struct block block)
-{
-    block.first_replica = catalog->replica_count;
-    block.replica_count = 0;
-    RESERVE(catalog->blocks, catalog->block_capacity, number + 1);
-    catalog->blocks[number] = block;
-    return number;
-}
-
 uint32_t catalog_add_block(struct catalog *catalog, const char *name, size_t length,
                            struct block block)
 {
     uint32_t count = catalog->block_names.count;
     if (names_add(&catalog->block_names, name, length) != count)
         return BERTH_NONE;
-    return describe_block(catalog, count, block);
-}
-
-uint32_t catalog_append_block(struct catalog *catalog, const char *name, size_t length,
-                              struct block block)
-{
-    return describe_block(catalog, names_append(&catalog->block_names, name, length), block);
+    return catalog_describe_block(catalog, count, block);
 }
 
 void catalog_reserve_replica(struct catalog *catalog)

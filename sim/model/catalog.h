@@ -4,6 +4,7 @@
 #ifndef SIM_MODEL_CATALOG_H
 #define SIM_MODEL_CATALOG_H
 
+#include "base/memory.h"
 #include "base/names.h"
 #include "model/job_log.h"
 
@@ -75,13 +76,28 @@ struct catalog {
 /* The number of the node with exactly this name, which is added, live and in no rack, if new. */
 uint32_t catalog_add_node(struct catalog *catalog, const char *name, size_t length);
 
+/* The second half of adding a block, once its name has this number. */
+static inline uint32_t catalog_describe_block(struct catalog *catalog, uint32_t number,
+                                              struct block block)
+{
+    block.first_replica = catalog->replica_count;
+    block.replica_count = 0;
+    RESERVE(catalog->blocks, catalog->block_capacity, number + 1);
+    catalog->blocks[number] = block;
+    return number;
+}
+
 /* Add a block with no replicas yet. BERTH_NONE, and no change, if the name is taken. */
 uint32_t catalog_add_block(struct catalog *catalog, const char *name, size_t length,
                            struct block block);
 
 /* The same, for a name that the caller knows to be new. */
-uint32_t catalog_append_block(struct catalog *catalog, const char *name, size_t length,
-                              struct block block);
+static inline uint32_t catalog_append_block(struct catalog *catalog, const char *name,
+                                            size_t length, struct block block)
+{
+    return catalog_describe_block(catalog, names_append(&catalog->block_names, name, length),
+                                  block);
+}
 
 void catalog_reserve_replica(struct catalog *catalog);
 
@@ -90,7 +106,12 @@ static inline void catalog_add_replica(struct catalog *catalog, struct replica r
 {
     if (catalog->replica_count >= catalog->replica_capacity)
         catalog_reserve_replica(catalog);
-    catalog->replicas[catalog->replica_count++] = replica;
+    /* Field by field: copying a struct that was only just stored stalls the processor. */
+    struct replica *added = &catalog->replicas[catalog->replica_count++];
+    added->node = replica.node;
+    added->disk = replica.disk;
+    added->state = replica.state;
+    added->part = replica.part;
     catalog->blocks[catalog->block_names.count - 1].replica_count++;
 }
 

@@ -1,7 +1,8 @@
 reading_deps = [test_dep, input_dep, report_dep]
 reading = static_library('reading', 'reading.c', dependencies: reading_deps)
 
-foreach name : ['source', 'fsck', 'csv', 'round_trip', 'rumen', 'topology', 'workload', 'captures']
+foreach name : ['source', 'fsck', 'fsck_usual', 'csv', 'round_trip', 'rumen', 'topology',
+                'workload', 'captures']
   test('input_' + name,
     executable('test_' + name, 'test_' + name + '.c',
       link_with: reading,
