@@ -133,6 +133,7 @@ static inline void berthi_head_fill(uint64_t *head, const berth_elastic_tally *t
                                     const berthi_cut *cut)
 {
     uint64_t least_exact = UINT64_MAX, most_filtered = 0;
+    memset(head, 0, BERTHI_HEAD_FIELDS * sizeof *head);
     for (uint32_t number = 0; number < tally->keys_.count; number++) {
         const berthi_key *key = berthi_keys_at(&tally->keys_, number);
         bool exact = berthi_cut_keeps(cut, key, number);
@@ -162,6 +163,7 @@ static inline void berthi_filter_fill(berth_bloom *filter, uint64_t *head, const
         berth_bloom_add(filter, berthi_elastic_probe(key->hash, block));
         head[BERTHI_HEAD_DEVIATION] += key->bytes > mean ? key->bytes - mean : mean - key->bytes;
     }
+    head[BERTHI_HEAD_FILTER_BLOCKS] = filter->block_count;
     head[BERTHI_HEAD_RATE] =
         (uint64_t)fmin(berth_bloom_false_rate(filter) * 4294967296.0, UINT32_MAX);
 }
@@ -194,6 +196,31 @@ static inline void berthi_table_fill(uint8_t *part, uint8_t *table, const berthi
     }
 }
 
+/* The size of a block's smallest form, and its cut: all keys in one block of a filter, or if they
+ * are very few, all exact. */
+static inline uint64_t berthi_least_form(const berth_elastic_tally *tally, uint32_t block,
+                                         berthi_cut *best)
+{
+    const berthi_cut cuts[] = {{0, 0, berthi_keys_batch(&tally->keys_)}, {UINT64_MAX, 0, {0, 0}}};
+    uint64_t least = UINT64_MAX;
+    for (uint32_t filter_blocks = 0; filter_blocks < 2; filter_blocks++) {
+        const berthi_cut *cut = &cuts[filter_blocks];
+        uint8_t bits[BERTH_BLOOM_BLOCK_BYTES];
+        berth_bloom filter = {bits, filter_blocks, false};
+        uint64_t head[BERTHI_HEAD_FIELDS];
+        berthi_head_fill(head, tally, cut);
+        berthi_filter_fill(&filter, head, &tally->keys_, cut, block);
+        uint64_t size = filter_blocks * sizeof bits + berthi_table_size(cut->exact);
+        for (int field = 0; field < BERTHI_HEAD_FIELDS; field++)
+            size += berthi_varint_size(head[field]);
+        if (size < least) {
+            least = size;
+            *best = *cut;
+        }
+    }
+    return berthi_sealed_size(least);
+}
+
 /* Turn what was counted into the stored form of a block, and clear the tally for the next one.
  *
  * Needs:  options may be NULL.
@@ -215,11 +242,15 @@ static inline berth_status berth_elastic_seal(berth_elastic_tally *tally,
     /* The paper's 1 KiB in a block of 64 MiB. */
     uint64_t unit = source->block_bytes >> 16 ? source->block_bytes >> 16 : 1;
     berthi_cut cut = berthi_cut_find(&tally->keys_, &allowed, unit, tally->end_);
+    /* The allowance counts on the longest head, so a budget that it finds too small may yet do. */
+    uint64_t safe = berthi_sealed_size(allowed.head_size + BERTH_BLOOM_BLOCK_BYTES);
+    if (allowed.size < safe && berthi_least_form(tally, block, &cut) > allowed.size)
+        return BERTH_TOO_LARGE;
     uint64_t filter_blocks = berthi_filter_blocks(&allowed, cut.exact, given.false_rate);
     uint64_t filter_size = filter_blocks * BERTH_BLOOM_BLOCK_BYTES;
     uint64_t most =
         berthi_sealed_size(allowed.head_size + filter_size + berthi_table_size(cut.exact));
-    if (most > allowed.size || most > UINT32_MAX)
+    if (most > UINT32_MAX)
         return BERTH_TOO_LARGE;
     if (!berthi_reserve(&tally->allocator, &tally->part_, (size_t)most, 1))
         return BERTH_NO_MEMORY;
@@ -228,8 +259,6 @@ static inline berth_status berth_elastic_seal(berth_elastic_tally *tally,
     uint8_t *part = (uint8_t *)tally->part_.items, *at = part;
     berth_bloom filter = {part + allowed.head_size, (uint32_t)filter_blocks, false};
     uint64_t head[BERTHI_HEAD_FIELDS];
-    BERTHI_ZERO(head);
-    head[BERTHI_HEAD_FILTER_BLOCKS] = filter_blocks;
     berthi_head_fill(head, tally, &cut);
     berthi_filter_fill(&filter, head, &tally->keys_, &cut, block);
     for (int field = 0; field < BERTHI_HEAD_FIELDS; field++)

@@ -1,6 +1,7 @@
 /* berth index, which only picks one of its own commands. */
 #include "cli/index.h"
 
+#include "base/clock.h"
 #include "base/output.h"
 #include "base/words.h"
 #include "cli/commands.h"
@@ -10,6 +11,17 @@ static const struct command *const members[] = {&index_build_command, &index_que
                                                 &index_stats_command};
 
 enum { MEMBER_COUNT = sizeof members / sizeof(void *) };
+
+double index_command_open(struct command_line *line, struct display *display,
+                          struct stored_index *index)
+{
+    line_bind(line, &format_group, display);
+    line_parse(line);
+    display_check(display);
+    double began = clock_seconds();
+    index_open(index, line->operands[0]);
+    return began;
+}
 
 static const char *last_word(const struct command *command)
 {

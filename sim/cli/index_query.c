@@ -1,6 +1,5 @@
 #include "base/clock.h"
 #include "base/output.h"
-#include "cli/display.h"
 #include "cli/index.h"
 #include "report/index.h"
 
@@ -39,13 +38,8 @@ static void run(struct command_line *line)
     struct flags flags = {0};
     struct display display = {0};
     line_bind(line, &group, &flags);
-    line_bind(line, &format_group, &display);
-    line_parse(line);
-    display_check(&display);
-
-    double began = clock_seconds();
     struct stored_index index;
-    index_open(&index, line->operands[0]);
+    double began = index_command_open(line, &display, &index);
     uint32_t count = line->operand_count - 1;
     struct key_hits *keys = NEW(struct key_hits, count);
     for (uint32_t i = 0; i < count; i++)

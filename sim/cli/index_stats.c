@@ -1,6 +1,5 @@
 #include "base/clock.h"
 #include "base/output.h"
-#include "cli/display.h"
 #include "cli/index.h"
 #include "report/index.h"
 
@@ -31,13 +30,8 @@ static void run(struct command_line *line)
     bool is_quick = false;
     struct display display = {0};
     line_bind(line, &group, &is_quick);
-    line_bind(line, &format_group, &display);
-    line_parse(line);
-    display_check(&display);
-
-    double began = clock_seconds();
     struct stored_index index;
-    index_open(&index, line->operands[0]);
+    double began = index_command_open(line, &display, &index);
     struct index_stats stats = index_survey(&index);
     began = phase_end("verify", began);
     if (index_check_sources(&index, !is_quick) && !is_quick && index.recipe.choice.key) {

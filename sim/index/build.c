@@ -31,6 +31,8 @@ struct build {
     berth_elastic_source source;
     berth_elastic_options options;
     uint64_t spare_bytes; /* of the memory, once every block has its least */
+    uint8_t *least;       /* by block, if the memory is too tight for BERTH_ELASTIC_LEAST_BUDGET */
+    bool is_measuring;    /* a pass that finds those, and writes nothing */
 
     pthread_mutex_t lock;
     pthread_cond_t turned;
@@ -89,7 +91,14 @@ static bool digest(const struct build *build, struct desk *desk, uint64_t *offse
     desk->records = desk->keyless_records = desk->scanner.mended_keys = 0;
     if (!scan_records(&desk->scanner, desk->file, offset, desk->limit, is_guess))
         return false;
+    if (build->is_measuring) {
+        build->least[desk->block] =
+            (uint8_t)berthi_least_form(&desk->tally, desk->block, &(berthi_cut){0});
+        return true;
+    }
     berth_elastic_options options = build->options;
+    if (build->least)
+        options.budget = build->least[desk->block];
     if (options.budget > 0)
         options.budget += (uint64_t)(__extension__(unsigned __int128) build->spare_bytes *
                                      (desk->limit - desk->offset) / build->counts.data_bytes);
@@ -109,11 +118,13 @@ static bool has_turn(struct build *build, uint32_t block, bool wait)
 
 static void pass_turn(struct build *build, struct desk *desk, uint64_t next_start)
 {
-    berth_status status = berth_elastic_append(&build->writer, &desk->tally);
-    require(status == BERTH_IO_ERROR ? BERTH_OK : status);
-    build->counts.records += desk->records;
-    build->counts.keyless_records += desk->keyless_records;
-    build->counts.mended_keys += desk->scanner.mended_keys;
+    if (!build->is_measuring) {
+        berth_status status = berth_elastic_append(&build->writer, &desk->tally);
+        require(status == BERTH_IO_ERROR ? BERTH_OK : status);
+        build->counts.records += desk->records;
+        build->counts.keyless_records += desk->keyless_records;
+        build->counts.mended_keys += desk->scanner.mended_keys;
+    }
     build->next_start = next_start;
     pthread_mutex_lock(&build->lock);
     desk->next_free = build->free_desks;
@@ -149,7 +160,21 @@ static bool write_bytes(void *out, const void *bytes, size_t length)
     return fwrite(bytes, 1, length, out) == length;
 }
 
-static void share_memory(struct build *build, const struct index_recipe *recipe)
+/* The size of the smallest index there is. It depends on the records, so this reads them all. */
+static uint64_t measure_least(struct build *build, uint32_t threads)
+{
+    build->least = NEW(uint8_t, build->counts.blocks);
+    build->is_measuring = true;
+    parallel_for(build->counts.blocks, threads, "blocks", index_block, build);
+    build->is_measuring = false;
+    build->turn = 0;
+    uint64_t least = build->writer.overhead;
+    for (uint32_t block = 0; block < build->counts.blocks; block++)
+        least += build->least[block];
+    return least;
+}
+
+static void share_memory(struct build *build, const struct index_recipe *recipe, uint32_t threads)
 {
     build->options.false_rate = recipe->false_rate;
     if (recipe->memory == 0) {
@@ -158,9 +183,15 @@ static void share_memory(struct build *build, const struct index_recipe *recipe)
     }
     uint32_t blocks = build->writer.block_count;
     uint64_t least = build->writer.overhead + (uint64_t)blocks * BERTH_ELASTIC_LEAST_BUDGET;
+    /* Nobody should wait long to hear that not even the directory fits. */
+    bool is_hopeless =
+        recipe->memory < build->writer.overhead && build->counts.data_bytes > 1 << 30;
+    if (recipe->memory < least && !is_hopeless)
+        least = measure_least(build, threads);
     if (recipe->memory < least)
-        fail("an index of %s block%s needs at least %" PRIu64 " bytes; raise --memory%s",
-             show_count(blocks).text, plural(blocks), least, blocks > 1 ? " or --block-size" : "");
+        fail("an index of %s block%s needs %s %" PRIu64 " bytes; raise --memory%s",
+             show_count(blocks).text, plural(blocks), is_hopeless ? "up to" : "at least", least,
+             blocks > 1 ? " or --block-size" : "");
     build->options.budget = BERTH_ELASTIC_LEAST_BUDGET;
     build->spare_bytes = recipe->memory - least;
 }
@@ -186,7 +217,7 @@ struct index_counts index_build(FILE *out, const struct data_file *files, uint32
     if (status == BERTH_TOO_LARGE)
         fail("the files make more than 4 billion blocks; raise --block-size");
     require(status);
-    share_memory(&build, recipe);
+    share_memory(&build, recipe, threads);
     parallel_for(build.counts.blocks, threads, "blocks", index_block, &build);
     status = berth_elastic_writer_close(&build.writer);
     require(status == BERTH_IO_ERROR ? BERTH_OK : status);
@@ -197,6 +228,7 @@ struct index_counts index_build(FILE *out, const struct data_file *files, uint32
         scanner_free(&desk->scanner);
         berth_elastic_tally_free(&desk->tally);
     }
+    free(build.least);
     free(build.first_block);
     free(stamps);
     free(note);

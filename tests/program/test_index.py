@@ -6,6 +6,7 @@ import io
 import json
 import os
 import random
+import re
 import shutil
 from collections import Counter
 
@@ -279,7 +280,19 @@ class Answers(Indexing):
             self.assertEqual("raise --memory" in done.stderr, memory == 3000)
             self.assertTrue(0.75 * memory < (self.dir / "i").stat().st_size <= memory)
             self.check_answers()
-        self.refuses(1, "needs at least", "index build t.csv --key k --memory 200 -o i")
+
+    def test_the_least_memory_is_named_exactly(self):
+        (self.dir / "few.csv").write_text("k,v\n" + "a,1\n" * 99 + "b," + "x" * 900 + "\n")
+        for words in ("t.csv", "few.csv --block-size 256", "t.csv --block-size 16KiB"):
+            command = f"index build {words} --key k -o i --memory"
+            error = self.call(f"{command} 9", status=1).stderr
+            least = int(re.findall(r"at least (\d+) bytes", error)[0])
+            self.refuses(1, f"at least {least} bytes", f"{command} {least - 1}")
+            self.out(f"{command} {least}")
+            self.assertEqual((self.dir / "i").stat().st_size, least)
+        self.check_answers()
+        os.truncate(self.dir / "t.csv", 1 << 31)
+        self.refuses(1, "needs up to", "index build t.csv --key k -o i --memory 100")
 
     def test_a_changed_source_is_noticed_from_anywhere(self):
         (self.dir / "sub").mkdir()

@@ -100,6 +100,14 @@ typedef struct berthi_batch {
     uint64_t keys, size;
 } berthi_batch;
 
+static inline berthi_batch berthi_keys_batch(const berthi_keys *keys)
+{
+    berthi_batch all = {keys->count, 0};
+    for (uint32_t number = 0; number < keys->count; number++)
+        all.size += berthi_key_entry_size(berthi_keys_at(keys, number));
+    return all;
+}
+
 /* What the exact keys must fit. */
 typedef struct berthi_allowance {
     uint64_t keys, size; /* at most; the size is the whole part's */
@@ -178,10 +186,7 @@ static inline berthi_cut berthi_cut_find(const berthi_keys *keys, const berthi_a
                                          uint64_t unit, uint64_t most)
 {
     berthi_cut cut = {0, 0, {0, 0}};
-    berthi_batch all = {keys->count, 0};
-    for (uint32_t number = 0; number < keys->count; number++)
-        all.size += berthi_key_entry_size(berthi_keys_at(keys, number));
-    if (berthi_allowance_admit(allowed, &cut.exact, all))
+    if (berthi_allowance_admit(allowed, &cut.exact, berthi_keys_batch(keys)))
         return cut;
     uint64_t edge[BERTHI_CUT_BUCKETS + 1] = {0, unit, 2 * unit};
     uint32_t buckets = 2;
