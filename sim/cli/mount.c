@@ -1,5 +1,7 @@
+#include <dirent.h>
 #include <errno.h>
 #include <sys/stat.h>
+#include <sys/statfs.h>
 #include <unistd.h>
 
 #include "cli/commands.h"
@@ -33,6 +35,29 @@ static char *whole_directory(const char *path, int access_needed, const char *ad
     fail("%s: %s; %s", path, strerror(errno), advice);
 }
 
+/* Linux would mount over anything, and hide it. */
+static void require_unused(const char *directory, const char *as_given)
+{
+    bool is_used = false;
+    DIR *listing = opendir(directory);
+    for (const struct dirent *entry; listing && !is_used && (entry = readdir(listing));)
+        is_used = strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
+    if (listing)
+        closedir(listing);
+    char *parent = text_format("%s/..", directory);
+    struct stat own, above;
+    bool is_mounted =
+        stat(directory, &own) == 0 && stat(parent, &above) == 0 && own.st_dev != above.st_dev;
+    free(parent);
+    /* A container's volume is a mount too, and is a usual place for this one. */
+    enum { FUSE_TYPE = 0x65735546 };
+    struct statfs system;
+    if (is_mounted && statfs(directory, &system) == 0 && system.f_type == FUSE_TYPE)
+        fail("%s: something is already mounted here; unmount it with fusermount3 -u", as_given);
+    if (is_used)
+        fail("%s: the mount would hide what is here; mount on an empty directory", as_given);
+}
+
 static const char *default_spool(void)
 {
     const char *directory = getenv("TMPDIR");
@@ -59,6 +84,8 @@ static void run(struct command_line *line)
     struct span rest = span_of(spool);
     if (!mounting.read_only && take(&rest, directory) && (span_is_empty(rest) || *rest.at == '/'))
         fail("%s: the mount would cover its own spool; give --spool another directory", spool);
+    require_unused(directory, line->operands[1]);
+    mounting.url = line->operands[0];
     mounting.root = webhdfs_address(remote.client)->path;
     mounting.directory = directory;
     mounting.spool = spool;

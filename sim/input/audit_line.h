@@ -4,6 +4,12 @@
 
 #include "input/text.h"
 
+/* A path may start with this and a file's id. 16385 is the root's in every HDFS, so the second only
+ * spells a path differently: a mount asks for the status of that, to have its reads logged by name.
+ */
+#define AUDIT_BY_ID "/.reserved/.inodes/"
+#define AUDIT_MOUNT_READS AUDIT_BY_ID "16385"
+
 struct audit_line {
     struct span prefix, user, command, source, destination;
     struct span context; /* empty if there is none */

@@ -34,6 +34,7 @@ struct audit_reader {
     struct text name, decoded;
     uint64_t calls, opens, denied, cut, first_cut, step_back;
     double previous, latest;
+    bool has_mounts;
 };
 
 bool is_audit_log(struct source *source)
@@ -109,13 +110,24 @@ static void read_open(struct audit_reader *reader, const struct audit_line *line
         reader->openings[number] = (struct opening){pair[0], pair[1], time};
 }
 
-static void read_call(struct audit_reader *reader, const struct audit_line *line)
+/* Asking WebHDFS where blocks are is logged as an open, and a real read through it is logged once
+ * more, by its DataNode. A mount opens files by id, having first named each, which is its read. */
+static bool is_read(struct audit_reader *reader, struct audit_line *line)
+{
+    if (span_equals(line->command, "getfileinfo") &&
+        span_starts(line->source, AUDIT_MOUNT_READS "/")) {
+        line->source.at += strlen(AUDIT_MOUNT_READS);
+        return reader->has_mounts = true;
+    }
+    return span_equals(line->command, "open") && !line->is_webhdfs &&
+           !(reader->has_mounts && span_starts(line->source, AUDIT_BY_ID));
+}
+
+static void read_call(struct audit_reader *reader, struct audit_line *line)
 {
     /* Clocks go back by an hour each autumn. */
     const double most_step_back = 2 * 3600;
-    /* Asking WebHDFS where blocks are is logged as an open, and a real read through it is logged
-     * once more, by its DataNode. */
-    bool is_open = span_equals(line->command, "open") && !line->is_webhdfs;
+    bool is_open = is_read(reader, line);
     double time = audit_line_time(line);
     if (time < reader->previous - most_step_back && !reader->step_back)
         reader->step_back = reader->source->line;

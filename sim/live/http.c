@@ -200,7 +200,8 @@ static enum http_outcome outcome_of(const struct transfer *transfer, CURLcode co
         return HTTP_INVALID;
     long sent = 0;
     GET(REQUEST_SIZE, &sent);
-    if (sent == 0)
+    /* When a kept connection turns out dead, libcurl makes another, but counts what it had sent. */
+    if (sent == 0 || code == CURLE_COULDNT_CONNECT || code == CURLE_COULDNT_RESOLVE_HOST)
         return HTTP_UNREACHED;
     return code == CURLE_ABORTED_BY_CALLBACK ? HTTP_TIMED_OUT : HTTP_BROKEN;
 }

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/words.h"
+#include "input/audit_line.h"
 #include "live/blocks.h"
 #include "live/files.h"
 #include "mount/errors.h"
@@ -79,7 +80,7 @@ PRINTF_LIKE(1) static struct word word(const char *format, ...)
 
 static struct word inode_path(uint64_t id)
 {
-    return word("/.reserved/.inodes/%" PRIu64, id);
+    return word(AUDIT_BY_ID "%" PRIu64, id);
 }
 
 static void keep_status(void *context, const struct file_status *status)
@@ -130,6 +131,15 @@ int remote_access(struct remote *remote, const char *path, int wanted)
     int error = perform(remote, call, 0);
     /* An old gateway lacks the call, and then the read or the write will say. */
     return error == ENOTSUP || error == EINVAL ? 0 : error;
+}
+
+void remote_note_read(struct remote *remote, const char *path)
+{
+    char *marked = text_format(AUDIT_MOUNT_READS "%s", path);
+    struct webhdfs_call call = {.op = "GETFILESTATUS", .path = marked};
+    struct fault fault;
+    (void)webhdfs_call(remote->client, &call, NULL, &fault); /* the read reports its own failure */
+    free(marked);
 }
 
 struct download {

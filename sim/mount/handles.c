@@ -133,9 +133,12 @@ static int prepare_reader(struct handle *handle)
     pthread_mutex_lock(&node->loading);
     if (!node->joined.sources)
         error = joined_load(node->volume->remote, &node->view, node_discarded(node), &node->joined);
-    if (!error && !handle->reader)
+    bool is_first = !error && !handle->reader;
+    if (is_first)
         handle->reader = reader_open(&node->joined);
     pthread_mutex_unlock(&node->loading);
+    if (is_first)
+        remote_note_read(node->volume->remote, node->path);
     return error;
 }
 

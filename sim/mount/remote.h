@@ -52,6 +52,9 @@ int remote_list(struct remote *remote, const char *path, struct entries *entries
 /* `wanted` is a set of R_OK, W_OK and X_OK. */
 int remote_access(struct remote *remote, const char *path, int wanted);
 
+/* Have the NameNode's audit log show that this file is being read. */
+void remote_note_read(struct remote *remote, const char *path);
+
 /* These name a file by its id, so a rename cannot put another in its place. A read is one request,
  * and gives all the bytes or fails. */
 int remote_read(struct remote *remote, uint64_t id, uint64_t offset, uint64_t length,

@@ -328,8 +328,12 @@ void serve(struct remote *remote, const struct mounting *mounting)
 {
     struct served served = {{remote, mounting->spool, PTHREAD_MUTEX_INITIALIZER, NULL},
                             mounting->root};
-    char *words[] = {(char[]){"berth"}, (char[]){"-ofsname=hdfs,subtype=berth"}, (char[]){"-oro"}};
-    struct fuse_args arguments = FUSE_ARGS_INIT(mounting->read_only ? 3 : 2, words);
+    char *name = text_format("fsname=%s", mounting->url), *options = NULL;
+    if (fuse_opt_add_opt_escaped(&options, name) != 0 ||
+        fuse_opt_add_opt(&options, mounting->read_only ? "subtype=berth,ro" : "subtype=berth") != 0)
+        out_of_memory();
+    char *words[] = {(char[]){"berth"}, (char[]){"-o"}, options};
+    struct fuse_args arguments = FUSE_ARGS_INIT(3, words);
     struct fuse *fuse = fuse_new(&arguments, &operations, sizeof operations, &served);
     if (!fuse || fuse_mount(fuse, mounting->directory) != 0)
         fail("%s: FUSE cannot mount here; install fuse3, and check that you may write to this "
@@ -345,6 +349,8 @@ void serve(struct remote *remote, const struct mounting *mounting)
     fuse_unmount(fuse);
     fuse_destroy(fuse);
     fuse_opt_free_args(&arguments);
+    free(options);
+    free(name);
     if (result < 0)
         fail("%s: FUSE failed, and the directory is unmounted; mount it again",
              mounting->directory);

@@ -5,6 +5,7 @@
 #include "mount/remote.h"
 
 struct mounting {
+    const char *url;       /* for the table of mounts */
     const char *root;      /* in HDFS */
     const char *directory; /* this and the next are local, and absolute */
     const char *spool;

@@ -16,7 +16,7 @@ import unittest
 import urllib.parse
 from pathlib import Path
 
-from fixture import MIB, LiveCase, wait_until
+from fixture import MIB, Cluster, LiveCase, wait_until
 from launcher import ISOLATED, MPIRUN, can_isolate
 from support import BERTH, rows
 
@@ -153,6 +153,33 @@ class Reading(MountCase):
         self.end(self.mount())  # skips where mounting is not allowed
         self.call("mount", self.url, "m")
         self.assertEqual(os.listdir(self.dir / "m"), ["f"])
+        self.assertIn(f"{self.url} {self.dir / 'm'} fuse.berth", Path("/proc/mounts").read_text())
+        self.refuses(1, "already mounted", "mount", self.url, "m")
+        (self.dir / "used" / "file").mkdir(parents=True)
+        self.refuses(1, "would hide", "mount", self.url, "used")
+
+    def test_place_sees_reads_in_the_audit_log(self):
+        for name, blocks in (("read", 3), ("written", 4), ("listed", 8)):
+            self.hdfs.write(f"{self.home}/{name}", bytes=512 * blocks, block=512)
+        here = self.mount()
+        start = len(self.hdfs.audit_log())
+        (here / "read").read_bytes()
+        (here / "written").open("ab").close()
+        (here / "listed").stat()
+        self.write("audit.log", self.hdfs.audit_log()[start:])
+        jobs = self.json("place --history audit.log", self.url)["jobs"]
+        self.assertEqual([job["blocks"] for job in jobs], [3])
+
+    def test_a_name_node_that_has_gone_is_ehostdown(self):
+        cluster = Cluster(self.dir / "own").start("--nodes", 1)
+        self.addCleanup(cluster.stop)
+        (self.dir / "m").mkdir()
+        self.addCleanup(unmount, self.dir / "m")
+        self.call("mount --hdfs-retries 0", cluster.url, "m")
+        os.listdir(self.dir / "m")  # which leaves a connection to find dead
+        cluster.stop()
+        for _ in range(2):
+            self.assertErrno(errno.EHOSTDOWN, os.stat, self.dir / "m" / "f")
 
 
 class Writing(MountCase):

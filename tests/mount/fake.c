@@ -117,6 +117,11 @@ int remote_list(struct remote *remote, const char *path, struct entries *entries
     return leave(remote, error);
 }
 
+void remote_note_read(struct remote *remote, const char *path)
+{
+    (void)remote, (void)path;
+}
+
 int remote_access(struct remote *remote, const char *path, int wanted)
 {
     (void)wanted;

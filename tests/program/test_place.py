@@ -232,6 +232,18 @@ class Histories(Case):
         (self.dir / "h.gz").write_bytes(gzip.compress("".join(lines).encode()))
         self.assertEqual(len(self.json("place l.csv --history h.gz")["jobs"]), 3)
 
+    def test_a_read_through_a_mount_counts_by_its_name(self):
+        by_id = call("10:00:01", "open", "/.reserved/.inodes/16437")
+        lines = [
+            call("10:00:00", "getfileinfo", "/.reserved/.inodes/16385/b"),
+            call("10:00:01", "getfileinfo", "/.reserved/.inodes/163850/a"),
+            by_id,
+        ]
+        self.assertEqual(self.jobs(lines), [("ann 2024-05-01 10:00:00", 2)])
+        self.assertNotIn("left out", self.call("place l.csv --history h").stderr)
+        self.jobs([call("10:00:00", "open", "/a"), by_id])
+        self.assertIn("left out 1 path", self.call("place l.csv --history h").stderr)
+
     def test_the_tasks_of_a_job_have_different_contexts(self):
         forms = {
             "job_17_0004": "mr_attempt_17_0004_m_00000{}_0",
