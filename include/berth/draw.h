@@ -200,14 +200,13 @@ static inline berth_status berth_draw(const berth_layout *layout, const berth_wo
                                       const berth_move_options *options, berth_move *moves,
                                       berth_move_result *result)
 {
-    berth_move_options given;
-    BERTHI_OPTIONS(given, options);
-    berth_status status = berthi_mover_check(layout, workers, moves, result);
-    if (status != BERTH_OK || !grouping || grouping->block_count != layout->block_count)
-        return status != BERTH_OK ? status : BERTH_INVALID;
-    berth_draw_step_options step = {given.allocator};
-    berthi_scratch scratch = berthi_scratch_open(given.allocator);
-    berthi_mover mover = berthi_mover_make(&scratch, layout, &given, moves);
+    berthi_scratch scratch;
+    berthi_mover mover;
+    berth_status status =
+        berthi_mover_open(&mover, &scratch, layout, workers, grouping, options, moves, result);
+    if (status != BERTH_OK)
+        return status;
+    berth_draw_step_options step = {scratch.allocator};
     berthi_crews crews = berthi_crews_make(&scratch, layout, workers);
     uint32_t count = berth_draw_count(grouping), size = 0;
     uint32_t *nodes = BERTHI_TAKE(&scratch, uint32_t, layout->node_count);

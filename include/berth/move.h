@@ -26,6 +26,7 @@ typedef struct berth_move_options {
         *room; /* [node_count]: the bytes that may arrive, with 0 closing a node; NULL: any */
     const bool *pinned; /* [block_count]: blocks that must stay; NULL: none */
     uint64_t budget;    /* the most bytes to move; 0: no limit */
+    uint32_t disks;     /* in each node, for berth_scatter; 0 is 1 */
     berth_allocator allocator;
 } berth_move_options;
 

@@ -16,20 +16,21 @@ const char *method_name(enum method method)
 }
 
 static berth_move_result run_method(const struct relayout *relayout, const berth_workers *workers,
-                                    const berth_grouping *grouping,
-                                    const berth_move_options *options, berth_move *moves)
+                                    const berth_grouping *grouping, berth_move_options options,
+                                    berth_move *moves)
 {
+    options.disks = relayout->scenario->hardware.disks;
     const berth_layout *layout = &relayout->data->layout;
     berth_move_result result = {0};
     if (relayout->method != METHOD_REPAIR) {
         require((relayout->method == METHOD_DRAW ? berth_draw : berth_scatter)(
-            layout, workers, grouping, options, moves, &result));
+            layout, workers, grouping, &options, moves, &result));
         return result;
     }
     bool *given = NEW(bool, layout->block_count);
     for (uint32_t block = 0; block < layout->block_count; block++)
         given[block] = grouping->column_of_block[block] != BERTH_NONE;
-    require(berth_relocate(layout, workers, given, options, moves, &result));
+    require(berth_relocate(layout, workers, given, &options, moves, &result));
     free(given);
     return result;
 }
@@ -43,7 +44,7 @@ static berth_move_result plan_moves(const struct relayout *relayout, const berth
     berth_move_options options = {.room = limits->budget ? limits->room : closed,
                                   .pinned = limits->pinned,
                                   .budget = limits->budget};
-    berth_move_result result = run_method(relayout, workers, grouping, &options, moves);
+    berth_move_result result = run_method(relayout, workers, grouping, options, moves);
     free(closed);
     return result;
 }
@@ -154,7 +155,9 @@ static bool is_held_back(const struct relayout *relayout, const berth_workers *w
 {
     if (relayout->method != METHOD_SCATTER)
         return relayout->result.forgone > 0;
-    return run_method(relayout, workers, &relayout->grouping, NULL, relayout->moves).move_count > 0;
+    berth_move_options unlimited = {0};
+    return run_method(relayout, workers, &relayout->grouping, unlimited, relayout->moves)
+               .move_count > 0;
 }
 
 static enum verdict judge(const struct relayout *relayout, const berth_workers *workers)

@@ -1,6 +1,7 @@
 #include <berth/draw.h>
 #include <berth/relocate.h>
 #include <berth/scatter.h>
+#include <berth/spread.h>
 
 #include "histories.h"
 #include "support/allocator.h"
@@ -88,7 +89,8 @@ TEST(every_method_keeps_every_rule)
         uint32_t limits = berth_rng_below(&rng, 8);
         berth_move_options options = {.room = limits & 1 ? room : NULL,
                                       .pinned = limits & 2 ? pinned : NULL,
-                                      .budget = limits & 4 ? berth_rng_below(&rng, 100) : 0};
+                                      .budget = limits & 4 ? berth_rng_below(&rng, 100) : 0,
+                                      .disks = berth_rng_below(&rng, 4)};
         struct outcome out;
         REQUIRE(plan((enum method)(round % METHODS), &world, &options, &out) == BERTH_OK);
         check_rules(&world, &options, &out);
@@ -211,6 +213,53 @@ TEST(a_budget_goes_to_the_job_that_runs_most)
     berth_grouping_free(&grouping);
 }
 
+/* Half the nodes hold just their share of one job, and the others all of the spare replicas. Gives
+ * the fewest reads that the busiest disk can have after scatter, in the mean over random disks. */
+static double turns_after_scatter(uint32_t assumed_disks)
+{
+    enum { HALF = 5, DISKS = 4, COUNT = 2 * HALF * DISKS * 5, TRIALS = 50 };
+    uint32_t start[COUNT + 1] = {0}, node[3 * COUNT], disk[3 * COUNT], read[COUNT];
+    for (uint32_t block = 0; block < COUNT; block++) {
+        for (uint32_t copy = 0; copy < 3; copy++)
+            node[3 * block + copy] = (block + copy) % HALF + (copy == 0 && block % 2 ? HALF : 0);
+        start[block + 1] = start[block] + 3;
+        read[block] = block;
+    }
+    berth_grouping grouping = {0};
+    berth_history history = {1, (uint32_t[]){0, COUNT}, read, 0, NULL};
+    berth_move moves[COUNT];
+    berth_move_result result;
+    uint32_t worker[2 * HALF * DISKS];
+    for (uint32_t i = 0; i < 2 * HALF * DISKS; i++)
+        worker[i] = i / DISKS;
+    REQUIRE(berth_grouping_init(&grouping, COUNT, &history, NULL) == BERTH_OK);
+    REQUIRE(berth_scatter(&(berth_layout){COUNT, 2 * HALF, start, node, NULL, NULL},
+                          &(berth_workers){2 * HALF * DISKS, worker}, &grouping,
+                          &(berth_move_options){.disks = assumed_disks}, moves,
+                          &result) == BERTH_OK);
+    berth_grouping_free(&grouping);
+    for (const berth_move *move = moves; move < moves + result.move_count; move++)
+        for (uint32_t r = start[move->block]; r < start[move->block + 1]; r++)
+            node[r] = node[r] == move->from ? move->to : node[r];
+
+    berth_rng rng = berth_rng_seed(6);
+    double turns = 0, bound = 0;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        for (uint32_t r = 0; r < 3 * COUNT; r++)
+            disk[r] = node[r] * DISKS + berth_rng_below(&rng, DISKS);
+        berth_layout by_disk = {COUNT, 2 * HALF * DISKS, start, disk, NULL, NULL};
+        REQUIRE(berth_spread_bound(&by_disk, NULL, &bound) == BERTH_OK);
+        turns += ceil(bound - 1e-6);
+    }
+    return turns / TRIALS;
+}
+
+TEST(spare_replicas_keep_all_disks_busy)
+{
+    assert_true(turns_after_scatter(1) > 5.9);
+    assert_true(turns_after_scatter(4) < 5.2); /* 5 is the least there can be */
+}
+
 TEST(without_memory_the_outputs_are_untouched)
 {
     berth_rng rng = berth_rng_seed(5);
@@ -222,9 +271,9 @@ TEST(without_memory_the_outputs_are_untouched)
         for (size_t refuse = 1;; refuse++) {
             struct ledger ledger = {.refuse = refuse};
             memcpy(&out, &blank, sizeof out);
-            berth_status status =
-                plan((enum method)(round % METHODS), &world,
-                     &(berth_move_options){.allocator = ledger_allocator(&ledger)}, &out);
+            berth_status status = plan(
+                (enum method)(round % METHODS), &world,
+                &(berth_move_options){.disks = 2, .allocator = ledger_allocator(&ledger)}, &out);
             assert_int_equal(ledger.live, 0);
             assert_int_equal(status, ledger.requests < refuse ? BERTH_OK : BERTH_NO_MEMORY);
             if (status == BERTH_OK)
@@ -258,6 +307,7 @@ int main(void)
         cmocka_unit_test(a_repair_spares_pinned_blocks_and_then_bytes),
         cmocka_unit_test(for_one_job_scatter_moves_as_few_as_a_repair),
         cmocka_unit_test(a_budget_goes_to_the_job_that_runs_most),
+        cmocka_unit_test(spare_replicas_keep_all_disks_busy),
         cmocka_unit_test(without_memory_the_outputs_are_untouched),
         cmocka_unit_test(empty_and_bad_arguments),
     };

@@ -2,6 +2,7 @@
 #ifndef BERTH_DETAIL_MOVER_H
 #define BERTH_DETAIL_MOVER_H
 
+#include "../history.h"
 #include "../move.h"
 #include "holdings.h"
 
@@ -50,6 +51,27 @@ static inline berthi_mover berthi_mover_make(berthi_scratch *scratch, const bert
                 berth_block_bytes(layout, block);
     }
     return mover;
+}
+
+/* Check the arguments of a method that learns from a history, and begin. Unless this fails, the
+ * scratch is to be closed, and the mover is usable unless scratch->failed. */
+static inline berth_status berthi_mover_open(berthi_mover *mover, berthi_scratch *scratch,
+                                             const berth_layout *layout,
+                                             const berth_workers *workers,
+                                             const berth_grouping *grouping,
+                                             const berth_move_options *options, berth_move *moves,
+                                             const berth_move_result *result)
+{
+    berth_status status = berthi_mover_check(layout, workers, moves, result);
+    if (status != BERTH_OK)
+        return status;
+    if (!grouping || grouping->block_count != layout->block_count)
+        return BERTH_INVALID;
+    berth_move_options given;
+    BERTHI_OPTIONS(given, options);
+    *scratch = berthi_scratch_open(given.allocator);
+    *mover = berthi_mover_make(scratch, layout, &given, moves);
+    return BERTH_OK;
 }
 
 static inline bool berthi_mover_may_move(const berthi_mover *mover, uint32_t block)

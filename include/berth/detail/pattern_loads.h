@@ -44,6 +44,12 @@ static inline uint32_t berthi_load(const berthi_loads *loads, uint32_t node)
     return loads->load[berthi_loads_slot(loads, node)];
 }
 
+/* A hashed table is small, and its slot is not known without reading it. */
+static inline void berthi_load_prefetch(const berthi_loads *loads, uint32_t node)
+{
+    BERTHI_PREFETCH(loads->load + (loads->key ? 0 : node));
+}
+
 /* Gives the new load. */
 static inline uint32_t berthi_loads_raise(berthi_loads *loads, uint32_t node)
 {

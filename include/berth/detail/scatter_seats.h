@@ -23,6 +23,7 @@ typedef struct berthi_seating {
     uint32_t *seat; /* by the pattern's blocks; NULL if the pattern is left out */
     berthi_loads loads;
     uint32_t quota;
+    uint32_t late; /* blocks that cost something */
     double worth;
     bool is_stale; /* a move may have made better seats possible */
 } berthi_seating;
@@ -134,6 +135,22 @@ static inline uint32_t berthi_next_cost(const berthi_seats *seats, const berthi_
     return berthi_layer_cost(seats, seating, node, berthi_load(&seating->loads, node) + 1);
 }
 
+/* Either node may be BERTH_NONE. */
+static inline void berthi_seat_change(const berthi_seats *seats, berthi_seating *seating,
+                                      uint32_t *seat, uint32_t node)
+{
+    if (node != *seat) {
+        seating->late -= berthi_seat_cost(seats, seating, *seat) > 0;
+        if (*seat != BERTH_NONE)
+            berthi_loads_lower(&seating->loads, *seat);
+        if (node != BERTH_NONE)
+            berthi_loads_raise(&seating->loads, node);
+        seating->late += berthi_seat_cost(seats, seating, node) > 0;
+        *seat = node;
+    }
+    seating->is_stale = seating->late > 0;
+}
+
 /* Fill the subset with the blocks that have at least a quarter of the size of the block that a
  * random byte lies in. Gives the number of all. */
 static inline uint32_t berthi_seats_gather(berthi_seats *seats, const berth_layout *layout,
@@ -187,6 +204,7 @@ static inline void berthi_seats_settle(berthi_seats *seats, const berth_layout *
     berthi_seating *seating = &seats->pattern[pattern];
     uint32_t count = berthi_seats_gather(seats, layout, pattern);
     seating->is_stale = false;
+    seating->late = 0;
     if (seats->subset.layout.block_count == 0)
         return;
     seating->quota = (seats->subset.layout.block_count - 1) / seats->crews.worker_count + 1;
@@ -203,6 +221,7 @@ static inline void berthi_seats_settle(berthi_seats *seats, const berth_layout *
                                               berthi_loads_raise(&seating->loads, node));
         highest = cost > highest ? cost : highest;
         total += cost;
+        seating->late += cost > 0;
     }
     if (seating->worth == 0)
         seating->worth = seats->grouping->pattern_jobs[pattern] * (total > 0 ? highest / total : 1);

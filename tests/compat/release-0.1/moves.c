@@ -82,6 +82,7 @@ static void planners(const berth_grouping *grouping)
     options.room = room;
     options.pinned = pinned;
     options.budget = 300;
+    options.disks = 1;
     options.allocator = counted();
     berth_move moves[BLOCKS] = {{0, 0, 0}};
     ZEROED(berth_move_result, result);

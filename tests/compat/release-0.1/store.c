@@ -48,6 +48,7 @@ int main(void)
     ZEROED(berth_io_method, method);
     method.name = "memory";
     method.context = &memory;
+    method.gets_ranges = false;
     method.open = open_memory;
     method.put = put;
     method.get = get;
