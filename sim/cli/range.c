@@ -28,7 +28,7 @@ static bool continues_number(const char *unit)
 {
     char *joined = text_format("1%s", unit), *end;
     (void)strtod(joined, &end);
-    bool continues = end > joined + 1;
+    bool continues = strlen(end) < strlen(unit);
     free(joined);
     return continues;
 }

@@ -190,7 +190,6 @@ class Sweeps(Case):
             ("nodes=0..4:x2", "start above 0"),
             ("latency=1s..4s", "add a step"),
             ("latency=1e-3e-999..2s:1s", "write a range"),
-            ("latency=1 2..3 2:1 2", "write a range"),
             ("block-size=1..4MB:1MB", "a unit of one kind"),
             ("seed=1..1e14", "more than 10,000 points"),
             ("seed=1..101 --vary nodes=1..100", "more than 10,000 points"),
@@ -199,6 +198,7 @@ class Sweeps(Case):
             ("seed=1..13 --vary nodes=1..13 --plot p.svg", "13 panels"),
         ]:
             self.refuses(2, cause, f"simulate --vary {flags}")
+        self.refuses(2, "write a range", "simulate --vary", "latency=1 2..3 2:1 2")
 
     def test_all_points_are_checked_before_any_runs(self):
         line = "simulate --record runs --vary nodes=8,2"
