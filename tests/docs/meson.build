@@ -1,1 +1,7 @@
-test('samples', find_program('python3'), args: files('test_samples.py'), timeout: 300, suite: 'headers')
+foreach name : ['blocks', 'samples']
+  test(name, python,
+    args: files('test_' + name + '.py'),
+    env: {'PYTHONDONTWRITEBYTECODE': '1'},
+    timeout: 300,
+    suite: name == 'samples' ? 'headers' : 'docs')
+endforeach

@@ -11,8 +11,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+sys.path.append(str(Path(__file__).resolve().parents[1] / "program"))
+from manual import PAGES, ROOT, blocks  # noqa: E402
+
 SHOW_PLAN = 'printf("%u, %u, %u", worker_of_block[0], worker_of_block[1], worker_of_block[2]);'
 
 
@@ -66,9 +67,7 @@ faults = []
 with tempfile.TemporaryDirectory() as scratch:
     for page in PAGES:
         text = page.read_text()
-        found = [
-            sample_fault(sample, scratch) for sample in re.findall(r"(?ms)^```c\n(.*?)^```", text)
-        ]
+        found = [sample_fault(block.text, scratch) for block in blocks(text) if block.label == "c"]
         found += [
             link_fault(page, link) for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", text)
         ]

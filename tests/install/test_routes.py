@@ -1,28 +1,24 @@
-"""Each way of getting Berth, from outside the checkout: test_routes.py BUILD_DIRECTORY [TEST]...
+"""Each way of getting Berth, from outside the checkout: test_routes.py [TEST]...
 
 The git and tarball routes take the last commit, not the working tree.
 """
 
 import os
-import re
 import shutil
-import subprocess
 import sys
 import tempfile
 import unittest
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
-BUILD = Path(sys.argv.pop(1)).resolve()
-MANUAL = (ROOT / "docs/installing.md").read_text().replace("BERTH_GIT_URL", ROOT.as_uri())
+sys.path.append(str(Path(__file__).resolve().parents[1] / "program"))
+from manual import ROOT, sample, shell  # noqa: E402
+
+BUILD = ROOT / "build"
+OUR_URL = {"BERTH_GIT_URL": ROOT.as_uri()}
 CMAKE_START = """cmake_minimum_required(VERSION 3.14)
 project(user C)
 add_executable(scheduler scheduler.c)
 """
-
-
-def sample(language):
-    return re.search(rf"(?s)```{language}\n(.*?)```", MANUAL)[1]
 
 
 class Routes(unittest.TestCase):
@@ -33,17 +29,7 @@ class Routes(unittest.TestCase):
         shutil.copy(ROOT / "examples/scheduler.c", self.dir)
 
     def sh(self, command, **environment):
-        done = subprocess.run(
-            ["bash", "-euo", "pipefail", "-c", command],
-            cwd=self.dir,
-            env={**os.environ, **environment},
-            capture_output=True,
-            text=True,
-        )
-        self.assertEqual(
-            done.returncode, 0, f"{command}\n{done.stdout[-3000:]}{done.stderr[-3000:]}"
-        )
-        return done.stdout
+        return shell(command, self.dir, env=environment)
 
     def check_example(self, program):
         self.assertEqual(self.sh(program), self.sh(str(BUILD / "examples/scheduler")))
@@ -60,6 +46,14 @@ class Routes(unittest.TestCase):
         )
         self.check_example("./by-pkg-config")
 
+    def test_the_first_commands_of_the_readme(self):
+        (BUILD / "demo.svg").unlink(missing_ok=True)
+        one_suite = {"scripts/test": "scripts/test --suite examples --logbase readme"}
+        said = shell(sample("first-commands", one_suite), ROOT)
+        self.assertIn("times as fast", said)
+        self.assertIn("</svg>", (BUILD / "demo.svg").read_text())
+        self.assertRegex(said, r"\nOk: +[1-9](.|\n)*\nFail: +0")
+
     def test_a_plain_copy(self):
         shutil.copytree(ROOT / "include", self.dir / "include")
         self.sh("cc -std=c11 -Iinclude scheduler.c -lm")
@@ -67,7 +61,7 @@ class Routes(unittest.TestCase):
 
     def test_a_meson_wrap_needs_no_library(self):
         (self.dir / "subprojects").mkdir()
-        (self.dir / "subprojects/berth.wrap").write_text(sample("ini"))
+        (self.dir / "subprojects/berth.wrap").write_text(sample("meson-wrap", OUR_URL))
         (self.dir / "meson.build").write_text(
             "project('user', 'c')\n"
             "executable('scheduler', 'scheduler.c', dependencies: dependency('berth'))\n"
@@ -77,12 +71,12 @@ class Routes(unittest.TestCase):
         self.check_example("out/scheduler")
 
     def test_fetch_content(self):
-        (self.dir / "CMakeLists.txt").write_text(CMAKE_START + sample("cmake"))
+        (self.dir / "CMakeLists.txt").write_text(CMAKE_START + sample("fetch-content", OUR_URL))
         self.sh("cmake -G Ninja -B out && cmake --build out")
         self.check_example("out/scheduler")
 
     def test_meson_install_survives_a_move(self):
-        self.sh(f"meson install -C '{BUILD}' --no-rebuild --destdir $PWD/staged")
+        shell(sample("meson-install"), ROOT, {"sudo": '"$@"'}, {"DESTDIR": f"{self.dir}/staged"})
         prefix = next(self.dir.glob("staged/**/bin/berth")).parents[1].rename(self.dir / "moved")
         self.check_prefix(prefix)
 
@@ -115,11 +109,9 @@ class Routes(unittest.TestCase):
             self.assertEqual(offered.strip(), expected)
 
     def test_debian_packages_from_the_tarball(self):
-        self.sh(f"meson dist -C '{BUILD}' --no-tests --allow-dirty")
-        self.sh(f"tar -xf '{BUILD}'/meson-dist/berth-*.tar.xz")
-        self.sh(
-            "cd berth-*/ && dpkg-buildpackage --no-sign -b", DEB_BUILD_OPTIONS="noopt parallel=2"
-        )
+        (self.dir / "build").symlink_to(BUILD)
+        script = sample("debian-packages", {"meson dist": "meson dist --allow-dirty"})
+        self.sh(script, DEB_BUILD_OPTIONS="noopt parallel=2")
         self.sh("for package in berth_*.deb libberth-dev_*.deb; do dpkg -x $package root; done")
         self.check_prefix(self.dir / "root/usr")
         version = self.sh("dpkg -f berth_*.deb Version")

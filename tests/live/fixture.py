@@ -9,6 +9,7 @@ import atexit
 import functools
 import json
 import os
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -97,6 +98,11 @@ class LiveCase(Case):
         self.hdfs = self.cluster()
         self.home = f"/test-{uuid.uuid4().hex[:8]}"
         self.url = self.hdfs.url + self.home
+
+    def shell(self, script, **options):
+        """Hadoop's own command reaches the test's cluster."""
+        hdfs = shlex.join(map(str, [sys.executable, ROOT / "scripts/hdfs", self.hdfs.dir]))
+        return super().shell(script, hdfs=f'{hdfs} "$@"', **options)
 
     def layout(self, source, *flags, **options):
         """The rows of a LAYOUT, as berth saves it."""

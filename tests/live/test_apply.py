@@ -8,6 +8,7 @@ import time
 
 from calling import webhdfs
 from fixture import Cluster, LiveCase
+from manual import sample
 from relay import CHECKSUM, REPLACE, Relays, reply
 from support import BERTH, mean, rows
 
@@ -89,6 +90,12 @@ class Placed(Moves):
         )
         self.assertEqual([row["state"] for row in rows(again)], ["done"] * count)
         self.assertEqual(set(relays.ops), {CHECKSUM})
+
+    def test_the_commands_in_the_docs(self):
+        said = self.shell(sample("apply-moves", {"webhdfs://namenode:9870/data": self.url}))
+        self.listed = rows(self.read("moves.csv"))
+        self.assertRegex(said, r"(?s)Nothing was changed.*moved and verified")
+        self.assert_all_moved()
 
     def test_a_run_that_is_killed_half_way_is_finished_by_the_next(self):
         half, under_way, most = len(self.listed) // 2, [], []

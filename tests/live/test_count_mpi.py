@@ -4,6 +4,7 @@ shared cluster cannot be reached, so this file runs itself there, with a cluster
 import os
 import random
 import re
+import shlex
 import subprocess
 import sys
 import unittest
@@ -11,7 +12,8 @@ from pathlib import Path
 
 from fixture import Cluster
 from launcher import ISOLATED, MPIRUN, can_isolate
-from support import BERTH, Case, main
+from manual import sample
+from support import BERTH, ROOT, Case, main
 
 PROGRAM = Path(BERTH).parent / "examples/count_mpi"
 BLOCK = 4096
@@ -71,6 +73,16 @@ class Count(Case):
         self.assertIn(f"{expected} 0 of", done.stdout)
         self.assertIn('2 of the ranks, such as rank 0 on "pod-0", match no DataNode', done.stderr)
         self.assertIn("404", self.count("probability", "/none", NODES, status=1).stderr)
+        self.follow_the_docs(expected)
+
+    def follow_the_docs(self, expected):
+        for folder in ("include", "examples"):
+            (self.dir / folder).symlink_to(ROOT / folder)
+        server = self.hdfs.url.removeprefix("webhdfs://")
+        script = sample("count-mpi", {"namenode:9870": server, "/logs/day1": "/f"})
+        mpirun = f'command {shlex.join(MPIRUN)} --timeout 200 "$@"'
+        said = self.shell(script + sample("count-mpi-names"), mpirun=mpirun)
+        self.assertEqual(said.count(expected), 2, said)
 
     @unittest.skipUnless(PROGRAM.exists() and can_isolate(), "it needs MPI and a network namespace")
     def test_each_policy_counts_the_same_records(self):

@@ -17,7 +17,8 @@ import urllib.parse
 from pathlib import Path
 
 from fixture import MIB, Cluster, LiveCase, wait_until
-from launcher import ISOLATED, MPIRUN, can_isolate
+from launcher import ISOLATED, MPIRUN, MPIRUN_ISOLATED, can_isolate
+from manual import sample
 from support import BERTH, rows
 
 
@@ -358,3 +359,29 @@ class Sharing(MountCase):
             self.assertTrue((mounts[1] / name).read_bytes() == expected)
         self.assertEqual(self.out("join", self.url).count("joined"), 2)
         self.assertTrue(self.stored("one") == self.stored("two") == expected)
+
+
+class Docs(MountCase):
+    def setUp(self):
+        super().setUp()
+        self.data = noise(2 * 4096)
+        (self.dir / "data").write_bytes(self.data)
+        self.hdfs.write(f"{self.home}/input", block=4096, **{"from": self.dir / "data"})
+
+    @unittest.skipUnless(shutil.which("mpicc") and can_isolate(), "needs Open MPI and unshare")
+    def test_an_mpi_program_between_mounting_and_joining(self):
+        self.end(self.mount())  # skips where mounting is not allowed
+        self.addCleanup(unmount, self.dir / "hdfs")
+        self.tool("mpicc", "-o", "model", Path(__file__).with_name("copy_file.c"))
+        changes = {"webhdfs://namenode:9870/user/me": self.url, "-n 64": "-n 2"}
+        self.shell(sample("mount-and-join", changes), mpirun=MPIRUN_ISOLATED)
+        self.assertTrue(self.stored("output") == self.data)
+        self.assertEqual((self.hidden(), os.listdir(self.dir / "hdfs")), ([], []))
+
+    @unittest.skipUnless(shutil.which("getfattr"), "needs getfattr, from the package attr")
+    def test_the_locations(self):
+        (self.dir / "hdfs").symlink_to(self.mount())
+        found = rows(self.shell(sample("locations")))
+        self.assertEqual(
+            [(row["offset"], len(row["hosts"].split())) for row in found], [("0", 3), ("4096", 3)]
+        )

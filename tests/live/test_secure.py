@@ -5,7 +5,8 @@ import os
 import tempfile
 
 from calling import webhdfs
-from fixture import Cluster, LiveCase
+from fixture import Cluster, LiveCase, shared_cluster
+from manual import sample
 
 
 class Secure(LiveCase):
@@ -42,6 +43,16 @@ class Secure(LiveCase):
     def test_a_ticket_is_needed_and_is_enough(self):
         self.assertEqual(self.blocks(env=self.alice), 3)
         self.refuses(1, "kinit", "inspect", self.url, "--hdfs-ca", self.ca, env=self.stranger)
+
+    def test_the_urls_in_the_docs(self):
+        plain = shared_cluster()
+        plain.write(self.home + "/events/a", bytes=5)
+        server = plain.url.removeprefix("webhdfs://")
+        changes = {"nn1:9870": server, "nn2:9870": server, "swebhdfs://nn1": self.hdfs.url}
+        changes |= {"/data": self.home, "ca.pem": self.ca}
+        said = self.shell(sample("webhdfs-urls", changes), env=self.alice)
+        self.assertRegex(said, r"^1 read of 5 B ")
+        self.assertEqual(self.json("inspect today.csv")["blocks"], 3)
 
     def test_the_authority_and_the_name_are_verified(self):
         self.refuses(1, "--hdfs-ca", "inspect", self.url, env=self.alice)

@@ -4,7 +4,7 @@ program_environment = {'BERTH': berth.full_path(), 'PYTHONDONTWRITEBYTECODE': '1
   'BERTH_SANITIZED': get_option('b_sanitize') == 'none' ? '' : '1'}
 
 foreach name : ['balanced', 'cache', 'command_line', 'curve', 'diffusion', 'index', 'inspect', 'jobs', 'own_policy', 'place',
-    'endings', 'input', 'limits',
+    'endings', 'input', 'limits', 'manual',
     'records', 'replay', 'report', 'scenarios',
     'scheduling', 'simulate', 'subset', 'what_if', 'writes']
   test(name, python,

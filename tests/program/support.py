@@ -10,12 +10,19 @@ import tempfile
 import unittest
 from pathlib import Path
 
+from launcher import can_isolate
+from manual import shell
+
 BERTH = os.path.abspath(os.environ["BERTH"])
 ROOT = Path(__file__).resolve().parents[2]
 CORPUS = Path(os.environ["BERTH_CORPUS"]) if os.environ.get("BERTH_CORPUS") else None
 SANITIZED = bool(os.environ.get("BERTH_SANITIZED"))
 POLICIES = "rank random opass balanced fifo local delay slam probability steal datanet".split()
 needs_corpus = unittest.skipUnless(CORPUS, "BERTH_CORPUS names no directory of real captures")
+
+
+def can_launch():
+    return Path(BERTH).with_name("berth-mpi.so").exists() and can_isolate()
 
 
 def rows(text):
@@ -55,6 +62,13 @@ class Case(unittest.TestCase):
         )
         self.assertEqual(done.returncode, status, f"{command}\n{done.stderr}")
         return done
+
+    def shell(self, script, env=None, **commands):
+        """The program is both berth and build/berth there."""
+        if not (self.dir / "build").exists():
+            (self.dir / "build").symlink_to(Path(BERTH).parent)
+        path = {"PATH": f"{self.dir / 'build'}:{os.environ['PATH']}"}
+        return shell(script, self.dir, commands, (env or {}) | path)
 
     def out(self, *words, **options):
         return self.call(*words, **options).stdout

@@ -8,19 +8,14 @@ import subprocess
 import time
 import unittest
 import zlib
-from pathlib import Path
 
-from launcher import ISOLATED, MPIRUN, can_isolate
-from support import BERTH, Case, main
+from launcher import ISOLATED, MPIRUN
+from support import BERTH, Case, can_launch, main
 
 SWEEP = "simulate --policy rank,delay --runs 3 --vary nodes=4,7 --vary fail=default,node1@1s"
 SINGLE = "simulate l.csv --tasks t.csv --policy rank,delay --runs 3 --compute exponential:1s"
 FORMS = ["", "--json", "--csv", "--plot -"]
 LONG = "simulate --policy rank --runs 100 --nodes 200 --threads 1 --vary seed=1..4 --csv"
-
-
-def can_launch():
-    return Path(BERTH).with_name("berth-mpi.so").exists() and can_isolate()
 
 
 def sealed(body):
