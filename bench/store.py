@@ -1,14 +1,14 @@
 """The chunk store by chunk size and by method, beside plain write, fsync and read."""
 
-import os
 import random
 import shutil
 from collections import defaultdict
 from collections.abc import Iterator
 
-from harness import Bench, Row, duration, measure
+from harness import HERE, Bench, Row, duration, measure
 
 KIB = 1024
+MPI_ALONE = HERE.parent / "tests/mpi/alone"
 CASES = [
     ("plain", 1),
     *(("posix", size * KIB) for size in (64, 256, 1024, 4096, 32768)),
@@ -20,7 +20,6 @@ ROUNDS = 9
 
 
 def rows(bench: Bench) -> Iterator[Row]:
-    os.environ.update(OMPI_MCA_ess_singleton_isolated="1", OMPI_MCA_btl="self", OMPI_MCA_pml="ob1")
     times: dict[tuple[str, int], dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     # In turns and shuffled, since a run feels the disk's moods and what ran before it.
     shuffler = random.Random(1)
@@ -30,7 +29,7 @@ def rows(bench: Bench) -> Iterator[Row]:
         folder = bench.build / "store-scratch"
         folder.mkdir(exist_ok=True)
         program = bench.program(PROGRAMS.get(method, "bench/store"))
-        run = measure([program, method, size, folder / "block"])
+        run = measure([MPI_ALONE, program, method, size, folder / "block"])
         shutil.rmtree(folder)
         for name in {"returned", *TARGETS} & set(run.figures):
             times[method, size][name].append(float(run.figures[name]))

@@ -4,6 +4,8 @@ test_dep = declare_dependency(
   compile_args: get_option('optimization') == '3' ? ['-O1'] : [],
   dependencies: [berth_dep, dependency('cmocka')])
 
+mpi_alone = find_program('mpi/alone')
+
 subdir('headers')
 subdir('examples')
 subdir('toolkit')

@@ -11,12 +11,10 @@ if adios.found()
 endif
 
 foreach name, needs : compat_programs
-  test(name, find_program('in-scratch'),
-    args: executable('compat_' + name, release / name + '.c',
-      c_args: '-O0', dependencies: [berth_dep, needs]),
-    # MPI runs as one process, which opens no port. Neither it nor ADIOS frees all that it has.
-    env: {'OMPI_MCA_ess_singleton_isolated': '1', 'OMPI_MCA_btl': 'self', 'OMPI_MCA_pml': 'ob1'}
-      + (name in ['mpi', 'adios'] ? leaky : {}),
+  test(name, mpi_alone,
+    args: [files('in-scratch'), executable('compat_' + name, release / name + '.c',
+      c_args: '-O0', dependencies: [berth_dep, needs])],
+    env: name in ['mpi', 'adios'] ? leaky : {},
     timeout: 120,
     suite: 'compat')
 endforeach

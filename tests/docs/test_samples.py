@@ -3,7 +3,6 @@
 A comment of numbers that ends a sample is what it must print, or leave in worker_of_block.
 """
 
-import os
 import re
 import shutil
 import subprocess
@@ -15,10 +14,6 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "program"))
 from manual import PAGES, ROOT, blocks  # noqa: E402
 
 SHOW_PLAN = 'printf("%u, %u, %u", worker_of_block[0], worker_of_block[1], worker_of_block[2]);'
-
-
-# One process on its own, which starts no launcher and opens no port.
-os.environ.update(OMPI_MCA_ess_singleton_isolated="1", OMPI_MCA_btl="self", OMPI_MCA_pml="ob1")
 
 
 def sample_fault(sample, directory):
@@ -41,10 +36,10 @@ def sample_fault(sample, directory):
     build = ["mpicc" if uses_mpi else "cc"]
     build += ["-std=c11", "-pedantic-errors", f"-I{ROOT}/include", f"-I{ROOT}/tests/docs"]
     build += ["-x", "c", "-", "-pthread", "-lgsl", "-lgslcblas", "-lm"]
-    for command in (build, ["./a.out"]):
+    for command in (build, [ROOT / "tests/mpi/alone", "./a.out"]):
         done = subprocess.run(command, input=source, cwd=directory, capture_output=True, text=True)
         if done.returncode or done.stderr:
-            return f"{sample}{command[0]} ended with {done.returncode}\n{done.stderr}"
+            return f"{sample}{command} ended with {done.returncode}\n{done.stderr}"
     if promised and done.stdout.strip() != promised[1]:
         return f"{sample}gives {done.stdout}"
     return None

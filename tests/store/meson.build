@@ -24,10 +24,9 @@ endforeach
 # Neither library frees all that it allocates.
 leaky = {'ASAN_OPTIONS': 'detect_leaks=0'}
 if mpi.found()
-  test('mpi_io',
-    executable('test_mpi_io', 'test_mpi_io.c', dependencies: [store_dep, mpi.as_system()]),
-    # One process on its own, which starts no launcher and opens no port.
-    env: leaky + {'OMPI_MCA_ess_singleton_isolated': '1', 'OMPI_MCA_btl': 'self', 'OMPI_MCA_pml': 'ob1'},
+  test('mpi_io', mpi_alone,
+    args: executable('test_mpi_io', 'test_mpi_io.c', dependencies: [store_dep, mpi.as_system()]),
+    env: leaky,
     timeout: 120,
     suite: 'store')
 endif
