@@ -86,7 +86,6 @@ static bool read_row(void *context, struct csv_row *row)
     RESERVE(file->source, reader->source_capacity, file->plan.count + 1);
     file->source[file->plan.count] = source;
     file->plan.reads[file->plan.count++] = read;
-    file->has_compute = row->has[COMPUTE];
     return true;
 }
 

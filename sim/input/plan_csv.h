@@ -14,7 +14,6 @@ struct plan_file {
     uint32_t *worker_node; /* [worker_names.count] */
     struct names task_names, block_names, worker_names;
     struct catalog catalog; /* nodes only, and racks where the plan has rack and source_rack */
-    bool has_compute;       /* whether the file has that column */
 };
 
 /* Read into a zeroed plan_file, which must be freed whatever the result. "-" is standard input. */

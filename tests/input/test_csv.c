@@ -97,7 +97,7 @@ TEST(a_plan_needs_four_columns)
         assert_true(read->task == BERTH_NONE && read->block == BERTH_NONE &&
                     read->disk == BERTH_NONE);
     }
-    assert_false(file.has_compute || file.catalog.rack_names.count);
+    assert_int_equal(file.catalog.rack_names.count, 0);
     plan_file_free(&file);
 }
 
@@ -113,7 +113,7 @@ TEST(a_plan_may_give_racks_disks_and_compute)
     assert_string_equal(names_get(&file.task_names, file.plan.reads[0].task), "t");
     assert_string_equal(names_get(&file.block_names, file.plan.reads[0].block), "x");
     assert_int_equal(file.plan.reads[0].disk, 3);
-    assert_true(file.has_compute && file.plan.reads[0].compute == 0.25);
+    assert_true(file.plan.reads[0].compute == 0.25);
     plan_file_free(&file);
 }
 
