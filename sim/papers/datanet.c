@@ -37,10 +37,7 @@ static void gamma_curves(struct lab *lab)
     struct curve_request request = paper_curves(CURVE_GAMMA);
     request.at = at;
     request.at_count = COUNT_OF(at);
-    request.seed = lab->seed;
-    request.threads = lab->threads;
-    struct curves curves;
-    curves_compute(&curves, &request);
+    struct curves curves = lab_curves(lab, request);
     const struct curve *curve = &curves.items[1];
     lab_claim(lab, scaled(curve->points[0].simulated[0], curve->nodes), "under-third-%u",
               curve->nodes);

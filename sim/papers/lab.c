@@ -141,6 +141,15 @@ void lab_range(struct lab *lab, double one, double other, const char *over)
     claim->range_over = text_copy(over);
 }
 
+struct curves lab_curves(const struct lab *lab, struct curve_request request)
+{
+    struct curves curves;
+    request.seed = lab->seed;
+    request.threads = lab->threads;
+    curves_compute(&curves, &request);
+    return curves;
+}
+
 struct figure *lab_figure(struct lab *lab, const char *name, const char *title, const char *caption)
 {
     struct figure *figure = NEW(struct figure, 1);

@@ -9,6 +9,7 @@
 
 #include "papers/claim.h"
 #include "papers/figure.h"
+#include "study/curve.h"
 #include "study/sweep.h"
 
 struct lab;
@@ -67,6 +68,9 @@ struct chapter chapter_of(const struct lab *lab, const struct paper *paper);
 /* Run NAME.yaml of data/papers or data/scenarios with the lab's seed. `flags` is NULL, or flags of
  * simulate with spaces between. The sweep lasts until the paper is done. */
 const struct sweep *lab_run(struct lab *lab, const char *name, const char *flags);
+
+/* Compute curves with the lab's seed. The caller frees them. */
+struct curves lab_curves(const struct lab *lab, struct curve_request request);
 
 /* The paper's number with this id, for a plot or a fit. */
 PRINTF_LIKE(2) const struct printed *lab_printed(const struct lab *lab, const char *id, ...);

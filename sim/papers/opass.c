@@ -42,10 +42,7 @@ static void local_curves(struct lab *lab)
 {
     struct curve_request request = paper_curves(CURVE_LOCAL);
     request.runs = CURVE_RUNS;
-    request.seed = lab->seed;
-    request.threads = lab->threads;
-    struct curves curves;
-    curves_compute(&curves, &request);
+    struct curves curves = lab_curves(lab, request);
     for (uint32_t i = 0; i < request.node_count; i++) {
         lab_claim(lab, beyond(&curves.items[i], 5), "over-5-local-%u", request.nodes[i]);
         if (request.nodes[i] == 128)
@@ -64,10 +61,7 @@ static void served_curve(struct lab *lab)
     request.node_count = 1;
     request.at = at;
     request.at_count = COUNT_OF(at);
-    request.seed = lab->seed;
-    request.threads = lab->threads;
-    struct curves curves;
-    curves_compute(&curves, &request);
+    struct curves curves = lab_curves(lab, request);
     lab_claim(lab, scaled(curves.items->points[0].simulated[0], nodes), "nodes-serving-1");
     lab_claim(lab, scaled(beyond(curves.items, 1), nodes / PERCENT), "nodes-over-8");
     curves_free(&curves);

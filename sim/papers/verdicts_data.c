@@ -107,13 +107,14 @@ static void write_claim(FILE *out, const struct claim *claim)
 {
     const struct printed *printed = claim->printed;
     fprintf(out, "%s/%s", printed->name, printed->id);
-    const char *texts[] = {printed->source, printed->what, printed->unit, printed->paper};
+    const char *texts[] = {printed->name, printed->source, printed->what, printed->unit,
+                           printed->paper};
     for (size_t i = 0; i < COUNT_OF(texts); i++) {
         fputc(',', out);
         csv_put_text(out, texts[i]);
     }
-    const double numbers[] = {paper_value(claim), claim->ours.mean, claim->ours.low,
-                              claim->ours.high, claim_error(claim)};
+    const double numbers[] = {paper_value(claim), printed->corrected, claim->ours.mean,
+                              claim->ours.low,    claim->ours.high,   claim_error(claim)};
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         fprintf(out, ",%s", isfinite(numbers[i]) ? show_exact(numbers[i]).text : "");
     fprintf(out, ",%s,%s,", interval_kind(claim), ruling_names[claim_ruling(claim)]);
@@ -125,7 +126,9 @@ static void write_claim(FILE *out, const struct claim *claim)
 
 void verdicts_write_csv(FILE *out, const struct lab *lab)
 {
-    fputs("id,source,what,unit,stated,paper,ours,low,high,error,interval,verdict,why\n", out);
+    fputs("id,name,source,what,unit,stated,paper,corrected,ours,low,high,error,interval,verdict,"
+          "why\n",
+          out);
     for (size_t i = 0; i < lab->claim_count; i++)
         write_claim(out, &lab->claims[i]);
 }

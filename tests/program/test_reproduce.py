@@ -105,6 +105,15 @@ class Command(Case):
         self.assertNotEqual(other["draw/holding-human"]["ours"], first["ours"])
         self.assertEqual(other["draw/holding-human"]["paper"], first["paper"])
 
+    def test_the_csv_has_all_that_the_json_has(self):
+        table, listed = rows(self.out("reproduce 2mark --csv")), reproduce("2mark")["claims"]
+        self.assertTrue(any(row["corrected"] for row in table))
+        for row, claim in zip(table, listed, strict=True):
+            self.assertCountEqual(row, claim)
+            for key, value in claim.items():
+                cell = float(row[key]) if isinstance(value, int | float) else row[key]
+                self.assertEqual(cell, "" if value is None else value, key)
+
     def test_the_folder_has_the_page_and_all_to_redo_it(self):
         table = self.out("reproduce dl-mpi --csv --out", "a b/new")
         folder = self.dir / "a b/new"
