@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/message.h"
+#include "cli/recipe.h"
 #include "cli/scenario.h"
 
 /* Only flags are checked: a scenario may be a report's settings, which state the defaults too. */
@@ -50,4 +51,27 @@ void warn_of_idle_settings(const struct command_line *line, const struct job *jo
     uint32_t nodes = cluster->node_count - cluster->store_count;
     if (least > nodes)
         warn("--least-nodes is %u, but the cluster has only %u; all are kept", least, nodes);
+}
+
+/* Reports state a generated layout's replicas on any storage, and must paste back in silence. */
+static bool has_chosen_replicas(const struct comparison *comparison)
+{
+    const struct recipe *recipe = &comparison->scenario->recipe;
+    bool is_generated = !comparison->data || dataset_is_only_jobs(comparison->data);
+    return recipe->replicas != (is_generated ? recipe_usual_replicas(recipe) : 0);
+}
+
+void warn_of_idle_replicas(const struct command_line *line, const struct sweep *sweep)
+{
+    static const char lack[] = "shared storage keeps one copy of each block, on its servers";
+    bool is_chosen = false;
+    for (uint32_t i = 0; i < sweep->point_count; i++) {
+        const struct comparison *comparison = &sweep->points[i].comparison;
+        if (comparison->scenario->storage.kind != STORAGE_SHARED)
+            return;
+        is_chosen |= has_chosen_replicas(comparison);
+    }
+    if (is_chosen)
+        warn("--replicas does nothing here, since %s", lack);
+    need(line, "re-replicate", false, lack);
 }

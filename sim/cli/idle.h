@@ -5,6 +5,7 @@
 #include "cli/command.h"
 #include "model/job.h"
 #include "policy/policy.h"
+#include "study/sweep.h"
 
 /* The part of that for which a command needs no job. */
 void warn_of_idle_basics(const struct command_line *line, const struct scenario *scenario,
@@ -13,5 +14,8 @@ void warn_of_idle_basics(const struct command_line *line, const struct scenario 
 
 void warn_of_idle_settings(const struct command_line *line, const struct job *job,
                            const struct policy *chosen, uint32_t count);
+
+/* Settings of replicas, where every point of the sweep has shared storage. */
+void warn_of_idle_replicas(const struct command_line *line, const struct sweep *sweep);
 
 #endif

@@ -85,6 +85,12 @@ static void settle_sizes(struct command_line *line, struct recipe *recipe)
         fail_usage("the layout would pass the limit of 4 EiB; use smaller blocks or fewer");
 }
 
+uint32_t recipe_usual_replicas(const struct recipe *recipe)
+{
+    uint32_t holders = recipe->nodes - recipe_new_nodes(recipe);
+    return holders < 3 ? holders : 3;
+}
+
 static void settle_recipe(struct command_line *line, struct recipe *recipe)
 {
     settle_placement(line, recipe, "skew", PLACEMENT_SKEWED, "1");
@@ -96,7 +102,7 @@ static void settle_recipe(struct command_line *line, struct recipe *recipe)
 
     uint32_t holders = recipe->nodes - recipe_new_nodes(recipe);
     settle_sizes(line, recipe);
-    line_suggest_count(line, "replicas", holders < 3 ? holders : 3);
+    line_suggest_count(line, "replicas", recipe_usual_replicas(recipe));
     if (recipe->replicas > holders)
         fail_usage("%u replicas of a block do not fit on %u %snode%s; lower --replicas or raise "
                    "--nodes",

@@ -67,6 +67,7 @@ static void show(struct simulation *simulation, const struct command_line *line)
     }
     sweep_close(&simulation->study.sweep);
     struct findings findings = findings_at(&simulation->study.sweep, 0);
+    warn_of_idle_replicas(line, &simulation->study.sweep);
     if (!findings.sweep)
         warn_of_idle_settings(line, findings.job, simulation->study.policies,
                               findings.result_count);

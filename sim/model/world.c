@@ -115,6 +115,20 @@ static void extend_roster(struct roster *roster, const struct roster *old, uint3
     }
 }
 
+/* With shared storage a replica only says that its block exists, and no block leaves with a node.
+ */
+static void keep_all_blocks(struct catalog *catalog, const bool *gone)
+{
+    uint32_t heir = 0, nodes = catalog->node_names.count;
+    while (heir < nodes && (gone[heir] || catalog->nodes[heir].state != NODE_LIVE))
+        heir++;
+    if (heir == nodes)
+        fail("no node is left to run the job; remove fewer");
+    for (uint32_t i = 0; i < catalog->replica_count; i++)
+        if (gone[catalog->replicas[i].node])
+            catalog->replicas[i].node = heir;
+}
+
 static void change_layout(struct world *world, const struct scenario *scenario, uint32_t replicas,
                           uint64_t seed)
 {
@@ -129,7 +143,11 @@ static void change_layout(struct world *world, const struct scenario *scenario, 
     berth_rng rng = berth_rng_seed(~seed);
 
     add_empty_nodes(catalog, changes->added_nodes, gone, listed);
-    uint64_t copied = replicas > 0 ? catalog_replicate(catalog, replicas, NULL, &rng) : 0;
+    uint64_t copied = 0;
+    if (scenario->storage.kind == STORAGE_SHARED)
+        keep_all_blocks(catalog, gone);
+    else if (replicas > 0)
+        copied = catalog_replicate(catalog, replicas, NULL, &rng);
     for (uint32_t node = 0; node < listed; node++)
         catalog->nodes[node].state = gone[node] ? NODE_DEAD : catalog->nodes[node].state;
     if (changes->re_replicate)

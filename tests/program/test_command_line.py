@@ -118,6 +118,20 @@ class CommandLine(Case):
         self.assertIn("no task reads", self.call("simulate --write-only --cache 1GB").stderr)
         self.assertIn("there is one job", self.call("simulate --job-order fair").stderr)
 
+    def test_replicas_on_shared_storage_draw_a_warning(self):
+        self.out("generate --nodes 4 -o l.csv")
+        for flags, idle in [
+            ("l.csv --storage shared --replicas 3", "--replicas"),
+            ("l.csv --storage shared --vary replicas=1,2", "--replicas"),
+            ("--nodes 4 --cache 1GB --replicas 2", "--replicas"),
+            ("l.csv --storage shared --remove-nodes 1 --re-replicate", "--re-replicate"),
+            ("l.csv --storage shared", None),
+            ("l.csv --vary storage=shared,local --replicas 2", None),
+            ("--nodes 4 --storage shared --replicas 3", None),  # as the report states it
+        ]:
+            said = self.call(f"simulate --runs 1 --policy fifo {flags}").stderr
+            self.assertRegex(said, f"{idle} does nothing here, since shared" if idle else "^$")
+
     def test_the_stated_flags_paste_back(self):
         page = self.out(
             "simulate --nodes 6 --remove-nodes 1 --re-replicate --write-buffer 1MB",

@@ -123,6 +123,14 @@ class WhatIf(Case):
             self.assertEqual(mean(result, "local_share"), 0)
         self.assertEqual(self.time("--storage shared --storage-rate 10GB/s"), 1)
 
+    def test_shared_storage_loses_nothing_with_a_node(self):
+        self.write("l.csv", layout("a b c cd"))
+        for flags in ["--remove-nodes a,c,d", "--remove-nodes a,b,c,d --add-nodes 1"]:
+            result = self.one(f"--storage shared --storage-rate 50MB/s {flags}")
+            self.assertEqual(mean(result, "lost_bytes"), 0)
+            self.assertClose(mean(result, "makespan_seconds"), 8)
+        self.refuses(1, "no node is left", "simulate l.csv --storage shared --remove-nodes 100%")
+
     def test_any_mix_of_changes_ends_within_its_bound(self):
         rng = random.Random(4)
         options = [
