@@ -223,7 +223,7 @@ static enum record_format find_format(const struct head *head, const struct dial
     if (choice->separator || has_extension(head->name, "csv") || has_extension(head->name, "tsv"))
         return FORMAT_CSV;
     struct span text = span_strip(head->text);
-    while (span_starts(text, "#") || span_starts(text, "//") || span_starts(text, "```")) {
+    while (is_remark(text)) {
         const char *newline = line_end(head, text.at, dialect);
         text = span_strip((struct span){newline, head->text.end});
     }

@@ -93,4 +93,10 @@ uint32_t row_count(struct row *row, const struct dialect *dialect);
  * an empty span. It lies in `room` if it had escapes. The rest of the line is not checked. */
 struct span json_key(struct span line, const char *path, struct text *room);
 
+/* Whether a line that should be JSON is a comment, or a fence of Markdown. */
+static inline bool is_remark(struct span line)
+{
+    return span_starts(line, "#") || span_starts(line, "//") || span_starts(line, "```");
+}
+
 #endif

@@ -60,6 +60,19 @@ static struct span mend(struct scanner *scanner, struct span key)
     return key;
 }
 
+/* What programs write round the records: a spreadsheet's empty row, or a remark among JSON. */
+static bool is_filler(const struct dialect *dialect, struct span line)
+{
+    if (dialect->format == FORMAT_JSONL)
+        return span_is_empty(line) || is_remark(line);
+    for (; dialect->format == FORMAT_CSV && !span_is_empty(line); line = span_strip(line))
+        if (*line.at == dialect->separator)
+            line.at++;
+        else if (!take(&line, "\"\""))
+            return false;
+    return span_is_empty(line);
+}
+
 static bool is_no_record(const struct dialect *dialect, struct span line, struct span key)
 {
     size_t length = span_length(key);
@@ -68,7 +81,7 @@ static bool is_no_record(const struct dialect *dialect, struct span line, struct
     line = span_strip(line);
     take(&line, "\ufeff");
     if (length == 0)
-        return span_is_empty(line);
+        return is_filler(dialect, line);
     return span_length(line) == dialect->header_length &&
            name_hash(line.at, span_length(line)) == dialect->header_hash;
 }

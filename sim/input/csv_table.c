@@ -1,6 +1,7 @@
 #include "input/csv_table.h"
 
 #include <ctype.h>
+#include <inttypes.h>
 
 #include "base/memory.h"
 #include "input/csv_fields.h"
@@ -35,6 +36,19 @@ bool csv_is_word(struct span text, const char *word)
         if (tolower((unsigned char)*text.at) != *word)
             return false;
     }
+}
+
+bool csv_is_total(struct span label)
+{
+    return csv_is_word(label, "total") || csv_is_word(label, "grand total") ||
+           csv_is_word(label, "sum");
+}
+
+bool csv_skip_total(const struct csv_row *row)
+{
+    warn("%s:%" PRIu64 ": the row is the sum of those above it, and is left out", row->source->name,
+         row->source->line);
+    return true;
 }
 
 static void match_columns(const struct csv_fields *fields, const struct csv_format *format,

@@ -48,4 +48,10 @@ static inline bool csv_given(const struct csv_row *row, unsigned column)
 /* Whether the text is this lower-case word, apart from case, blanks, '_', '-' and '#'. */
 bool csv_is_word(struct span text, const char *word);
 
+/* Whether a spreadsheet would label a row of sums so. */
+bool csv_is_total(struct span label);
+
+/* Warn that such a row is left out, and give true. */
+bool csv_skip_total(const struct csv_row *row);
+
 #endif

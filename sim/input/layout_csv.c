@@ -189,8 +189,7 @@ static bool is_total(const struct layout_reader *reader, const struct csv_row *r
 {
     struct span name = row->cells[BLOCK];
     return !csv_given(row, NODE) && bytes && bytes == reader->column_sum &&
-           (csv_is_word(name, "total") || csv_is_word(name, "grand total") ||
-            csv_is_word(name, "sum") || span_is_empty(name));
+           (csv_is_total(name) || span_is_empty(name));
 }
 
 static bool read_row(void *context, struct csv_row *row)
@@ -205,11 +204,8 @@ static bool read_row(void *context, struct csv_row *row)
     if ((csv_given(row, BLOCK) || csv_given(row, BYTES)) &&
         !csv_count(row, BYTES, INT64_MAX, &bytes))
         return false;
-    if (is_total(reader, row, bytes)) {
-        warn("%s:%" PRIu64 ": the row is the sum of those above it, and is left out",
-             row->source->name, row->source->line);
-        return true;
-    }
+    if (is_total(reader, row, bytes))
+        return csv_skip_total(row);
     reader->column_sum += bytes;
     if (csv_given(row, FILE_NAME))
         file = add_listed_file(&reader->novelty, &catalog->file_names, row->cells[FILE_NAME]);

@@ -153,8 +153,7 @@ static bool is_total(struct worker_reader *reader, struct span name, uint64_t sl
 {
     bool is_sum = slots == reader->column_sum;
     reader->column_sum += slots == BERTH_NONE ? 0 : slots;
-    return is_sum && (csv_is_word(name, "total") || csv_is_word(name, "grand total") ||
-                      csv_is_word(name, "sum"));
+    return is_sum && csv_is_total(name);
 }
 
 static bool read_row(void *context, struct csv_row *row)
@@ -165,11 +164,8 @@ static bool read_row(void *context, struct csv_row *row)
         (csv_given(row, SLOTS) && !csv_count(row, SLOTS, MAX_SLOTS, &slots)) ||
         (csv_given(row, SPEED) && !csv_amount(row, SPEED, &line.speed)))
         return false;
-    if (is_total(context, line.name, slots)) {
-        warn("%s:%" PRIu64 ": the row is the sum of those above it, and is left out",
-             row->source->name, row->source->line);
-        return true;
-    }
+    if (is_total(context, line.name, slots))
+        return csv_skip_total(row);
     line.slots = (uint32_t)slots;
     return add_host(context, with_colon_slots(context, line));
 }

@@ -35,7 +35,7 @@ endif
 test('commands', python,
   args: [files('test_commands.py'),
     shared_module('compat_policy', release / 'policy.c', dependencies: berth_dep)],
-  env: program_environment + {'BERTH_HAS_LIBCURL': libcurl.found().to_string()},
+  env: program_environment,
   depends: berth,
   timeout: 300,
   suite: 'compat')

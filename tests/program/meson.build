@@ -1,6 +1,7 @@
 python = find_program('python3')
 program_environment = {'BERTH': berth.full_path(), 'PYTHONDONTWRITEBYTECODE': '1',
   'XDG_CACHE_HOME': meson.current_build_dir(),
+  'BERTH_HAS_LIBCURL': libcurl.found().to_string(),
   'BERTH_SANITIZED': get_option('b_sanitize') == 'none' ? '' : '1'}
 
 foreach name : ['balanced', 'cache', 'command_line', 'curve', 'diffusion', 'index', 'inspect', 'jobs', 'own_policy', 'place',

@@ -2,7 +2,14 @@
 
 In a sample, · marks a decimal number's point, 64000000 a size, and é a name beyond ASCII."""
 
+import os
+import sys
 from dataclasses import dataclass
+
+from support import ROOT, Case
+
+sys.path.append(str(ROOT / "tests/live"))
+from name_node import name_node  # noqa: E402
 
 LAYOUT = """block,bytes,node,rack,file
 b1,64000000,né1,/r1,/é/a
@@ -34,6 +41,7 @@ class Reader:
     form: str  # "table" with a header, "rows" without one, "lines" of a report, or a "document"
     contradiction: str = ""  # a line that cannot stand after the sample
     cause: str = ""
+    takes_url: bool = False  # of a NameNode, after the file's name
 
 
 READERS = [
@@ -126,7 +134,33 @@ READERS = [
         "already given",
     ),
 ]
+if os.environ.get("BERTH_HAS_LIBCURL") != "false":
+    MOVES = "block,from,to,bytes\nblk_1,né1,n2,64000000\nblk_2,n2,n3,64000000\n"
+    READERS.append(Reader("moves", "apply --json", MOVES, "table", takes_url=True))
+
+# Files of records, which `index build` reads in place. The keys are é, b and é.
+RECORDS = [
+    Reader("table", "--key film", "id,film,stars\n1,é,0·5\n2,b,64000000\n3,é,4\n", "table"),
+    Reader(
+        "JSON Lines",
+        "--key film",
+        '{"id": 1, "film": "é"}\n{"id": 64000000, "film": "b"}\n{"film": "é"}\n',
+        "document",
+    ),
+    Reader("log", "--key 2", "GET é 200\nGET b 64000000\nPUT é 404\n", "document"),
+]
 
 
 def clean(reader):
     return reader.sample.replace("·", ".")
+
+
+class ReaderCase(Case):
+    def setUp(self):
+        super().setUp()
+        self.write("layout.csv", LAYOUT)
+        self.env = os.environ | {"no_proxy": "*"}
+        self.url = name_node(self).url
+
+    def words(self, reader, file):
+        return [*reader.command.split(), file, *[self.url] * reader.takes_url]

@@ -98,6 +98,7 @@ class Formats(Indexing):
             ('5" disk', b'3,5" disk,x\n'),
             ('"Weird Al" Y', b'4,"Weird Al" Y,x\n'),
             (None, b"\r\n"),
+            (None, b', ,""\r\n'),
             (None, b"\xef\xbb\xbfID,Film_Id,text\n"),
             ("Film_Id", b"5,Film_Id,x\n"),
             ("", b"6\n"),
@@ -167,7 +168,7 @@ class Formats(Indexing):
         self.check("t", b"\xef\xbb\xbf", keys, lines, ["--key", "repo.name"], 500)
 
     def test_json_lines_may_follow_a_comment(self):
-        self.check("t", b"", ["", "a"], [b"# k, by day\n", b'{"j":1,"k":"a"}\n'], ["--key", "k"])
+        self.check("t", b"", [None, "a"], [b"# k, by day\n", b'{"j":1,"k":"a"}\n'], ["--key", "k"])
 
     def test_several_files_each_have_their_own_columns(self):
         self.write("a.csv", "k,v\nx,1\n")

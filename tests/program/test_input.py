@@ -2,8 +2,8 @@
 
 import gzip
 
-from readers import LAYOUT, READERS, clean
-from support import Case, main, rows
+from readers import READERS, RECORDS, ReaderCase, clean
+from support import main, rows
 
 TABLES = {"table", "rows"}
 TITLED = TABLES | {"lines"}
@@ -79,11 +79,13 @@ VARIANTS = {
 }
 
 
-class Input(Case):
-    def run_on(self, reader, content, status=0):
-        self.write("layout.csv", LAYOUT)
+class Input(ReaderCase):
+    def save(self, content):
         (self.dir / "in").write_bytes(content.encode() if isinstance(content, str) else content)
-        return self.call(reader.command, "in", status=status)
+        return "in"
+
+    def run_on(self, reader, content, status=0):
+        return self.call(*self.words(reader, self.save(content)), status=status, env=self.env)
 
     def test_an_ordinary_file_gives_the_clean_result(self):
         for reader in READERS:
@@ -92,6 +94,32 @@ class Input(Case):
                 if reader.form in forms and change(reader) != clean(reader):
                     with self.subTest(reader=reader.name, variant=name):
                         self.assertEqual(self.run_on(reader, change(reader)).stdout, expected)
+
+    def test_an_ordinary_file_of_records_has_the_same_keys(self):
+        """Offsets and sizes follow the spelling. A file without usable offsets is refused."""
+        for reader in RECORDS:
+            build = f"index build {reader.command} --alpha 1 --block-size 1 -o i"
+            for name, (forms, change) in VARIANTS.items():
+                if reader.form not in forms:
+                    continue
+                with self.subTest(reader=reader.name, variant=name):
+                    self.save(change(reader))
+                    if name.startswith(("UTF-16", "gzip")):
+                        self.refuses(1, name.split()[0], build, "in")
+                        continue
+                    counts = self.json(build, "in")
+                    self.assertEqual((counts["records"], counts["records_without_key"]), (3, 0))
+                    hits = rows(self.out("index query i é b --csv"))
+                    hits.sort(key=lambda hit: int(hit["offset"]))
+                    self.assertEqual([hit["key"] for hit in hits], ["é", "b", "é"])
+
+    def test_a_row_of_totals_is_left_out(self):
+        totals = {"layout": "Total,288000000,,,", "workers": "Sum,3,", "moves": "Total,,,128000000"}
+        for reader in READERS:
+            if reader.name in totals:
+                done = self.run_on(reader, clean(reader) + totals[reader.name])
+                self.assertEqual(done.stdout, self.run_on(reader, clean(reader)).stdout)
+                self.assertIn("the sum of those above it", done.stderr)
 
     def test_a_contradiction_names_the_file_the_line_and_the_cause(self):
         for reader in READERS:

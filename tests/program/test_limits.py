@@ -7,8 +7,8 @@ import subprocess
 import unittest
 import zlib
 
-from readers import LAYOUT, READERS, clean
-from support import BERTH, Case, main
+from readers import READERS, RECORDS, ReaderCase, clean
+from support import BERTH, main
 
 MIB = 1 << 20
 
@@ -34,13 +34,13 @@ def bomb(start, line):
 
 
 @unittest.skipUnless(starts_capped(), "a sanitizer needs more address space")
-class Limits(Case):
-    def refusal(self, command, chunks, memory=1024 * MIB):
-        self.write("layout.csv", LAYOUT)
+class Limits(ReaderCase):
+    def refusal(self, words, chunks=(), memory=1024 * MIB, source="standard input"):
         with open(self.dir / "said", "w") as said:
             child = subprocess.Popen(
-                [BERTH, *command.split(), "-"],
+                [BERTH, *words],
                 cwd=self.dir,
+                env=self.env,
                 stdin=subprocess.PIPE,
                 stdout=said,
                 stderr=said,
@@ -55,13 +55,13 @@ class Limits(Case):
                 pass
         self.assertIn(child.returncode, (1, 2), self.read("said"))
         last = self.read("said").splitlines()[-1]
-        self.assertRegex(last, "^berth: standard input[:,]")
+        self.assertRegex(last, f"^berth: {source}[:,]")
         return last
 
     def each_reader(self, cause, make):
         for reader in READERS:
             with self.subTest(reader=reader.name):
-                self.assertRegex(self.refusal(reader.command, make(reader)), cause)
+                self.assertRegex(self.refusal(self.words(reader, "-"), make(reader)), cause)
 
     def test_a_cut_gzip_file(self):
         self.each_reader("cut short", lambda reader: [gzip.compress(clean(reader).encode())[:-9]])
@@ -98,8 +98,29 @@ class Limits(Case):
             (b"block,bytes,node\n", b"b@%d,1,n\n"),
             (b"", b"0. blk_@%d_1 len=1 repl=1 [/r/n:1]\n"),
         ]:
-            said = self.refusal("inspect", blocks(start, line), 256 * MIB)
+            said = self.refusal(["inspect", "-"], blocks(start, line), 256 * MIB)
             self.assertRegex(said, r"input:\d+: out of memory, as the input is too large")
+
+    def index_refusal(self, reader):
+        words = f"index build in {reader.command} --threads 2 -o i".split()
+        said = self.refusal(words, source="in")
+        self.assertFalse((self.dir / "i").exists())
+        return said
+
+    def test_records_in_gzip_are_not_unpacked(self):
+        for reader in RECORDS:
+            for packed in (gzip.compress(clean(reader).encode())[:-9], bomb(clean(reader), "\n")):
+                (self.dir / "in").write_bytes(packed)
+                self.assertIn("compressed with gzip", self.index_refusal(reader))
+
+    def test_a_record_without_end(self):
+        for reader in RECORDS:
+            with self.subTest(reader=reader.name), open(self.dir / "in", "wb") as file:
+                text = clean(reader) * 100
+                file.write(text.encode())
+                file.truncate(4096 * MIB)  # a hole, which takes no room
+                said = self.index_refusal(reader)
+                self.assertIn("in:%d: a record is longer than 256" % (text.count("\n") + 1), said)
 
     def test_nesting(self):
         for command, start in [
@@ -108,7 +129,7 @@ class Limits(Case):
             ("generate --scenario", b'{"vary":'),
         ]:
             with self.subTest(command=command):
-                said = self.refusal(command, [start * 10000])
+                said = self.refusal([*command.split(), "-"], [start * 10000])
                 self.assertRegex(said, "64 levels|nested|mapping")
 
     def test_what_flags_ask_for(self):
