@@ -47,6 +47,11 @@ void warn_of_idle_settings(const struct command_line *line, const struct job *jo
     warn_of_idle_basics(line, job->scenario, chosen, count, computes, cluster->rack_count > 1);
     need(line, "job-order", job->batch_count > 1, "there is one job; give several with --tasks");
     need(line, "cache", !job->scenario->writing.only, "no task reads; drop --write-only");
+    const struct dataset *before = job->data->change.before;
+    uint32_t holders = before ? before->layout.node_count + job->scenario->changes.added_nodes : 0;
+    if (before && !cluster->store_count && job->scenario->recipe.replicas > holders)
+        warn("--replicas is %u, but a block can have only %u, one on each node",
+             job->scenario->recipe.replicas, holders);
     uint32_t least = job->scenario->diffusion.provisioning.least;
     uint32_t nodes = cluster->node_count - cluster->store_count;
     if (least > nodes)

@@ -182,6 +182,12 @@ static void load_swim(const struct command_line *line, struct layout_input *inpu
     phase_end("read", began);
 }
 
+static bool is_named_yaml(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && (strcasecmp(dot, ".yaml") == 0 || strcasecmp(dot, ".yml") == 0);
+}
+
 static void load_catalog(struct layout_input *input, const char *path)
 {
     if (is_webhdfs_url(path)) {
@@ -192,8 +198,9 @@ static void load_catalog(struct layout_input *input, const char *path)
         return;
     }
     open_source(input, path);
-    if (!input->source->failed)
-        read_layout_from(input->source, input->job, &input->catalog);
+    if (!input->source->failed && !read_layout_from(input->source, input->job, &input->catalog) &&
+        is_named_yaml(path))
+        fail("%.400s: this is no layout; if it is a scenario, put --scenario before it", path);
     close_source(input);
 }
 

@@ -123,7 +123,7 @@ void recipe_settle(struct command_line *line, struct recipe *recipe, bool has_la
         const char *name = recipe_settings[i].name;
         if (line_given(line, name) && strcmp(name, "replicas") != 0)
             fail_usage(
-                "--%s describes a generated layout, but a layout was given; drop one of them",
-                name);
+                "--%s describes a generated layout, but a layout was given; drop one of them%s",
+                name, strcmp(name, "nodes") == 0 ? ", or use --add-nodes or --remove-nodes" : "");
     }
 }

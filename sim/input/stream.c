@@ -194,7 +194,12 @@ struct stream *stream_open(const char *path, struct error *error)
 {
     int descriptor = strcmp(path, "-") == 0 ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0) {
-        error_at(error, stream_name(path), 0, "cannot open: %s", strerror(errno));
+        if (errno == ENOENT && strstr(path, "://"))
+            error_at(error, path, 0,
+                     "this URL cannot be read; give a local file or, for a layout, the NameNode's "
+                     "web port, as in webhdfs://namenode:9870/data");
+        else
+            error_at(error, stream_name(path), 0, "cannot open: %s", strerror(errno));
         return NULL;
     }
     struct stream *stream = NEW(struct stream, 1);

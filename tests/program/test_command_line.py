@@ -54,6 +54,7 @@ class CommandLine(Case):
             ("simulate --json --plot -", "plot to a file"),
             ("simulate --path /a", "needs a layout"),
             ("simulate a.csv --nodes 3", "a layout was given"),
+            ("simulate a.csv --vary nodes=3,4", "use --add-nodes"),
             ("simulate a.csv b.csv", "too many"),
             ("plan", "needs LAYOUT"),
             ("inspect - --topology -", "cannot both"),
@@ -64,6 +65,10 @@ class CommandLine(Case):
 
     def test_a_missing_file_is_bad_input(self):
         self.refuses(1, "berth: nothing.txt: ", "inspect nothing.txt")
+
+    def test_what_is_mistaken_for_a_layout_is_named(self):
+        self.refuses(1, "as in webhdfs://", "inspect hdfs://localhost/data")
+        self.refuses(1, "put --scenario before it", "simulate", self.write("s.yaml", "nodes: 4\n"))
 
     def test_units_reach_the_settings(self):
         line = "simulate --nodes 4 --runs 1 --nic 10Gb/s --latency 5ms --hardware marmot"
@@ -114,6 +119,8 @@ class CommandLine(Case):
         self.out("generate --nodes 4 -o flat.csv")
         for flag in ["--node-wait 1s", "--speed 2", "--uplink 1Gb/s"]:
             self.assertIn("does nothing here", self.call(f"place flat.csv {flag}").stderr)
+        self.assertIn("can have only 4", self.call("simulate flat.csv --replicas 5").stderr)
+        self.assertEqual(self.call("simulate flat.csv --replicas 5 --add-nodes 1").stderr, "")
         self.assertIn("has only 4", self.call("simulate --nodes 4 --least-nodes 5").stderr)
         self.assertIn("no task reads", self.call("simulate --write-only --cache 1GB").stderr)
         self.assertIn("there is one job", self.call("simulate --job-order fair").stderr)
