@@ -3,18 +3,24 @@
 from collections.abc import Iterator
 from itertools import product
 
-from harness import Bench, Row, measure, scaling
+from harness import Bench, Row, duration, measure
 
 METHODS = ["fifo", "local", "delay", "slam", "probability", "steal", "datanet"]
-SHAPES = ["uniform", "zipf", "writer", "grown"]
+CASES = [(shape, "turn") for shape in ("uniform", "zipf", "writer", "grown")] + [
+    ("uniform", "random")
+]
+TARGET = 15
 # Under 1e5 tasks, and under 1e6.
 NODES = [("100", "100"), ("1e3", "1e3"), ("1e3", "1e4")]
 
 
+def growth(bench: Bench, method: str, shape: str, order: str, nodes: tuple[str, str]) -> str:
+    run = measure([bench.program("bench/dispatch"), method, shape, order, *nodes])
+    ratio = run.seconds / float(run.figures["small"])
+    return f"{duration(run.seconds)}, {ratio:.1f}x{'' if ratio <= TARGET else ' NO'}"
+
+
 def rows(bench: Bench) -> Iterator[Row]:
-    dispatch = bench.program("bench/dispatch")
-    for method, shape, (few, many) in product(METHODS, SHAPES, NODES):
-        small = measure([dispatch, method, shape, "1e5", few])
-        large = measure([dispatch, method, shape, "1e6", many])
-        case = {"Method": method, "Layout": shape, "Nodes": f"{few}, {many}"}
-        yield {**case, **scaling(small, large, 15)}
+    for method, (shape, order) in product(METHODS, CASES):
+        cells = {" to ".join(nodes): growth(bench, method, shape, order, nodes) for nodes in NODES}
+        yield {"Method": method, "Layout": shape, "Order": order, **cells}

@@ -87,8 +87,8 @@ static inline berth_answer berthi_delay_launch(berthi_delay *delay, uint32_t tas
 static inline berth_answer berthi_delay_choose(void *state, uint32_t worker, uint32_t node,
                                                double now)
 {
-    (void)worker;
     berthi_delay *delay = (berthi_delay *)state;
+    berthi_queues_expect(&delay->by_node, berthi_pool_later_node(&delay->pool, worker, 8));
     if (!delay->started)
         berthi_delay_restart(delay, BERTH_SAME_NODE, now);
     uint32_t task = berthi_queues_pop(&delay->by_node, &delay->pool, node);

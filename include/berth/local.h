@@ -43,9 +43,12 @@ static inline void berthi_local_shuffle_in(berthi_local *local, uint32_t node, u
 static inline void berthi_local_deal(berthi_local *local)
 {
     const berthi_holders *holders = &local->holders;
+    uint32_t slots = holders->start[local->pool.tasks.count];
     for (uint32_t task = 0; task < local->pool.tasks.count; task++) {
         local->any[local->any_count++] = task;
         for (uint32_t slot = holders->start[task]; slot < holders->start[task + 1]; slot++) {
+            if (slots - slot > BERTHI_LEAD)
+                BERTHI_PREFETCH(local->card + local->deck_end[holders->node[slot + BERTHI_LEAD]]);
             berthi_card card = {task, slot};
             local->card[local->deck_end[holders->node[slot]]++] = card;
         }
@@ -93,8 +96,11 @@ static inline void berthi_local_sweep(berthi_local *local)
 static inline berth_answer berthi_local_choose(void *state, uint32_t worker, uint32_t node,
                                                double now)
 {
-    (void)worker, (void)now;
+    (void)now;
     berthi_local *local = (berthi_local *)state;
+    uint32_t later = local->deck_end[berthi_pool_later_node(&local->pool, worker, 8)];
+    BERTHI_PREFETCH(local->card + later - (later > 0));
+    BERTHI_PREFETCH(local->card + later - (later > 6 ? 6 : 0));
     while (local->deck_end[node] > local->holders.run[node]) {
         berthi_card card = local->card[--local->deck_end[node]];
         berthi_bits_clear(local->in_deck, card.slot);

@@ -68,6 +68,8 @@ static inline berth_answer berthi_probability_choose(void *state, uint32_t worke
 {
     berthi_probability *method = (berthi_probability *)state;
     berthi_rivals *rivals = &method->rivals;
+    berthi_lottery_expect(&method->lottery, berthi_pool_later_node(&method->pool, worker, 2),
+                          berthi_pool_later_node(&method->pool, worker, 4));
     uint32_t list = rivals->backlog[node] > 0 ? node : rivals->nobody, room[3];
     berthi_entry entry = berthi_lottery_draw(&method->lottery, list);
     const uint32_t *holder;

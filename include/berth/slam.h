@@ -39,8 +39,9 @@ static inline berth_status berthi_slam_prepare(void *state, const berth_dispatch
 static inline berth_answer berthi_slam_choose(void *state, uint32_t worker, uint32_t node,
                                               double now)
 {
-    (void)worker, (void)now;
+    (void)now;
     berthi_slam *slam = (berthi_slam *)state;
+    berthi_shelves_expect(&slam->shelves, berthi_pool_later_node(&slam->pool, worker, 1));
     berthi_rivals *rivals = &slam->rivals;
     bool local = rivals->backlog[node] > 0;
     berthi_entry entry =

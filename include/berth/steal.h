@@ -36,6 +36,7 @@ static inline berth_answer berthi_steal_choose(void *state, uint32_t worker, uin
 {
     (void)now;
     berthi_steal *steal = (berthi_steal *)state;
+    berthi_queues_expect(&steal->lists, berthi_pool_later(&steal->pool, worker, 16));
     uint32_t owner = worker, task = BERTH_NONE;
     if (steal->length[worker] == 0) {
         owner = berthi_steal_victim(steal);

@@ -109,7 +109,7 @@ static inline uint32_t berthi_auction_call(berthi_auction *auction, uint32_t cou
     for (uint32_t at = 0; at < count; at++) {
         if (count - at > 16) {
             BERTHI_PREFETCH(&auction->market->start[bidders[at + 16]]);
-            BERTHI_PREFETCH_PAIRS(auction->market, bidders[at + 8]);
+            berthi_prefetch_pairs(auction->market, bidders[at + 8]);
         }
         bidders[ousted] = berthi_auction_bid(auction, bidders[at], step);
         ousted += bidders[ousted] != BERTH_NONE;

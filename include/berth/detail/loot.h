@@ -115,7 +115,7 @@ static inline uint32_t berthi_loot_scan(berthi_loot *loot, uint32_t owner, uint3
     berthi_queues *lists = loot->lists;
     uint32_t best = BERTH_NONE;
     uint64_t most = 0;
-    for (uint32_t at = lists->start[owner];
+    for (uint32_t at = lists->front[owner];
          (at = berthi_marks_next(&lists->marks, at)) < lists->start[owner + 1]; at++) {
         uint32_t task = lists->task[at];
         if (!berthi_pool_waits(pool, task)) {

@@ -44,12 +44,13 @@ static inline void berthi_lots_write(const berthi_lot *lot, const berthi_market 
             node_of_task[lot[node].held[at].id] = node;
 }
 
-/* Scans wait for memory more than they compute. This is a macro because gcc drops calls to a
- * function that only prefetches. */
-#define BERTHI_PREFETCH_PAIRS(market, task)                         \
-    (BERTHI_PREFETCH((market)->node + (market)->start[task]),       \
-     BERTHI_PREFETCH((market)->node + (market)->start[(task) + 1]), \
-     BERTHI_PREFETCH((market)->bytes + (market)->start[task]),      \
-     BERTHI_PREFETCH((market)->bytes + (market)->start[(task) + 1]))
+/* Scans wait for memory more than they compute. */
+static inline void berthi_prefetch_pairs(const berthi_market *market, uint32_t task)
+{
+    BERTHI_PREFETCH(market->node + market->start[task]);
+    BERTHI_PREFETCH(market->node + market->start[task + 1]);
+    BERTHI_PREFETCH(market->bytes + market->start[task]);
+    BERTHI_PREFETCH(market->bytes + market->start[task + 1]);
+}
 
 #endif

@@ -219,6 +219,8 @@ static inline bool berthi_lottery_try(berthi_lottery *lottery, uint32_t node, be
             return false;
         uint32_t at = end[tier] - 1;
         *entry = rivals->entry[at];
+        if (node == rivals->nobody && at - start > 6)
+            berthi_entries_expect(rivals, rivals->entry[at - 3], rivals->entry[at - 6]);
         bool waits = berthi_pool_waits(rivals->pool, entry->task);
         if (waits && berth_rng_unit(&lottery->rng) * lottery->cap[tier] >=
                          berthi_entry_worth(rivals, *entry, node)) {
@@ -232,6 +234,17 @@ static inline bool berthi_lottery_try(berthi_lottery *lottery, uint32_t node, be
             return true;
     }
     return false;
+}
+
+/* Start to fetch what a draw for `next` reads, and to learn that for `later`. */
+static inline void berthi_lottery_expect(const berthi_lottery *lottery, uint32_t next,
+                                         uint32_t later)
+{
+    const berthi_rivals *rivals = lottery->rivals;
+    BERTHI_PREFETCH(lottery->drum + later);
+    BERTHI_PREFETCH(lottery->drum + later + 1);
+    for (uint32_t back = 1; back <= 9 && back <= rivals->end[next]; back += 4)
+        BERTHI_PREFETCH(rivals->entry + rivals->end[next] - back);
 }
 
 /* Needs a waiting task in the list. */

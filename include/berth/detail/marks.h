@@ -73,6 +73,11 @@ static inline berthi_marks berthi_marks_make(berthi_scratch *scratch, uint32_t c
     }
 }
 
+static inline bool berthi_marks_has(const berthi_marks *marks, uint32_t at)
+{
+    return marks->level[0][at / 64] >> at % 64 & 1;
+}
+
 static inline void berthi_marks_set(berthi_marks *marks, uint32_t at)
 {
     for (uint32_t level = 0; level < marks->depth && berthi_bits_set(marks->level[level], at);

@@ -14,7 +14,13 @@
 #define BERTHI_OPTIONS(copy, given) ((given) ? (void)((copy) = *(given)) : (void)BERTHI_ZERO(copy))
 
 #ifdef __GNUC__
-#define BERTHI_PREFETCH(address) __builtin_prefetch(address)
+/* Without the empty statement, gcc drops calls to a function that only prefetches. */
+static inline void berthi_prefetch(const void *address)
+{
+    __builtin_prefetch(address);
+    __asm__ volatile("");
+}
+#define BERTHI_PREFETCH(address) berthi_prefetch(address)
 #else
 #define BERTHI_PREFETCH(address) ((void)(address))
 #endif

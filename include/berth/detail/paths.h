@@ -134,7 +134,7 @@ static inline void berthi_paths_scan(berthi_paths *paths, uint32_t node)
     const berthi_stop stop = paths->stop[node];
     for (uint32_t at = 0, fetched = 0; at < lot.count && stop.loss < paths->best; at++) {
         for (; fetched < lot.count && fetched - at < 12; fetched++)
-            BERTHI_PREFETCH_PAIRS(paths->market, lot.held[fetched].id);
+            berthi_prefetch_pairs(paths->market, lot.held[fetched].id);
         berthi_path_seat seat = {node, at};
         berthi_paths_relax(paths, lot.held[at].id, seat, stop.loss, lot.held[at].key - stop.price);
     }

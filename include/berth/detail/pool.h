@@ -50,6 +50,22 @@ static inline bool berthi_pool_shift(berthi_pool *pool, uint32_t task, uint32_t 
     return true;
 }
 
+/* How many places ahead of itself a loop that deals slots out to lists starts to fetch. */
+enum { BERTHI_LEAD = 32 };
+
+/* Who asks so many requests after `worker` if all ask in turn, as they do for a static plan.
+ * Methods fetch that worker's list ahead; a wrong guess costs only the fetch. */
+static inline uint32_t berthi_pool_later(const berthi_pool *pool, uint32_t worker, uint32_t turns)
+{
+    return pool->workers.count - worker > turns ? worker + turns : worker;
+}
+
+static inline uint32_t berthi_pool_later_node(const berthi_pool *pool, uint32_t worker,
+                                              uint32_t turns)
+{
+    return berth_worker_node(&pool->workers, berthi_pool_later(pool, worker, turns));
+}
+
 static inline berth_answer berthi_answer(uint32_t task)
 {
     berth_answer answer = {task, INFINITY};

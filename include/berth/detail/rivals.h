@@ -72,10 +72,14 @@ static inline berth_status berthi_rivals_make(berthi_rivals *rivals, berthi_pool
     if (pool->memory.failed)
         return BERTH_NO_MEMORY;
     memcpy(rivals->end, holders->run, ((size_t)nodes + 1) * sizeof *rivals->end);
-    for (uint32_t task = 0; task < pool->waiting; task++)
-        for (uint32_t slot = holders->start[task]; slot < holders->start[task + 1]; slot++)
+    for (uint32_t task = 0; task < pool->waiting; task++) {
+        for (uint32_t slot = holders->start[task]; slot < holders->start[task + 1]; slot++) {
+            if (slots - slot > BERTHI_LEAD)
+                BERTHI_PREFETCH(rivals->entry + rivals->end[holders->node[slot + BERTHI_LEAD]]);
             rivals->entry[rivals->end[holders->node[slot]]++] =
                 berthi_rivals_entry(rivals, task, slot);
+        }
+    }
     for (uint32_t node = 0; node < nodes; node++)
         rivals->backlog[node] = rivals->end[node] - holders->run[node];
     rivals->load[nodes] = rivals->load[(size_t)nodes + 1] = INFINITY;
@@ -93,6 +97,17 @@ static inline uint32_t berthi_task_witness(const berthi_rivals *rivals, uint32_t
         witness = rival != node && rivals->load[rival] < rivals->load[witness] ? rival : witness;
     }
     return witness;
+}
+
+/* For entries without their rivals at hand: start to fetch the holders of one that is read soon,
+ * and where to find those of a later one. */
+static inline void berthi_entries_expect(const berthi_rivals *rivals, berthi_entry soon,
+                                         berthi_entry later)
+{
+    if (later.rival[1] > rivals->nobody)
+        BERTHI_PREFETCH(rivals->holders.start + later.task);
+    if (soon.rival[1] > rivals->nobody)
+        BERTHI_PREFETCH(rivals->holders.node + rivals->holders.start[soon.task]);
 }
 
 static inline uint32_t berthi_entry_witness(const berthi_rivals *rivals, berthi_entry entry,
@@ -159,6 +174,8 @@ static inline void berthi_rivals_sort(berthi_rivals *rivals, uint32_t node, cons
     memcpy(rivals->unsorted, rivals->entry + at, count * sizeof *rivals->entry);
     memset(bin_end, 0, bins * sizeof *bin_end);
     for (uint32_t i = 0; i < count; i++) {
+        if (count - i > 16)
+            berthi_entries_expect(rivals, rivals->unsorted[i + 8], rivals->unsorted[i + 16]);
         uint32_t witness = berthi_entry_witness(rivals, rivals->unsorted[i], node);
         rivals->unsorted_bin[i] = bin_of ? bin_of[witness] : witness;
         bin_end[rivals->unsorted_bin[i]]++;

@@ -192,6 +192,23 @@ static inline berthi_search berthi_shelves_search(berthi_shelves *shelves, uint3
     return search;
 }
 
+/* Start to fetch what a search of the node's list reads first. */
+static inline void berthi_shelves_expect(const berthi_shelves *shelves, uint32_t node)
+{
+    const berthi_rivals *rivals = shelves->rivals;
+    const berthi_shelf *shelf = &shelves->shelf[node];
+    if (shelf->bin && shelf->era) {
+        for (uint32_t rank = 0; rank < BERTHI_BIN_BATCH && rank < rivals->nobody; rank++)
+            BERTHI_PREFETCH(shelf->bin + shelves->ranking.node[rank]);
+        BERTHI_PREFETCH(shelf->bin + rivals->nobody);
+        BERTHI_PREFETCH(rivals->entry + shelf->loose);
+        return;
+    }
+    uint32_t start = rivals->holders.run[node];
+    for (uint32_t at = start; at < rivals->end[node] && at - start < 32; at += 4)
+        BERTHI_PREFETCH(rivals->entry + at);
+}
+
 /* Needs a backlog on the node. */
 static inline berthi_entry berthi_shelves_best(berthi_shelves *shelves, uint32_t node)
 {
