@@ -29,6 +29,9 @@ typedef struct berth_balanced_options {
     const double *node_speed; /* [node_count], which divides compute; NULL: all 1 */
     const double *free_at;    /* [workers]: when each can start; NULL: all at 0 */
     berth_allocator allocator;
+    const double *disk_keeps;  /* [disks], in place of disk_shared where disks differ; or NULL */
+    const double *node_uplink; /* [node_count], in place of uplink_rate where racks differ: a rack
+                                  has the least of its nodes' rates; or NULL */
 } berth_balanced_options;
 
 typedef struct berth_balanced_result {
@@ -62,6 +65,8 @@ static inline bool berthi_brief_in_range(const berthi_brief *brief)
     return berthi_all_below(given->replica_disk, berth_replica_count(layout), given->disk_count) &&
            berthi_all_between(given->disk_rate, given->disk_count, 1e-18, false) &&
            berthi_all_between(&given->disk_shared, 1, 1e-18, false) &&
+           berthi_all_between(given->disk_keeps, given->disk_count, 1e-18, false) &&
+           berthi_all_between(given->node_uplink, layout->node_count, 1e-18, true) &&
            berthi_all_between(given->link_rate, layout->node_count, 1e-18, true) &&
            berthi_all_between(&given->uplink_rate, 1, 1e-18, true) &&
            berthi_all_between(&given->stream_cap, 1, 1e-18, true) &&
@@ -106,11 +111,14 @@ static inline berth_status berthi_brief_complete(berthi_brief *brief)
 static inline bool berthi_site_find_disks(berthi_site *site, const berthi_brief *brief)
 {
     const berth_layout *layout = brief->layout;
-    const double *rate = brief->options.disk_rate;
+    const double *rate = brief->options.disk_rate, *keeps = brief->options.disk_keeps;
     site->best_pace = INFINITY;
+    site->boost = 1;
     for (uint32_t disk = 0; disk < site->disk_count; disk++) {
         site->disk_node[disk] = site->node_count;
         site->pace[disk] = rate ? 1 / rate[disk] : 1;
+        site->shared[disk] = keeps ? keeps[disk] : brief->options.disk_shared;
+        site->boost = berthi_greater(site->boost, site->shared[disk]);
         site->best_pace = berthi_lesser(site->best_pace, site->pace[disk]);
     }
     for (uint32_t r = 0; r < berth_replica_count(layout); r++) {
@@ -134,20 +142,30 @@ static inline uint32_t berthi_site_add_link(berthi_site *site, double rate, doub
 
 static inline void berthi_site_find_links(berthi_site *site, const berth_balanced_options *given)
 {
-    double boost = berthi_greater(site->shared, 1);
-    double stream = berthi_lesser(boost / site->best_pace, given->stream_cap);
+    double stream = berthi_lesser(site->boost / site->best_pace, given->stream_cap);
     site->resource_count = site->disk_count;
     for (uint32_t node = 0; node < site->node_count; node++) {
         double served = 0, read = berthi_crew_size(&site->crews, node) * stream;
         for (uint32_t i = 0; i < berthi_crew_size(&site->shelves, node); i++)
-            served += boost / site->pace[berthi_crew_member(&site->shelves, node, i)];
+            served += site->boost / site->pace[berthi_crew_member(&site->shelves, node, i)];
         site->node_link[node] =
             berthi_site_add_link(site, given->link_rate ? given->link_rate[node] : INFINITY,
                                  berthi_greater(served, read));
     }
-    for (uint32_t rack = 0; rack < site->racks.count; rack++)
-        site->rack_link[rack] =
-            berthi_site_add_link(site, given->uplink_rate, site->racks.count > 1 ? INFINITY : 0);
+}
+
+static inline void berthi_site_find_uplinks(berthi_site *site, const berth_balanced_options *given)
+{
+    const berthi_racks *racks = &site->racks;
+    site->uplinks = false;
+    for (uint32_t rack = 0; rack < racks->count; rack++) {
+        double rate = given->node_uplink ? INFINITY : given->uplink_rate;
+        for (uint32_t at = racks->start[rack]; given->node_uplink && at < racks->start[rack + 1];
+             at++)
+            rate = berthi_lesser(rate, given->node_uplink[racks->node[at]]);
+        site->rack_link[rack] = berthi_site_add_link(site, rate, racks->count > 1 ? INFINITY : 0);
+        site->uplinks |= site->rack_link[rack] != BERTH_NONE;
+    }
 }
 
 static inline berth_status berthi_site_build(berthi_site *site, berthi_scratch *scratch,
@@ -164,6 +182,7 @@ static inline berth_status berthi_site_build(berthi_site *site, berthi_scratch *
     site->node_link = BERTHI_TAKE(scratch, uint32_t, nodes);
     site->rack_link = BERTHI_TAKE(scratch, uint32_t, nodes);
     site->pace = BERTHI_TAKE(scratch, double, site->disk_count + 4 * (size_t)nodes);
+    site->shared = BERTHI_TAKE(scratch, double, site->disk_count);
     site->slowness = BERTHI_TAKE(scratch, double, nodes);
     site->free_at = BERTHI_TAKE(scratch, double, site->worker_count);
     if (scratch->failed)
@@ -184,9 +203,9 @@ static inline berth_status berthi_site_build(berthi_site *site, berthi_scratch *
     for (uint32_t worker = 0; worker < site->worker_count; worker++)
         site->free_at[worker] = given->free_at ? given->free_at[worker] - site->epoch : 0;
     site->stream_pace = 1 / given->stream_cap;
-    site->shared = given->disk_shared;
     site->latency = given->latency;
     berthi_site_find_links(site, given);
+    berthi_site_find_uplinks(site, given);
     return BERTH_OK;
 }
 
@@ -210,19 +229,46 @@ static inline uint64_t berthi_chores_sort(berthi_chores *load, const berthi_brie
         }
         entry[task] = berthi_longest_key(seconds, task);
     }
-    berthi_longest_first(entry, entry + load->task_count, load->task_count);
+    berthi_entries_sort(entry, entry + load->task_count, load->task_count);
     for (uint32_t task = 0; task < load->task_count; task++)
         load->origin[task] = (uint32_t)entry[task];
     return copies;
 }
 
+static inline uint32_t berthi_brief_first_block(const berthi_brief *brief, uint32_t task)
+{
+    uint32_t input = berth_first_input(brief->tasks, task);
+    return input < berth_first_input(brief->tasks, task + 1)
+               ? berth_input_block(brief->tasks, input)
+               : BERTH_NONE;
+}
+
+/* Tasks are fetched out of order, so each step from a task to its replicas is prefetched in turn.
+ */
 static inline void berthi_chores_copy(berthi_chores *load, const berthi_brief *brief)
 {
+    enum { AHEAD = 8 };
     const berth_layout *layout = brief->layout;
     uint32_t reads = 0, copies = 0;
     load->single = true;
     for (uint32_t task = 0; task < load->task_count; task++) {
         uint32_t origin = load->origin[task];
+        if (load->task_count - task > 3 * AHEAD) {
+            uint32_t far = load->origin[task + 3 * AHEAD];
+            uint32_t nearer = berthi_brief_first_block(brief, load->origin[task + 2 * AHEAD]);
+            uint32_t nearest = berthi_brief_first_block(brief, load->origin[task + AHEAD]);
+            if (brief->tasks && brief->tasks->input_start)
+                BERTHI_PREFETCH(&brief->tasks->input_start[far]);
+            if (brief->options.compute)
+                BERTHI_PREFETCH(&brief->options.compute[far]);
+            if (nearer != BERTH_NONE)
+                BERTHI_PREFETCH(&layout->replica_start[nearer]);
+            if (nearer != BERTH_NONE && layout->block_bytes)
+                BERTHI_PREFETCH(&layout->block_bytes[nearer]);
+            if (nearest != BERTH_NONE &&
+                layout->replica_start[nearest] < layout->replica_start[nearest + 1])
+                BERTHI_PREFETCH(&brief->options.replica_disk[layout->replica_start[nearest]]);
+        }
         load->first_read[task] = reads;
         load->compute[task] = brief->options.compute ? brief->options.compute[origin] : 0;
         for (uint32_t input = berth_first_input(brief->tasks, origin);
@@ -254,7 +300,7 @@ static inline berth_status berthi_chores_build(berthi_chores *load, berthi_scrat
         copies = berthi_chores_sort(load, brief, site, entry);
     if (berthi_scratch_close(&sorting) != BERTH_OK)
         return BERTH_NO_MEMORY;
-    if (copies >= BERTH_NONE)
+    if (copies + load->task_count >= BERTH_NONE)
         return BERTH_TOO_LARGE;
     load->first_read = BERTHI_TAKE(scratch, uint32_t, (size_t)load->task_count + 1);
     load->compute = BERTHI_TAKE(scratch, double, load->task_count);
@@ -265,6 +311,21 @@ static inline berth_status berthi_chores_build(berthi_chores *load, berthi_scrat
         return BERTH_NO_MEMORY;
     berthi_chores_copy(load, brief);
     return BERTH_OK;
+}
+
+/* The plan's tasks by the caller's numbers, with the wings merged by time. entry is twice as long.
+ */
+static inline void berthi_brief_order(const berthi_chores *load, const berthi_schedule *plan,
+                                      uint64_t *entry, uint32_t *order)
+{
+    double per_second = plan->winged ? 0x3fffff / berthi_greater(plan->seconds, 1e-100) : 0;
+    for (uint32_t place = 0; place < load->task_count; place++)
+        entry[place] =
+            (uint64_t)(plan->start[place] * per_second) << 32 | load->origin[plan->order[place]];
+    if (plan->winged)
+        berthi_entries_sort(entry, entry + load->task_count, load->task_count);
+    for (uint32_t place = 0; place < load->task_count; place++)
+        order[place] = (uint32_t)entry[place];
 }
 
 /* Give the caller's numbers for one task's replicas. Gives its local bytes. */
@@ -288,6 +349,37 @@ static inline uint64_t berthi_brief_sources(const berthi_brief *brief, uint32_t 
         local += layout->replica_node[r] == node ? berth_block_bytes(layout, block) : 0;
     }
     return local;
+}
+
+/* Write the best plan into the caller's arrays. */
+static inline berth_status berthi_brief_report(const berthi_brief *brief, berthi_contest *contest,
+                                               uint32_t *worker_of_task, uint32_t *replica_of_input,
+                                               uint32_t *order, berth_balanced_result *result)
+{
+    enum { AHEAD = 16 };
+    const berthi_site *site = contest->draft.site;
+    const berthi_chores *load = contest->draft.load;
+    const berthi_schedule *plan = &contest->best;
+    berthi_scratch scratch = berthi_scratch_open(brief->options.allocator);
+    uint64_t *entry = BERTHI_TAKE(&scratch, uint64_t, 2 * (size_t)load->task_count);
+    if (!entry)
+        return berthi_scratch_close(&scratch);
+    berthi_brief_order(load, plan, entry, order);
+    for (uint32_t place = 0; place < load->task_count; place++)
+        worker_of_task[load->origin[plan->order[place]]] = plan->worker[place];
+    /* In the caller's order, which reads the layout from end to end. */
+    uint32_t *first_read = contest->play.waiting;
+    for (uint32_t task = 0; task < load->task_count; task++)
+        first_read[load->origin[task]] = load->first_read[task];
+    for (uint32_t task = 0; task < load->task_count; task++) {
+        if (load->task_count - task > AHEAD)
+            BERTHI_PREFETCH(plan->disk + first_read[task + AHEAD]);
+        result->local_bytes +=
+            berthi_brief_sources(brief, task, berthi_site_home(site, worker_of_task[task]),
+                                 plan->disk + first_read[task], replica_of_input);
+    }
+    result->seconds = site->epoch + plan->seconds;
+    return berthi_scratch_close(&scratch);
 }
 
 static inline berth_status berthi_brief_answer(const berthi_brief *brief, berthi_scratch *scratch,
@@ -316,17 +408,7 @@ static inline berth_status berthi_brief_answer(const berthi_brief *brief, berthi
         status = berthi_contest_run(&contest, most_local, scratch->allocator);
     if (status != BERTH_OK)
         return status;
-    for (uint32_t place = 0; place < load.task_count; place++) {
-        order[place] = load.origin[contest.best.order[place]];
-        worker_of_task[order[place]] = contest.best.worker[place];
-    }
-    for (uint32_t task = 0; task < load.task_count; task++) {
-        uint32_t origin = load.origin[task], node = berthi_site_home(&site, worker_of_task[origin]);
-        result->local_bytes += berthi_brief_sources(
-            brief, origin, node, contest.best.disk + load.first_read[task], replica_of_input);
-    }
-    result->seconds = site.epoch + contest.best.seconds;
-    return BERTH_OK;
+    return berthi_brief_report(brief, &contest, worker_of_task, replica_of_input, order, result);
 }
 
 /* Plan a job. A worker reads a task's inputs in their order, computes, and starts its next task at

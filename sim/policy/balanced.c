@@ -23,13 +23,17 @@ void plan_balanced(const struct job *job, struct plan *plan)
 {
     const struct cluster *cluster = &job->cluster;
     double *assumed = job->weight && !job->compute ? dominant_compute(job) : NULL;
+    double *uplink = NEW(double, cluster->node_count);
+    for (uint32_t node = 0; node < cluster->node_count; node++)
+        uplink[node] = cluster_uplink(cluster, cluster->node_rack[node]);
     berth_balanced_options options = {
         .disk_count = cluster->disk_count,
         .replica_disk = job->replica_disk,
         .disk_rate = cluster->disk_rate,
         .disk_shared = cluster->disk_shared,
+        .disk_keeps = cluster->disk_keeps,
         .link_rate = cluster->nic_rate,
-        .uplink_rate = cluster->uplink_rate,
+        .node_uplink = uplink,
         .stream_cap = cluster->stream_cap,
         .latency = cluster->latency,
         .compute = assumed ? assumed : job->compute,
@@ -46,6 +50,7 @@ void plan_balanced(const struct job *job, struct plan *plan)
         plan_add_task(plan, job, order[place], worker_of_task[order[place]], replica_of_input);
     free(replica_of_input);
     free(assumed);
+    free(uplink);
     free(order);
     free(worker_of_task);
 }

@@ -49,6 +49,17 @@ class Balanced(Case):
         for job in ["--compute 20s --blocks 640", "--compute 2s --blocks 64"]:
             self.assertNotBehind(f"--nodes 32 --placement writer --replicas 1 {job}")
 
+    def test_is_not_behind_where_links_are_full(self):
+        job = "--placement grown --inputs 30MB,20MB,10MB --compute 0.1s"
+        self.assertNotBehind(f"--hardware nvme --nodes 32 --blocks 5760 {job}")
+
+    def test_is_not_behind_on_mixed_disks(self):
+        job = "--placement grown --replicas 1 --compute exponential:2s --size-spread 0.5"
+        self.assertNotBehind(f"--nodes 32 --hardware ideal --mix marmot {job}")
+
+    def test_spreads_reads_of_shared_storage_over_the_uplinks(self):
+        self.assertNotBehind("--nodes 32 --storage shared --compute 2s --racks 4 --uplink 100MB/s")
+
     def test_is_not_behind_on_a_few_unequal_blocks(self):
         self.assertNotBehind("--hardware marmot --nodes 8 --blocks 16 --racks 4 --size-spread 0.5")
 

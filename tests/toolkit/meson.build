@@ -1,6 +1,7 @@
 foreach name : [
   'assign',
   'balanced',
+  'balanced_large',
   'baseline',
   'bea',
   'bloom',

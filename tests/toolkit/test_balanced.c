@@ -36,6 +36,7 @@ struct job {
     uint32_t start[MOST_BLOCKS + 1], input[MOST_INPUTS];
     uint32_t rack[MOST_NODES], disk[MOST_BLOCKS * MOST_REPLICAS];
     double disk_rate[MOST_NODES * DISKS_A_NODE], link_rate[MOST_NODES], speed[MOST_NODES];
+    double keeps[MOST_NODES * DISKS_A_NODE], uplink[MOST_NODES];
     double compute[MOST_BLOCKS], free_at[MOST_WORKERS];
 };
 
@@ -83,6 +84,8 @@ static void draw_job(struct job *job, berth_rng *rng, bool wild)
     options->free_at = draw_values(job->free_at, MOST_WORKERS, rng, wild);
     options->disk_shared = berth_rng_below(rng, 2) ? draw_value(rng, wild) : 0;
     options->uplink_rate = berth_rng_below(rng, 2) ? draw_value(rng, wild) : 0;
+    options->disk_keeps = draw_values(job->keeps, options->disk_count, rng, wild);
+    options->node_uplink = draw_values(job->uplink, MOST_NODES, rng, wild);
     options->stream_cap = berth_rng_below(rng, 2) ? draw_value(rng, wild) : 0;
     options->latency = berth_rng_below(rng, 2) ? draw_value(rng, wild) : 0;
 }
@@ -223,6 +226,32 @@ TEST(each_worker_keeps_to_a_disk_and_a_spare_one_stays_out)
     assert_int_not_equal(answer.worker[0], answer.worker[4]);
 }
 
+/* Node 0's one disk has all eight blocks. Two workers who share it at half its rate take 16 s, and
+ * one alone takes 8 s and computes for as long. If it loses nothing, they take 12 s in step. */
+TEST(each_disk_loses_its_own_share)
+{
+    const double compute[] = {1, 1, 1, 1, 1, 1, 1, 1}, keeps[] = {1, 0.5};
+    berth_balanced_options options = {.compute = compute, .disk_shared = 0.5, .disk_keeps = keeps};
+    struct answer answer;
+    REQUIRE(plan(&answer, &eight, NULL, &(berth_workers){2, on_zero}, &options) == BERTH_OK);
+    assert_close(answer.result.seconds, 12, 1e-9);
+}
+
+/* Node 0 has the blocks and no worker. Nodes 1 and 2 read 6 and 2 of them in 200 s. */
+TEST(each_rack_has_its_own_uplink)
+{
+    const double uplink[] = {INFINITY, 0.03, 0.01};
+    const berth_layout racked = {8, 3, one_each, on_zero, NULL, one_each};
+    struct answer answer;
+    REQUIRE(plan(&answer, &racked, NULL, &(berth_workers){2, one_each + 1},
+                 &(berth_balanced_options){.node_uplink = uplink}) == BERTH_OK);
+    assert_close(answer.result.seconds, 200, 0.1);
+    uint32_t slow = 0;
+    for (uint32_t task = 0; task < 8; task++)
+        slow += answer.worker[task];
+    assert_int_equal(slow, 2);
+}
+
 TEST(a_node_three_times_as_fast_gets_three_times_the_tasks)
 {
     const double compute[] = {300, 300, 300, 300, 300, 300, 300, 300}, speed[] = {1, 3};
@@ -271,19 +300,11 @@ TEST(bad_input_is_named_and_changes_nothing)
 {
     const double zero[8] = {0}, negative[8] = {-1}, unknown[8] = {NAN}, endless[] = {INFINITY, 1};
     const berth_balanced_options bad[] = {
-        {.disk_rate = zero},
-        {.disk_rate = endless},
-        {.link_rate = zero},
-        {.node_speed = zero},
-        {.compute = negative},
-        {.compute = unknown},
-        {.free_at = negative},
-        {.free_at = endless},
-        {.latency = -1},
-        {.disk_shared = -1},
-        {.uplink_rate = NAN},
-        {.stream_cap = -1},
-        {.disk_count = 7, .replica_disk = one_each},
+        {.disk_rate = zero},   {.disk_rate = endless}, {.link_rate = zero},
+        {.node_speed = zero},  {.disk_keeps = zero},   {.node_uplink = unknown},
+        {.compute = negative}, {.compute = unknown},   {.free_at = negative},
+        {.free_at = endless},  {.latency = -1},        {.disk_shared = -1},
+        {.uplink_rate = NAN},  {.stream_cap = -1},     {.disk_count = 7, .replica_disk = one_each},
     };
     struct answer answer;
     for (size_t i = 0; i < sizeof bad / sizeof *bad; i++)
@@ -332,6 +353,8 @@ int main(void)
         cmocka_unit_test(equal_blocks_are_spread_exactly_and_read_locally),
         cmocka_unit_test(a_perfect_spread_is_found_where_there_is_no_room_to_spare),
         cmocka_unit_test(each_worker_keeps_to_a_disk_and_a_spare_one_stays_out),
+        cmocka_unit_test(each_disk_loses_its_own_share),
+        cmocka_unit_test(each_rack_has_its_own_uplink),
         cmocka_unit_test(a_node_three_times_as_fast_gets_three_times_the_tasks),
         cmocka_unit_test(a_remote_read_is_made_only_if_it_pays),
         cmocka_unit_test(a_worker_that_is_free_late_gets_less_whatever_the_clock_says),

@@ -4,6 +4,7 @@
 
 #include "balanced_leveller.h"
 #include "balanced_rehearsal.h"
+#include "balanced_replay.h"
 
 /* Up to this many reads every draft is tried in each manner. In a larger job luck evens out, and
  * time counts for more. */
@@ -13,10 +14,12 @@ typedef struct berthi_contest {
     berthi_draft draft;
     berthi_rehearsal play;
     berthi_schedule best;
+    double work_floor;    /* the work shared evenly */
     double floor;         /* a time that no plan is likely to beat */
     berthi_manner leader; /* that of the best plan */
-    bool thorough;
-    bool doubtful; /* whether links have made a rehearsal inexact */
+    bool thorough, hurried;
+    bool loose_first; /* since a strict rehearsal is likely to lose, and can then be broken off */
+    bool doubtful;    /* whether links have made a rehearsal inexact */
 } berthi_contest;
 
 /* The work shared among all the workers, or the longest task on the fastest. */
@@ -41,15 +44,17 @@ static inline double berthi_contest_work_floor(const berthi_site *site, const be
 static inline double berthi_contest_disk_floor(const berthi_draft *draft, double *busy)
 {
     const berthi_site *site = draft->site;
-    double most = 0, loss = berthi_greater(1 / site->shared - 1, 0);
+    double most = 0;
     memset(busy, 0, site->disk_count * sizeof *busy);
     for (uint32_t read = 0; read < draft->load->read_count; read++) {
         uint32_t disk = draft->disk[read];
         double seconds = draft->load->bytes[read] * site->pace[disk];
+        double loss = berthi_greater(1 / site->shared[disk] - 1, 0);
         busy[disk] += seconds + berthi_lesser(site->latency, seconds * loss);
-        most = berthi_greater(most, busy[disk]);
     }
-    return most * berthi_lesser(1 / site->shared, 1);
+    for (uint32_t disk = 0; disk < site->disk_count; disk++)
+        most = berthi_greater(most, busy[disk] * berthi_lesser(1 / site->shared[disk], 1));
+    return most;
 }
 
 /* A time to aim for. */
@@ -61,36 +66,60 @@ static inline double berthi_contest_goal(const berthi_contest *contest)
 
 static inline bool berthi_contest_done(const berthi_contest *contest)
 {
-    return contest->best.seconds <= 1.015 * contest->floor;
+    return contest->best.seconds <= (contest->hurried ? 1.02 : 1.015) * contest->floor;
 }
 
-/* Rehearse the draft, and keep the best plan so far. A tie goes to the earlier, which is as a rule
- * the more local. */
-static inline void berthi_contest_enter(berthi_contest *contest, berthi_manner manner)
+/* A tie goes to the earlier plan, which is as a rule the more local. */
+static inline double berthi_contest_to_beat(const berthi_contest *contest)
 {
-    berthi_rehearsal *play = &contest->play;
-    double to_beat = contest->best.seconds * 0.999;
-    if (berthi_contest_done(contest) ||
-        !berthi_rehearse(play, manner, berthi_contest_goal(contest), to_beat))
+    return contest->best.seconds * 0.999;
+}
+
+/* Keep the plan just played if it is the best so far. */
+static inline void berthi_contest_judge(berthi_contest *contest, berthi_manner manner)
+{
+    if (contest->play.plan.seconds >= berthi_contest_to_beat(contest))
         return;
-    if (play->timeline.inexact) {
-        contest->doubtful = true;
-        play->plan.seconds = berthi_rehearsal_shake(play);
-        if (play->plan.seconds >= to_beat)
-            return;
-    }
     berthi_schedule beaten = contest->best;
     contest->best = contest->play.plan;
     contest->play.plan = beaten;
     contest->leader = manner;
 }
 
+static inline void berthi_contest_enter(berthi_contest *contest, berthi_manner manner)
+{
+    berthi_rehearsal *play = &contest->play;
+    double to_beat = berthi_contest_to_beat(contest);
+    if (berthi_contest_done(contest) ||
+        !berthi_rehearse(play, manner, berthi_contest_goal(contest), &contest->best, to_beat))
+        return;
+    if (play->timeline.inexact) {
+        contest->doubtful = true;
+        berthi_replay_shaken(play);
+    }
+    berthi_contest_judge(contest, manner);
+}
+
+/* A rehearsal gives more tasks to the workers that were lucky on the timeline. Where that is
+ * inexact, the draft's own even shares can be better. */
+static inline void berthi_contest_enter_draft(berthi_contest *contest)
+{
+    if (!contest->doubtful || berthi_contest_done(contest))
+        return;
+    berthi_replay_draft(&contest->play);
+    berthi_replay_shaken(&contest->play);
+    berthi_contest_judge(contest, BERTHI_STRICT);
+}
+
 static inline void berthi_contest_try(berthi_contest *contest)
 {
     bool both = contest->thorough || contest->doubtful || isinf(contest->best.seconds);
-    berthi_contest_enter(contest, both ? BERTHI_STRICT : contest->leader);
-    if (both)
-        berthi_contest_enter(contest, BERTHI_LOOSE);
+    if (!both) {
+        berthi_contest_enter(contest, contest->leader);
+        return;
+    }
+    berthi_contest_enter(contest, contest->loose_first ? BERTHI_LOOSE : BERTHI_STRICT);
+    berthi_contest_enter(contest, contest->loose_first ? BERTHI_STRICT : BERTHI_LOOSE);
 }
 
 /* Drafts that may move tasks away from their data. A toll above 1 stands for the streams that a
@@ -109,12 +138,12 @@ static inline void berthi_contest_price(berthi_contest *contest, double toll, bo
 }
 
 /* Where a few disks hold everything, it can be best for all the workers to read at once. */
-static inline void berthi_contest_crowd(berthi_contest *contest, double work_floor)
+static inline void berthi_contest_crowd(berthi_contest *contest)
 {
     if (berthi_contest_done(contest))
         return;
     contest->draft.workers_only = true;
-    berthi_draft_aim(&contest->draft, work_floor);
+    berthi_draft_aim(&contest->draft, contest->work_floor);
     berthi_draft_clear(&contest->draft, 1.001);
     berthi_draft_settle(&contest->draft, contest->thorough ? 2 : 1);
     berthi_contest_enter(contest, BERTHI_EAGER);
@@ -123,33 +152,55 @@ static inline void berthi_contest_crowd(berthi_contest *contest, double work_flo
         berthi_contest_enter(contest, BERTHI_LOOSE);
 }
 
-/* Needs draft, play and best made. most_local is a worker for each task, or NULL if all have one
- * read at most. Leaves the plan in `best`, unless memory runs out. */
-static inline berth_status berthi_contest_run(berthi_contest *contest, const uint32_t *most_local,
-                                              berth_allocator allocator)
+/* The draft that suits a job that mostly reads. */
+static inline berth_status berthi_contest_first(berthi_contest *contest, const uint32_t *most_local,
+                                                berth_allocator allocator)
 {
     berthi_draft *draft = &contest->draft;
-    double work_floor = berthi_contest_work_floor(draft->site, draft->load);
-    contest->floor = work_floor;
-    contest->leader = BERTHI_STRICT;
-    contest->doubtful = false;
-    contest->thorough = draft->load->read_count <= BERTHI_THOROUGH_READS;
-    berthi_draft_aim(draft, work_floor);
+    berthi_draft_aim(draft, contest->work_floor);
     if (most_local) {
         berthi_draft_adopt(draft, most_local);
-        berthi_contest_try(contest);
-        berthi_contest_enter(contest, BERTHI_BLIND);
-    } else {
-        if (berthi_draft_level(draft, allocator, true) != BERTH_OK)
-            return BERTH_NO_MEMORY;
-        contest->floor =
-            berthi_greater(work_floor, berthi_contest_disk_floor(draft, contest->play.backlog));
-        berthi_contest_try(contest);
-    }
-    if (berthi_contest_done(contest))
         return BERTH_OK;
-    berthi_draft_aim(draft, contest->floor);
-    if (berthi_draft_level(draft, allocator, false) != BERTH_OK)
+    }
+    if (berthi_draft_level(draft, allocator, true) != BERTH_OK)
+        return BERTH_NO_MEMORY;
+    contest->floor = berthi_greater(contest->work_floor,
+                                    berthi_contest_disk_floor(draft, contest->play.backlog));
+    return BERTH_OK;
+}
+
+/* Whether the draft gives some node's workers far more than their share. */
+static inline bool berthi_contest_lopsided(const berthi_contest *contest)
+{
+    const berthi_crews *crews = &contest->draft.site->crews;
+    for (uint32_t node = 0; node < contest->draft.site->node_count; node++) {
+        double over = 0;
+        for (uint32_t i = 0; i < berthi_crew_size(crews, node); i++)
+            over += contest->draft.worker_end[berthi_crew_member(crews, node, i)] -
+                    1.1 * contest->floor;
+        if (over > 0)
+            return true;
+    }
+    return false;
+}
+
+/* Where the workers are what is uneven, the priced draft as a rule wins in the end. A long job goes
+ * straight to it, and comes back to the first draft only if that was not enough. */
+static inline berth_status berthi_contest_shortcut(berthi_contest *contest,
+                                                   berth_allocator allocator)
+{
+    berthi_draft_aim(&contest->draft, contest->floor);
+    if (berthi_draft_level(&contest->draft, allocator, false) != BERTH_OK)
+        return BERTH_NO_MEMORY;
+    berthi_contest_price(contest, 1.4, false);
+    return berthi_contest_done(contest) ? BERTH_OK : berthi_contest_first(contest, NULL, allocator);
+}
+
+/* The drafts after the first. */
+static inline berth_status berthi_contest_rest(berthi_contest *contest, berth_allocator allocator)
+{
+    berthi_draft_aim(&contest->draft, contest->floor);
+    if (berthi_draft_level(&contest->draft, allocator, false) != BERTH_OK)
         return BERTH_NO_MEMORY;
     berthi_contest_try(contest);
     if (contest->thorough) {
@@ -160,8 +211,32 @@ static inline berth_status berthi_contest_run(berthi_contest *contest, const uin
     } else {
         berthi_contest_price(contest, 1.4, false);
     }
-    berthi_contest_crowd(contest, work_floor);
+    berthi_contest_crowd(contest);
     return BERTH_OK;
+}
+
+/* Needs draft, play and best made. most_local is a worker for each task, or NULL if all have one
+ * read at most. Leaves the plan in `best`, unless memory runs out. */
+static inline berth_status berthi_contest_run(berthi_contest *contest, const uint32_t *most_local,
+                                              berth_allocator allocator)
+{
+    const berthi_chores *load = contest->draft.load;
+    contest->floor = contest->work_floor = berthi_contest_work_floor(contest->draft.site, load);
+    contest->leader = BERTHI_STRICT;
+    contest->doubtful = false;
+    contest->thorough = load->read_count <= BERTHI_THOROUGH_READS;
+    contest->hurried = load->task_count >= BERTHI_LONG_JOB;
+    if (berthi_contest_first(contest, most_local, allocator) != BERTH_OK)
+        return BERTH_NO_MEMORY;
+    contest->loose_first = contest->hurried && !most_local && berthi_contest_lopsided(contest);
+    if (contest->loose_first && berthi_contest_shortcut(contest, allocator) != BERTH_OK)
+        return BERTH_NO_MEMORY;
+    berthi_contest_try(contest);
+    if (most_local) {
+        berthi_contest_enter(contest, BERTHI_BLIND);
+        berthi_contest_enter_draft(contest);
+    }
+    return berthi_contest_done(contest) ? BERTH_OK : berthi_contest_rest(contest, allocator);
 }
 
 #endif

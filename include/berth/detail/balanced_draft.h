@@ -8,17 +8,38 @@
 typedef struct berthi_draft {
     const berthi_site *site;
     const berthi_chores *load;
-    uint32_t *worker;     /* by task */
-    uint32_t *disk;       /* by read */
-    double *worker_end;   /* by worker */
-    double *busy;         /* by resource, in seconds */
-    berthi_heap earliest; /* workers, by when they would end a task that computes for `typical` */
+    uint32_t *worker;        /* by task */
+    uint32_t *disk;          /* by read */
+    double *worker_end;      /* by worker */
+    double *busy;            /* by resource, in seconds */
+    berthi_heap earliest;    /* seats, by when they would end a task that computes for `typical` */
+    uint32_t *seat, *seated; /* by worker, and its inverse */
     double typical;
     double per_goal;   /* 1 over the time by which the job might end */
     double toll;       /* a remote read is charged this many times what it would take alone */
     bool workers_only; /* the prices of disks and links choose replicas, but not workers */
     uint64_t draws;
 } berthi_draft;
+
+/* Of workers that would end together, the lowest seat is asked. Seats go round the racks, then
+ * round the nodes of each, so that such ties spread tasks over the links. entry is two a worker. */
+static inline void berthi_draft_seat(berthi_draft *draft, uint64_t *entry)
+{
+    const berthi_site *site = draft->site;
+    uint32_t count = 0;
+    for (uint32_t at = 0; at < site->node_count; at++) {
+        uint32_t node = site->racks.node[at];
+        uint64_t in_rack = (at - site->racks.start[site->racks.of_node[node]]) & 0x3fff;
+        for (uint32_t i = 0; i < berthi_crew_size(&site->crews, node); i++)
+            entry[count++] =
+                ((i & 0xff) << 14 | in_rack) << 32 | berthi_crew_member(&site->crews, node, i);
+    }
+    berthi_entries_sort(entry, entry + count, count);
+    for (uint32_t seat = 0; seat < count; seat++) {
+        draft->seated[seat] = (uint32_t)entry[seat];
+        draft->seat[draft->seated[seat]] = seat;
+    }
+}
 
 static inline berthi_draft berthi_draft_make(berthi_scratch *scratch, const berthi_site *site,
                                              const berthi_chores *load)
@@ -32,6 +53,11 @@ static inline berthi_draft berthi_draft_make(berthi_scratch *scratch, const bert
     draft.worker_end = BERTHI_TAKE(scratch, double, site->worker_count);
     draft.busy = BERTHI_TAKE(scratch, double, site->resource_count);
     draft.earliest = berthi_heap_make(scratch, site->worker_count);
+    draft.seat = BERTHI_TAKE(scratch, uint32_t, site->worker_count);
+    draft.seated = BERTHI_TAKE(scratch, uint32_t, site->worker_count);
+    uint64_t *entry = BERTHI_TAKE(scratch, uint64_t, 2 * (size_t)site->worker_count);
+    if (!scratch->failed)
+        berthi_draft_seat(&draft, entry);
     return draft;
 }
 
@@ -127,7 +153,7 @@ static inline double berthi_draft_quote(const berthi_draft *draft, uint32_t task
 static inline void berthi_draft_rank(berthi_draft *draft, uint32_t worker)
 {
     double slowness = draft->site->slowness[berthi_site_home(draft->site, worker)];
-    berthi_heap_set(&draft->earliest, worker,
+    berthi_heap_set(&draft->earliest, draft->seat[worker],
                     draft->worker_end[worker] + draft->typical * slowness);
 }
 
@@ -171,8 +197,8 @@ static inline berthi_bidders berthi_draft_bidders(berthi_draft *draft, uint32_t 
         berthi_bidders_add(&bidders,
                            berthi_crew_earliest(&site->crews, node, draft->worker_end, turn));
     }
-    berthi_bidders_add(&bidders, draft->earliest.entry[0].id);
-    for (uint32_t i = 0; i < 2 && copies > 0 && site->rack_link[0] != BERTH_NONE; i++) {
+    berthi_bidders_add(&bidders, draft->seated[draft->earliest.entry[0].id]);
+    for (uint32_t i = 0; i < 2 && copies > 0 && site->uplinks; i++) {
         uint32_t holder = site->disk_node[load->copy_disk[first + (turn + i) % copies]];
         uint32_t node = berthi_site_neighbour(site, holder, berthi_mix(++draft->draws));
         berthi_bidders_add(&bidders,
@@ -250,6 +276,17 @@ static inline void berthi_draft_adopt(berthi_draft *draft, const uint32_t *worke
         berthi_draft_quote(draft, task, draft->worker[task], draft->disk);
         berthi_draft_charge(draft, task, 1);
     }
+}
+
+static inline bool berthi_draft_all_local(const berthi_draft *draft)
+{
+    const berthi_chores *load = draft->load;
+    for (uint32_t task = 0; task < load->task_count; task++)
+        for (uint32_t read = load->first_read[task]; read < load->first_read[task + 1]; read++)
+            if (draft->site->disk_node[draft->disk[read]] !=
+                berthi_site_home(draft->site, draft->worker[task]))
+                return false;
+    return true;
 }
 
 /* Let tasks move to lower prices until few do. */

@@ -20,6 +20,7 @@ typedef struct berthi_level {
     uint32_t *kept;        /* the best such array so far */
     uint32_t *overfull;    /* a ring of bins */
     double *weight;        /* by bin */
+    uint8_t *band;         /* by holder: how late its earliest bin ends */
 } berthi_level;
 
 /* Of a large crew only a few are tried, in turn. */
@@ -91,20 +92,37 @@ static inline void berthi_level_limit(const berthi_level *level, berthi_bins *bi
     }
 }
 
+static inline uint32_t berthi_level_overfull(const berthi_bins *bins)
+{
+    uint32_t count = 0;
+    for (uint32_t bin = 0; bin < bins->crews->worker_count; bin++)
+        count += bins->bin[bin].room < 0;
+    return count;
+}
+
 /* Try to end every bin by the deadline. A failure leaves no bin later than the peak was. */
 static inline bool berthi_level_meet(const berthi_level *level, berthi_chains *chains,
                                      double deadline)
 {
     const berthi_bins *bins = chains->bins;
     berthi_level_limit(level, chains->bins, deadline);
+    /* Chains get longer as room runs out. So of many bins, the first few show whether the budget
+     * can last. */
+    uint32_t left = berthi_level_overfull(bins);
+    double share = left < 256 ? 0 : 0.95 * (double)chains->budget / left;
     /* No chain passes through a bin that is too full, so one that is stuck may get through later.
      */
     for (;;) {
         uint32_t shed = 0, stuck = 0;
         for (uint32_t bin = 0; bin < level->crews->worker_count && chains->budget > 0; bin++) {
+            if (bins->bin[bin].room >= 0)
+                continue;
             while (bins->bin[bin].room < 0 && berthi_chain_shed(chains, bin, 0, BERTHI_CHAIN_MOVES))
                 shed++;
             stuck += bins->bin[bin].room < 0;
+            left -= bins->bin[bin].room >= 0;
+            if ((double)chains->budget < share * left)
+                return false;
         }
         if (chains->budget <= 0 || stuck == 0 || shed == 0)
             return chains->budget > 0 && stuck == 0;
@@ -127,6 +145,49 @@ static inline double berthi_level_floor(const berthi_level *level, const berthi_
     while (level->bin_of_item[largest] == BERTH_NONE)
         largest++;
     return berthi_greater(load / rate, (double)level->items->block_bytes[largest] * pace);
+}
+
+enum { BERTHI_LEVEL_BANDS = 256 };
+
+static inline uint32_t berthi_level_band(double end, double peak)
+{
+    return (uint32_t)(berthi_lesser(berthi_greater(end / peak, 0), 1) * (BERTHI_LEVEL_BANDS - 1));
+}
+
+/* A floor by Hall's theorem: the bins that now end after some time must take the items that have no
+ * other. After the sweeps it is close, which spares the chains from deadlines that cannot be met.
+ */
+static inline double berthi_level_hall_floor(const berthi_level *level, double peak)
+{
+    const berth_layout *items = level->items;
+    const berthi_crews *crews = level->crews;
+    double confined[BERTHI_LEVEL_BANDS], rate[BERTHI_LEVEL_BANDS], floor = 0;
+    BERTHI_ZERO(confined);
+    BERTHI_ZERO(rate);
+    memset(level->band, BERTHI_LEVEL_BANDS - 1, items->node_count);
+    for (uint32_t bin = 0; bin < crews->worker_count; bin++) {
+        uint8_t *band = &level->band[berthi_crew_node(crews, bin)],
+                own = (uint8_t)berthi_level_band(level->end[bin], peak);
+        *band = own < *band ? own : *band;
+    }
+    for (uint32_t bin = 0; bin < crews->worker_count; bin++)
+        rate[level->band[berthi_crew_node(crews, bin)]] += 1 / level->pace[bin];
+    for (uint32_t item = 0; item < items->block_count; item++) {
+        uint8_t least = BERTHI_LEVEL_BANDS - 1;
+        for (uint32_t r = items->replica_start[item]; r < items->replica_start[item + 1]; r++)
+            least = level->band[items->replica_node[r]] < least
+                        ? level->band[items->replica_node[r]]
+                        : least;
+        confined[least] +=
+            level->bin_of_item[item] == BERTH_NONE ? 0 : (double)items->block_bytes[item];
+    }
+    double load = 0, all = 0;
+    for (uint32_t band = BERTHI_LEVEL_BANDS; band-- > 0;) {
+        load += confined[band];
+        all += rate[band];
+        floor = berthi_greater(floor, load > 0 ? load / all : 0);
+    }
+    return floor;
 }
 
 /* What a bin's overflow would cost if it had this much room. That it overflows at all counts for
@@ -230,6 +291,9 @@ static inline void berthi_level_solve(berthi_level *level, berthi_chains *chains
     berthi_bins_adopt(chains->bins, level->bin_of_item);
     double high = berthi_level_peak(level, chains->bins);
     double least = berthi_level_floor(level, chains->bins);
+    /* With few items a failed round is cheap, and evens out the bins below the peak. */
+    if (count > 2048 && high > least * 1.005)
+        least = berthi_greater(least, berthi_level_hall_floor(level, high));
     double low = berthi_greater(least, high / 4) * 0.995;
     for (int round = 0; round < 12 && high > low * 1.01; round++) {
         double deadline = (low + high) / 2;

@@ -45,7 +45,8 @@ static inline void berthi_leveller_open(berthi_leveller *leveller, berthi_scratc
                           BERTHI_TAKE(scratch, uint32_t, count),
                           BERTHI_TAKE(scratch, uint32_t, count),
                           BERTHI_TAKE(scratch, uint32_t, bins),
-                          BERTHI_TAKE(scratch, double, bins)};
+                          BERTHI_TAKE(scratch, double, bins),
+                          BERTHI_TAKE(scratch, uint8_t, items.node_count)};
     leveller->level = level;
     leveller->bins = berthi_bins_make(scratch, &leveller->items, &leveller->crews);
     leveller->chains = berthi_chains_make(scratch, &leveller->bins);

@@ -8,7 +8,7 @@
 #ifndef BERTH_DETAIL_BALANCED_REHEARSAL_H
 #define BERTH_DETAIL_BALANCED_REHEARSAL_H
 
-#include "balanced_stage.h"
+#include "balanced_scout.h"
 
 /* A disk for a read, and what would come of it. */
 typedef struct berthi_sourcing {
@@ -17,41 +17,42 @@ typedef struct berthi_sourcing {
     double disk_end, cost;
 } berthi_sourcing;
 
-static inline berthi_sourcing berthi_rehearsal_try(const berthi_rehearsal *play, uint32_t read,
-                                                   uint32_t node, uint32_t disk, double time)
+static inline berthi_sourcing berthi_rehearsal_try(const berthi_rehearsal *play,
+                                                   const berthi_leg *leg, uint32_t node,
+                                                   uint32_t disk, double time)
 {
     const berthi_site *site = play->site;
     berthi_sourcing source;
     source.disk = disk;
-    source.forecast =
-        berthi_timeline_forecast(&play->timeline, node, disk, play->load->bytes[read], time);
+    source.forecast = berthi_timeline_forecast(&play->timeline, node, disk, leg->bytes, time);
     source.cost = source.forecast.seconds + source.forecast.harm;
     source.disk_end = 0;
     if (play->manner != BERTHI_LOOSE)
         return source;
-    double own = disk == play->draft->disk[read] ? play->drafted[read] : 0;
+    double own = disk == leg->disk ? leg->drafted : 0;
     source.disk_end = berthi_rehearsal_disk_end(play, disk) + source.forecast.disk - own;
     /* The fuller a disk's future, the likelier that this read meets another, or ends the job. */
     double horizon = berthi_greater(play->goal - play->timeline.now, play->goal / 16);
     double use = horizon > 0 ? (play->backlog[disk] - own) / horizon : 0;
-    double risk = site->disk_node[disk] == node ? 0 : 0.01 + berthi_lesser(use, 1) / site->shared;
+    double risk =
+        site->disk_node[disk] == node ? 0 : 0.01 + berthi_lesser(use, 1) / site->shared[disk];
     source.cost += source.forecast.disk * (risk + use * use * use * use);
     return source;
 }
 
-static inline berthi_sourcing berthi_rehearsal_source(const berthi_rehearsal *play, uint32_t read,
-                                                      uint32_t node, double time)
+static inline berthi_sourcing berthi_rehearsal_source(const berthi_rehearsal *play,
+                                                      const berthi_leg *leg, uint32_t node,
+                                                      double time)
 {
-    const berthi_chores *load = play->load;
-    uint32_t drafted = play->draft->disk[read];
-    berthi_sourcing best = berthi_rehearsal_try(play, read, node, drafted, time);
-    if (play->manner != BERTHI_LOOSE ||
-        (play->site->disk_node[drafted] == node && best.forecast.harm == 0))
+    const uint32_t *disk_node = play->site->disk_node;
+    berthi_sourcing best = berthi_rehearsal_try(play, leg, node, leg->disk, time);
+    if (play->manner != BERTHI_LOOSE || (disk_node[leg->disk] == node && best.forecast.harm == 0))
         return best;
-    for (uint32_t copy = load->first_copy[read]; copy < load->first_copy[read + 1]; copy++) {
-        if (load->copy_disk[copy] == drafted)
+    for (uint32_t copy = leg->first_copy; copy < leg->end_copy; copy++) {
+        uint32_t disk = play->load->copy_disk[copy];
+        if (disk == leg->disk)
             continue;
-        berthi_sourcing other = berthi_rehearsal_try(play, read, node, load->copy_disk[copy], time);
+        berthi_sourcing other = berthi_rehearsal_try(play, leg, node, disk, time);
         if (other.cost < best.cost)
             best = other;
     }
@@ -75,37 +76,45 @@ static inline berthi_choice berthi_choice_none(void)
 /* Only a task's first reads can be foreseen. */
 enum { BERTHI_READS_FORESEEN = 8 };
 
+/* Gives up, with a waste of INFINITY, once the waste is sure to be over `allowed`. */
 static inline berthi_choice berthi_rehearsal_weigh(const berthi_rehearsal *play, uint32_t node,
-                                                   uint32_t lane, uint32_t place)
+                                                   uint32_t lane, uint32_t place, double allowed)
 {
-    const berthi_chores *load = play->load;
-    uint32_t task = play->waiting[place], first = load->first_read[task];
+    const berthi_site *site = play->site;
+    const berthi_cell *task = berthi_rehearsal_waiting(play, place);
+    const berthi_ticket *ticket = &task->ticket;
     berthi_choice choice = {lane, place, play->timeline.now, 0, 0, 0};
-    double rest = play->work[task] -
-                  load->compute[task] * play->site->slowness[berthi_rehearsal_home(play, task)];
-    for (uint32_t read = first;
-         read < load->first_read[task + 1] && read - first < BERTHI_READS_FORESEEN; read++) {
-        berthi_sourcing source = berthi_rehearsal_source(play, read, node, choice.end);
-        double drafted = play->drafted[read];
-        choice.end += play->site->latency + source.forecast.seconds;
+    double rest = ticket->work - ticket->compute * site->slowness[ticket->home];
+    uint32_t reads =
+        ticket->reads < BERTHI_READS_FORESEEN ? ticket->reads : (uint32_t)BERTHI_READS_FORESEEN;
+    /* A later read may win time back on a faster way than the drafted one. */
+    for (uint32_t i = 2; i <= reads; i++)
+        allowed += task[i].leg.drafted - task[i].leg.bytes * site->best_pace;
+    for (uint32_t i = 1; i <= reads; i++) {
+        if (i > 1 && choice.waste > allowed) {
+            choice.waste = INFINITY;
+            break;
+        }
+        berthi_sourcing source = berthi_rehearsal_source(play, &task[i].leg, node, choice.end);
+        double drafted = task[i].leg.drafted;
+        choice.end += site->latency + source.forecast.seconds;
         choice.disk_end = berthi_greater(choice.disk_end, source.disk_end);
         choice.waste += source.forecast.seconds + source.forecast.harm - drafted;
-        rest -= play->site->latency + drafted;
+        rest -= site->latency + drafted;
     }
-    choice.end += berthi_greater(rest, 0) + load->compute[task] * play->site->slowness[node];
+    choice.end += berthi_greater(rest, 0) + ticket->compute * site->slowness[node];
     return choice;
 }
 
 enum { BERTHI_LANE_WINDOW = 6 };
 
 /* A long task goes first, and one whose disk has much to do and stands idle. */
-static inline double berthi_rehearsal_urgency(const berthi_rehearsal *play, uint32_t task)
+static inline double berthi_rehearsal_urgency(const berthi_rehearsal *play, const berthi_cell *task)
 {
-    uint32_t read = play->load->first_read[task];
-    if (read == play->load->first_read[task + 1])
-        return play->work[task];
-    uint32_t disk = play->draft->disk[read];
-    return play->work[task] + play->backlog[disk] * (play->timeline.queue[disk].claims ? 0.1 : 1);
+    if (task->ticket.reads == 0)
+        return task->ticket.work;
+    uint32_t disk = task[1].leg.disk;
+    return task->ticket.work + play->backlog[disk] * (play->timeline.queue[disk].claims ? 0.1 : 1);
 }
 
 /* Whether a node ends sooner if one of its workers stops than if it shares one of its disks. */
@@ -114,12 +123,12 @@ static inline bool berthi_rehearsal_spare(const berthi_rehearsal *play, uint32_t
 {
     const berthi_stock *stock = &play->stock[node];
     if (play->manner == BERTHI_EAGER || stock->workers == 1 || !play->timeline.queue[disk].claims ||
-        play->site->shared >= 1)
+        play->site->shared[disk] >= 1)
         return false;
     double now = play->timeline.now, alone = berthi_rehearsal_disk_end(play, disk) - now;
     double crew = (stock->free_sum - now + stock->work) / (stock->workers - 1);
     double lane = now + alone - play->backlog[disk] + play->lane[disk].work;
-    return berthi_greater(crew, lane) <= now + alone / play->site->shared;
+    return berthi_greater(crew, lane) <= now + alone / play->site->shared[disk];
 }
 
 /* The best of a node's own tasks; none if it is better off with a worker fewer. */
@@ -136,10 +145,11 @@ static inline berthi_choice berthi_rehearsal_own(const berthi_rehearsal *play, u
             continue;
         uint32_t window = alike ? 1 : BERTHI_LANE_WINDOW;
         for (uint32_t at = lane->head; at < lane->end && at - lane->head < window; at++) {
-            double urgency = berthi_rehearsal_urgency(play, play->waiting[at]);
+            double urgency = berthi_rehearsal_urgency(play, berthi_rehearsal_waiting(play, at));
             if (urgency <= best.merit)
                 continue;
-            berthi_choice choice = berthi_rehearsal_weigh(play, node, id, at);
+            berthi_choice choice =
+                berthi_rehearsal_weigh(play, node, id, at, (urgency - best.merit) / 3);
             choice.merit = urgency - 3 * berthi_greater(choice.waste, 0);
             if (best.lane == BERTH_NONE || choice.merit > best.merit)
                 best = choice;
@@ -179,8 +189,8 @@ static inline void berthi_rehearsal_rob(const berthi_rehearsal *play, uint32_t n
                           : crew_end;
         uint32_t count = lane->end - lane->head;
         for (uint32_t k = 0; k < count && k < 3 && late > best->merit; k++) {
-            berthi_choice choice =
-                berthi_rehearsal_weigh(play, node, id, k == 2 ? lane->end - 1 : lane->head + k);
+            berthi_choice choice = berthi_rehearsal_weigh(
+                play, node, id, k == 2 ? lane->end - 1 : lane->head + k, late - best->merit);
             choice.merit = late - choice.waste;
             if (berthi_greater(choice.end, choice.disk_end) < late * (1 - 1e-6) &&
                 choice.merit > best->merit)
@@ -198,7 +208,7 @@ static inline berthi_choice berthi_rehearsal_steal(berthi_rehearsal *play, uint3
         uint64_t draw = berthi_mix(++play->draws);
         uint32_t at = i < 3 ? i : (uint32_t)((draw >> 32) * latest->count >> 32);
         berthi_rehearsal_rob(play, node, latest->entry[at].id, &best);
-        if (play->site->rack_link[0] != BERTH_NONE)
+        if (play->site->uplinks)
             berthi_rehearsal_rob(play, node, berthi_site_neighbour(play->site, node, draw), &best);
     }
     return best;
@@ -215,7 +225,8 @@ static inline void berthi_rehearsal_start(berthi_rehearsal *play, uint32_t worke
                                           const berthi_choice *choice)
 {
     berthi_lane *lane = &play->lane[choice->lane];
-    uint32_t task = play->waiting[choice->place];
+    uint32_t cell = play->waiting[choice->place];
+    const berthi_ticket *ticket = &play->script.cell[cell].ticket;
     if (choice->place + 1 == lane->end) {
         lane->end--;
     } else {
@@ -223,37 +234,43 @@ static inline void berthi_rehearsal_start(berthi_rehearsal *play, uint32_t worke
             play->waiting[at] = play->waiting[at - 1];
         lane->head++;
     }
-    berthi_stock *stock = &play->stock[berthi_rehearsal_home(play, task)];
-    lane->work -= play->work[task];
-    stock->work -= play->work[task];
+    if (lane->end - lane->head > BERTHI_LANE_WINDOW) {
+        const berthi_cell *coming = berthi_rehearsal_waiting(
+            play, lane->head + (play->load->single ? 1 : BERTHI_LANE_WINDOW));
+        BERTHI_PREFETCH(coming);
+        BERTHI_PREFETCH(coming + 1);
+    }
+    berthi_stock *stock = &play->stock[ticket->home];
+    lane->work -= ticket->work;
+    stock->work -= ticket->work;
     stock->tasks--;
-    play->hand[worker].task = task;
-    play->hand[worker].read = play->load->first_read[task];
+    play->hand[worker].ticket = cell;
+    play->hand[worker].legs = 0;
     berthi_rehearsal_expect(play, worker, choice->end);
-    play->plan.order[play->started] = task;
-    play->plan.worker[play->started++] = worker;
+    berthi_rehearsal_note(play, ticket->task, worker);
 }
 
 /* Issue the next read of the worker's task, or after the last let it compute. */
 static inline void berthi_rehearsal_step(berthi_rehearsal *play, uint32_t worker)
 {
-    const berthi_chores *load = play->load;
     berthi_hand *hand = &play->hand[worker];
-    uint32_t task = hand->task, node = berthi_site_home(play->site, worker);
-    if (hand->read == load->first_read[task + 1]) {
-        double end = play->timeline.now + load->compute[task] * play->site->slowness[node];
-        hand->task = BERTH_NONE;
+    const berthi_cell *task = &play->script.cell[hand->ticket];
+    uint32_t node = berthi_site_home(play->site, worker);
+    if (hand->legs == task->ticket.reads) {
+        double end = play->timeline.now + task->ticket.compute * play->site->slowness[node];
+        hand->ticket = BERTH_NONE;
         play->plan.seconds = berthi_greater(play->plan.seconds, end);
         berthi_rehearsal_expect(play, worker, end);
         berthi_timeline_wake(&play->timeline, worker, end);
         return;
     }
-    uint32_t read = hand->read++, disk = play->draft->disk[read];
+    const berthi_leg *leg = &task[++hand->legs].leg;
+    uint32_t disk = leg->disk;
     if (play->manner == BERTHI_LOOSE)
-        disk = berthi_rehearsal_source(play, read, node, play->timeline.now).disk;
-    play->backlog[play->draft->disk[read]] -= play->drafted[read];
-    play->plan.disk[read] = disk;
-    berthi_timeline_read(&play->timeline, worker, disk, load->bytes[read]);
+        disk = berthi_rehearsal_source(play, leg, node, play->timeline.now).disk;
+    play->backlog[leg->disk] -= leg->drafted;
+    play->plan.disk[leg->read] = disk;
+    berthi_timeline_read(&play->timeline, worker, disk, leg->bytes);
 }
 
 /* Find a free worker its next task, or stop it. The last worker of a node never leaves it a task.
@@ -268,9 +285,10 @@ static inline void berthi_rehearsal_ask(berthi_rehearsal *play, uint32_t worker)
     if (choice.lane == BERTH_NONE) {
         berthi_rehearsal_expect(play, worker, 0);
         play->stock[node].workers--;
+        play->plan.mean_stop += play->timeline.now / play->site->worker_count;
         berthi_timeline_retire(&play->timeline, worker);
     } else {
-        uint32_t home = berthi_rehearsal_home(play, play->waiting[choice.place]);
+        uint32_t home = berthi_rehearsal_waiting(play, choice.place)->ticket.home;
         berthi_rehearsal_start(play, worker, &choice);
         berthi_rehearsal_step(play, worker);
         if (home != node)
@@ -279,58 +297,69 @@ static inline void berthi_rehearsal_ask(berthi_rehearsal *play, uint32_t worker)
     berthi_rehearsal_rank(play, node);
 }
 
-/* Play the draft. True if play->plan is complete and ends before `to_beat`. */
-static inline bool berthi_rehearse(berthi_rehearsal *play, berthi_manner manner, double goal,
-                                   double to_beat)
+/* When the job would end at its pace so far; 0 if that cannot be told. */
+static inline double berthi_rehearsal_outlook(const berthi_rehearsal *play, berthi_stock at_first)
 {
-    play->manner = manner;
-    play->goal = goal;
-    berthi_rehearsal_reset(play);
-    while (play->plan.seconds < to_beat) {
+    berthi_stock stock = berthi_rehearsal_stock(play);
+    if (stock.workers == 0 || stock.work >= at_first.work)
+        return 0;
+    double began = at_first.free_sum / at_first.workers;
+    double reached = berthi_greater(stock.free_sum / stock.workers, play->timeline.now);
+    return began + (reached - began) * at_first.work / (at_first.work - stock.work);
+}
+
+/* Play on until the wing is over, or `tasks` have started. False once it ends too late. */
+static inline bool berthi_rehearse_until(berthi_rehearsal *play, uint32_t tasks, double to_beat)
+{
+    while (play->plan.seconds < to_beat && play->started < tasks) {
+        berthi_scout_ahead(play);
         uint32_t worker = berthi_timeline_next(&play->timeline);
         if (worker == BERTH_NONE)
-            return true;
-        if (play->hand[worker].task == BERTH_NONE)
+            break;
+        if (play->hand[worker].ticket == BERTH_NONE)
             berthi_rehearsal_ask(play, worker);
         else
             berthi_rehearsal_step(play, worker);
     }
-    return false;
+    return play->plan.seconds < to_beat;
 }
 
-/* When the rehearsed plan would end if no worker could adapt, and each read took up to a fifth
- * more or less. A plan that fits the timeline's errors loses its lead here. */
-static inline double berthi_rehearsal_shake(berthi_rehearsal *play)
+/* A job of this many tasks is planned with an eye on the time that planning takes. */
+enum { BERTHI_LONG_JOB = 16384 };
+
+/* Play the first few rounds of a long job, and compare them with the rival's. False if the same
+ * difference all the way would not gain a fiftieth, even with every worker ending at once. */
+static inline bool berthi_rehearsal_promising(berthi_rehearsal *play, const berthi_schedule *rival,
+                                              double to_beat)
 {
-    const berthi_chores *load = play->load;
-    uint32_t *next = play->waiting; /* by task: the same worker's next */
-    double seconds = 0;
-    berthi_timeline_reset(&play->timeline);
-    for (uint32_t place = load->task_count; place-- > 0;) {
-        berthi_hand *hand = &play->hand[play->plan.worker[place]];
-        next[play->plan.order[place]] = hand->task;
-        hand->task = play->plan.order[place];
-        hand->read = load->first_read[hand->task];
+    uint32_t tasks = play->load->task_count, workers = play->site->worker_count;
+    if (play->script.wings > 1 || tasks < BERTHI_LONG_JOB || tasks / 12 < workers)
+        return true;
+    berthi_stock at_first = berthi_rehearsal_stock(play);
+    if (!berthi_rehearse_until(play, tasks / 8 > 4 * workers ? tasks / 8 : 4 * workers, to_beat))
+        return false;
+    play->plan.outlook = berthi_rehearsal_outlook(play, at_first);
+    if (isinf(rival->outlook) || rival->outlook == 0)
+        return true;
+    return play->plan.outlook < 0.98 * to_beat * (rival->outlook / rival->mean_stop);
+}
+
+/* Play the draft. True if play->plan is complete and ends before
+ * `to_beat`, which is about the rival's time. */
+static inline bool berthi_rehearse(berthi_rehearsal *play, berthi_manner manner, double goal,
+                                   const berthi_schedule *rival, double to_beat)
+{
+    play->manner = manner;
+    play->goal = goal;
+    berthi_rehearsal_reset(play);
+    for (uint32_t wing = 0; wing < play->script.wings; wing++) {
+        if (berthi_rehearsal_open(play, wing) >= to_beat && manner != BERTHI_LOOSE)
+            return false;
+        if (!berthi_rehearsal_promising(play, rival, to_beat) ||
+            !berthi_rehearse_until(play, BERTH_NONE, to_beat))
+            return false;
     }
-    for (uint32_t worker; (worker = berthi_timeline_next(&play->timeline)) != BERTH_NONE;) {
-        berthi_hand *hand = &play->hand[worker];
-        if (hand->task == BERTH_NONE) {
-            berthi_timeline_retire(&play->timeline, worker);
-        } else if (hand->read < load->first_read[hand->task + 1]) {
-            double factor = 1 + 0.2 * ((double)(berthi_mix(hand->read) >> 54) / 511.5 - 1);
-            berthi_timeline_read(&play->timeline, worker, play->plan.disk[hand->read],
-                                 load->bytes[hand->read] * factor);
-            hand->read++;
-        } else {
-            double slowness = play->site->slowness[berthi_site_home(play->site, worker)];
-            double end = play->timeline.now + load->compute[hand->task] * slowness;
-            seconds = berthi_greater(seconds, end);
-            berthi_timeline_wake(&play->timeline, worker, end);
-            hand->task = next[hand->task];
-            hand->read = hand->task == BERTH_NONE ? 0 : load->first_read[hand->task];
-        }
-    }
-    return seconds;
+    return true;
 }
 
 #endif

@@ -20,11 +20,14 @@ typedef struct berthi_site {
     uint32_t *disk_node;
     uint32_t *node_link, *rack_link; /* the way out; BERTH_NONE for a link that limits nothing */
     double *pace;                    /* by resource: seconds a byte */
-    double *slowness;                /* by node: what compute is multiplied by */
-    double *free_at;                 /* by worker, from `epoch` */
-    double epoch;                    /* when the first worker is free */
-    double best_pace;                /* of the fastest disk */
-    double stream_pace, shared, latency;
+    double *shared;   /* by disk: the share of its rate that it keeps under two streams */
+    double *slowness; /* by node: what compute is multiplied by */
+    double *free_at;  /* by worker, from `epoch` */
+    double epoch;     /* when the first worker is free */
+    double best_pace; /* of the fastest disk */
+    double boost;     /* the most that sharing multiplies a disk's rate by; at least 1 */
+    double stream_pace, latency;
+    bool uplinks; /* whether any can be a bottleneck */
 } berthi_site;
 
 /* Unlike fmax and fmin, these compile to one instruction. */
@@ -55,10 +58,10 @@ static inline uint32_t berthi_site_route(const berthi_site *site, uint32_t disk,
     if (site->node_link[reader] != BERTH_NONE)
         link[count++] = site->node_link[reader] + 1;
     uint32_t from = site->racks.of_node[source], to = site->racks.of_node[reader];
-    if (from != to && site->rack_link[from] != BERTH_NONE) {
+    if (from != to && site->rack_link[from] != BERTH_NONE)
         link[count++] = site->rack_link[from];
+    if (from != to && site->rack_link[to] != BERTH_NONE)
         link[count++] = site->rack_link[to] + 1;
-    }
     return count;
 }
 
@@ -134,8 +137,8 @@ static inline uint64_t berthi_longest_key(double seconds, uint32_t task)
     return (uint64_t)(~bits >> 9 & 0x3fffff) << 32 | task;
 }
 
-/* A stable radix sort of such entries. spare is as long as entry. */
-static inline void berthi_longest_first(uint64_t *entry, uint64_t *spare, uint32_t count)
+/* A stable radix sort by the 22 bits above the low 32. spare is as long as entry. */
+static inline void berthi_entries_sort(uint64_t *entry, uint64_t *spare, uint32_t count)
 {
     for (unsigned shift = 32; shift < 54; shift += 11) {
         const uint64_t *from = shift == 32 ? entry : spare;

@@ -2,14 +2,18 @@
 #ifndef BERTH_DETAIL_BALANCED_STAGE_H
 #define BERTH_DETAIL_BALANCED_STAGE_H
 
-#include "balanced_draft.h"
+#include "balanced_script.h"
 #include "balanced_timeline.h"
 
 typedef struct berthi_schedule {
-    uint32_t *order;  /* the tasks, as they start */
+    uint32_t *order;  /* the tasks, as they start in each wing */
+    double *start;    /* by place in the order */
     uint32_t *worker; /* by place in the order */
     uint32_t *disk;   /* by read */
     double seconds;
+    double outlook;   /* what its first rounds promised; INFINITY if they were not judged */
+    double mean_stop; /* of the workers */
+    bool winged;      /* whether it was played in several wings */
 } berthi_schedule;
 
 static inline berthi_schedule berthi_schedule_make(berthi_scratch *scratch,
@@ -18,8 +22,11 @@ static inline berthi_schedule berthi_schedule_make(berthi_scratch *scratch,
     berthi_schedule plan;
     plan.order = BERTHI_TAKE(scratch, uint32_t, load->task_count);
     plan.worker = BERTHI_TAKE(scratch, uint32_t, load->task_count);
+    plan.start = BERTHI_TAKE(scratch, double, load->task_count);
     plan.disk = BERTHI_TAKE(scratch, uint32_t, load->read_count);
-    plan.seconds = INFINITY;
+    plan.seconds = plan.outlook = INFINITY;
+    plan.mean_stop = 0;
+    plan.winged = false;
     return plan;
 }
 
@@ -37,7 +44,7 @@ typedef struct berthi_stock {
 } berthi_stock;
 
 typedef struct berthi_hand {
-    uint32_t task, read; /* the present task, or BERTH_NONE, and its next read */
+    uint32_t ticket, legs; /* the cell of the present task, or BERTH_NONE; its reads so far */
     double free_at;
 } berthi_hand;
 
@@ -54,15 +61,15 @@ typedef struct berthi_rehearsal {
     const berthi_draft *draft;
     berthi_timeline timeline;
     berthi_schedule plan;
-    uint32_t *waiting;
-    double *work;        /* by task: seconds on its drafted node */
-    double *drafted;     /* by read: seconds as drafted, with nothing in its way */
+    berthi_script script;
+    uint32_t *waiting;   /* the cells of tickets */
     berthi_lane *lane;   /* by disk, then by node */
     berthi_stock *stock; /* by node */
     berthi_hand *hand;   /* by worker */
     double *backlog;     /* by disk: seconds of drafted reads that have yet to start */
     berthi_heap latest;  /* in a loose rehearsal, the nodes with waiting tasks */
     uint32_t started;
+    uint32_t scouted; /* how far balanced_scout.h has come in the agenda's batch */
     uint64_t draws;
     double goal;
     berthi_manner manner;
@@ -80,8 +87,7 @@ static inline berthi_rehearsal berthi_rehearsal_make(berthi_scratch *scratch,
     play.timeline = berthi_timeline_make(scratch, site);
     play.plan = berthi_schedule_make(scratch, play.load);
     play.waiting = BERTHI_TAKE(scratch, uint32_t, play.load->task_count);
-    play.work = BERTHI_TAKE(scratch, double, play.load->task_count);
-    play.drafted = BERTHI_TAKE(scratch, double, play.load->read_count);
+    play.script = berthi_script_make(scratch, draft);
     play.lane = BERTHI_TAKE(scratch, berthi_lane, (size_t)site->disk_count + site->node_count);
     play.stock = BERTHI_TAKE(scratch, berthi_stock, site->node_count);
     play.hand = BERTHI_TAKE(scratch, berthi_hand, site->worker_count);
@@ -102,17 +108,31 @@ static inline uint32_t berthi_lane_at(const berthi_site *site, uint32_t node, ui
                : site->disk_count + node;
 }
 
-static inline uint32_t berthi_rehearsal_home(const berthi_rehearsal *play, uint32_t task)
+static inline const berthi_cell *berthi_rehearsal_waiting(const berthi_rehearsal *play,
+                                                          uint32_t place)
 {
-    return berthi_site_home(play->site, play->draft->worker[task]);
+    return &play->script.cell[play->waiting[place]];
 }
 
-static inline berthi_lane *berthi_rehearsal_lane(const berthi_rehearsal *play, uint32_t task)
+/* The stock of all nodes together. */
+static inline berthi_stock berthi_rehearsal_stock(const berthi_rehearsal *play)
 {
-    uint32_t node = berthi_rehearsal_home(play, task), read = play->load->first_read[task];
-    bool local = read < play->load->first_read[task + 1] &&
-                 play->site->disk_node[play->draft->disk[read]] == node;
-    return &play->lane[local ? play->draft->disk[read] : play->site->disk_count + node];
+    berthi_stock sum = {0, 0, 0, 0};
+    for (uint32_t node = 0; node < play->site->node_count; node++) {
+        sum.tasks += play->stock[node].tasks;
+        sum.workers += play->stock[node].workers;
+        sum.work += play->stock[node].work;
+        sum.free_sum += play->stock[node].free_sum;
+    }
+    return sum;
+}
+
+/* Add to the plan that a task starts now. */
+static inline void berthi_rehearsal_note(berthi_rehearsal *play, uint32_t task, uint32_t worker)
+{
+    play->plan.order[play->started] = task;
+    play->plan.start[play->started] = play->timeline.now;
+    play->plan.worker[play->started++] = worker;
 }
 
 static inline double berthi_rehearsal_disk_end(const berthi_rehearsal *play, uint32_t disk)
@@ -146,53 +166,77 @@ static inline void berthi_rehearsal_rank(berthi_rehearsal *play, uint32_t node)
     berthi_heap_set(&play->latest, node, -end);
 }
 
-static inline void berthi_rehearsal_tally(berthi_rehearsal *play, uint32_t task)
-{
-    const berthi_chores *load = play->load;
-    uint32_t node = berthi_rehearsal_home(play, task);
-    double work = load->compute[task] * play->site->slowness[node];
-    for (uint32_t read = load->first_read[task]; read < load->first_read[task + 1]; read++) {
-        double seconds =
-            berthi_site_alone(play->site, play->draft->disk[read], node) * load->bytes[read];
-        play->drafted[read] = seconds;
-        play->backlog[play->draft->disk[read]] += seconds;
-        work += play->site->latency + seconds;
-    }
-    berthi_lane *lane = berthi_rehearsal_lane(play, task);
-    play->work[task] = work;
-    lane->end++;
-    lane->work += work;
-    play->stock[node].tasks++;
-    play->stock[node].work += work;
-}
-
 static inline void berthi_rehearsal_reset(berthi_rehearsal *play)
 {
     const berthi_site *site = play->site;
-    uint32_t lanes = site->disk_count + site->node_count;
-    berthi_timeline_reset(&play->timeline);
-    memset(play->lane, 0, lanes * sizeof *play->lane);
+    memset(play->lane, 0, ((size_t)site->disk_count + site->node_count) * sizeof *play->lane);
     memset(play->stock, 0, site->node_count * sizeof *play->stock);
     memset(play->backlog, 0, site->disk_count * sizeof *play->backlog);
-    for (uint32_t task = 0; task < play->load->task_count; task++)
-        berthi_rehearsal_tally(play, task);
-    for (uint32_t lane = 0, start = 0; lane < lanes; lane++) {
-        play->lane[lane].head = start;
-        start += play->lane[lane].end;
-        play->lane[lane].end = play->lane[lane].head;
+    while (play->latest.count > 0)
+        berthi_heap_remove(&play->latest, play->latest.entry[play->latest.count - 1].id);
+    berthi_script_write(&play->script, play->draft, play->manner != BERTHI_LOOSE);
+    berthi_timeline_reset(&play->timeline, play->script.wings == 1);
+    play->started = 0;
+    play->plan.seconds = play->plan.mean_stop = 0;
+    play->plan.outlook = INFINITY;
+    play->plan.winged = play->script.wings > 1;
+}
+
+static inline void berthi_rehearsal_tally(berthi_rehearsal *play, const berthi_cell *task)
+{
+    const berthi_ticket *ticket = &task->ticket;
+    for (uint32_t i = 1; i <= ticket->reads; i++)
+        play->backlog[task[i].leg.disk] += task[i].leg.drafted;
+    play->lane[ticket->lane].end++;
+    play->lane[ticket->lane].work += ticket->work;
+    play->stock[ticket->home].tasks++;
+    play->stock[ticket->home].work += ticket->work;
+}
+
+/* Give a node's tallied lanes their room from `place` on, and call its workers. Gives the next
+ * free place. */
+static inline uint32_t berthi_rehearsal_call(berthi_rehearsal *play, uint32_t node, uint32_t place)
+{
+    const berthi_site *site = play->site;
+    for (uint32_t i = 0; i < berthi_lane_count(site, node); i++) {
+        berthi_lane *lane = &play->lane[berthi_lane_at(site, node, i)];
+        lane->head = place;
+        place += lane->end;
+        lane->end = lane->head;
     }
-    for (uint32_t task = 0; task < play->load->task_count; task++)
-        play->waiting[berthi_rehearsal_lane(play, task)->end++] = task;
-    for (uint32_t worker = 0; worker < site->worker_count; worker++) {
+    for (uint32_t i = 0; i < berthi_crew_size(&site->crews, node); i++) {
+        uint32_t worker = berthi_crew_member(&site->crews, node, i);
         berthi_hand hand = {BERTH_NONE, 0, site->free_at[worker]};
         play->hand[worker] = hand;
-        play->stock[berthi_site_home(site, worker)].workers++;
-        play->stock[berthi_site_home(site, worker)].free_sum += hand.free_at;
+        play->stock[node].workers++;
+        play->stock[node].free_sum += hand.free_at;
+        berthi_timeline_wake(&play->timeline, worker, hand.free_at);
     }
-    for (uint32_t node = 0; node < site->node_count; node++)
+    return place;
+}
+
+/* Set the stage for a wing. Gives a time before which it cannot end if it keeps to the draft. */
+static inline double berthi_rehearsal_open(berthi_rehearsal *play, uint32_t wing)
+{
+    uint32_t first_node = wing << play->script.shift;
+    uint32_t end_node =
+        wing + 1 < play->script.wings ? (wing + 1) << play->script.shift : play->site->node_count;
+    const berthi_cell *cell = play->script.cell;
+    uint32_t first = wing ? play->script.end[wing - 1] : 0, end = play->script.end[wing];
+    double floor = 0;
+    play->timeline.now = 0;
+    for (uint32_t at = first; at < end; at += 1 + cell[at].ticket.reads)
+        berthi_rehearsal_tally(play, &cell[at]);
+    for (uint32_t node = first_node, place = 0; node < end_node; node++)
+        place = berthi_rehearsal_call(play, node, place);
+    for (uint32_t at = first; at < end; at += 1 + cell[at].ticket.reads)
+        play->waiting[play->lane[cell[at].ticket.lane].end++] = at;
+    for (uint32_t node = first_node; node < end_node; node++) {
+        const berthi_stock *stock = &play->stock[node];
+        floor = berthi_greater(floor, stock->tasks ? stock->work / stock->workers : 0);
         berthi_rehearsal_rank(play, node);
-    play->started = 0;
-    play->plan.seconds = 0;
+    }
+    return floor / play->site->boost;
 }
 
 #endif

@@ -7,8 +7,8 @@
 #ifndef BERTH_DETAIL_BALANCED_TIMELINE_H
 #define BERTH_DETAIL_BALANCED_TIMELINE_H
 
+#include "balanced_agenda.h"
 #include "balanced_site.h"
-#include "heap.h"
 
 enum { BERTHI_STREAM_PARTS = 1 + BERTHI_ROUTE_LINKS };
 
@@ -48,7 +48,7 @@ typedef struct berthi_timeline {
     berthi_stream_queue *queue; /* by resource */
     berthi_stream *stream;      /* by worker */
     berthi_stream_part *part;   /* BERTHI_STREAM_PARTS a worker */
-    berthi_heap events; /* resources and then workers, so that a tie frees the disks first */
+    berthi_agenda events; /* resources and then workers, so that a tie frees the disks first */
     double now;
     bool inexact; /* whether a link has limited a read */
 } berthi_timeline;
@@ -61,7 +61,7 @@ static inline berthi_timeline berthi_timeline_make(berthi_scratch *scratch, cons
     timeline.stream = BERTHI_TAKE(scratch, berthi_stream, site->worker_count);
     timeline.part =
         BERTHI_TAKE(scratch, berthi_stream_part, (size_t)site->worker_count * BERTHI_STREAM_PARTS);
-    timeline.events = berthi_heap_make(scratch, site->resource_count + site->worker_count);
+    timeline.events = berthi_agenda_make(scratch, site->resource_count + site->worker_count);
     timeline.now = 0;
     timeline.inexact = false;
     return timeline;
@@ -69,27 +69,24 @@ static inline berthi_timeline berthi_timeline_make(berthi_scratch *scratch, cons
 
 static inline void berthi_timeline_wake(berthi_timeline *timeline, uint32_t worker, double time)
 {
-    berthi_heap_set(&timeline->events, timeline->site->resource_count + worker, time);
+    berthi_agenda_set(&timeline->events, timeline->site->resource_count + worker, time);
 }
 
 static inline void berthi_timeline_retire(berthi_timeline *timeline, uint32_t worker)
 {
-    berthi_heap_remove(&timeline->events, timeline->site->resource_count + worker);
+    berthi_agenda_cancel(&timeline->events, timeline->site->resource_count + worker);
 }
 
-static inline void berthi_timeline_reset(berthi_timeline *timeline)
+/* Afterwards every worker is retired. `whole` says that all will be woken together. */
+static inline void berthi_timeline_reset(berthi_timeline *timeline, bool whole)
 {
     const berthi_site *site = timeline->site;
-    while (timeline->events.count > 0)
-        berthi_heap_remove(&timeline->events,
-                           timeline->events.entry[timeline->events.count - 1].id);
+    berthi_agenda_clear(&timeline->events, whole && site->worker_count > 256);
     memset(timeline->queue, 0, site->resource_count * sizeof *timeline->queue);
     for (uint32_t resource = 0; resource < site->resource_count; resource++)
         timeline->queue[resource].root = BERTH_NONE;
-    for (uint32_t worker = 0; worker < site->worker_count; worker++) {
+    for (uint32_t worker = 0; worker < site->worker_count; worker++)
         timeline->stream[worker].phase = BERTHI_BETWEEN;
-        berthi_timeline_wake(timeline, worker, site->free_at[worker]);
-    }
     timeline->now = 0;
     timeline->inexact = false;
 }
@@ -128,16 +125,16 @@ static inline void berthi_timeline_reckon(berthi_timeline *timeline, uint32_t re
     const berthi_site *site = timeline->site;
     berthi_stream_queue *queue = &timeline->queue[resource];
     if (queue->serving == 0) {
-        berthi_heap_remove(&timeline->events, resource);
+        berthi_agenda_cancel(&timeline->events, resource);
         return;
     }
     queue->pace = site->pace[resource] * queue->serving;
     if (resource < site->disk_count && queue->open > 1)
-        queue->pace /= site->shared;
+        queue->pace /= site->shared[resource];
     if (queue->local == 0)
         queue->pace = berthi_greater(queue->pace, site->stream_pace);
     double bytes = berthi_greater(timeline->part[queue->root].due - queue->clock, 0);
-    berthi_heap_set(&timeline->events, resource, timeline->now + bytes * queue->pace);
+    berthi_agenda_set(&timeline->events, resource, timeline->now + bytes * queue->pace);
 }
 
 static inline void berthi_timeline_flow(berthi_timeline *timeline, uint32_t worker)
@@ -186,7 +183,7 @@ static inline berthi_forecast berthi_timeline_forecast(const berthi_timeline *ti
     double ahead = queue->claims ? queue->clear_at - time - site->latency : 0;
     if (ahead > 0) {
         double overlap = berthi_lesser(ahead, alone * queue->claims);
-        double loss = (berthi_lesser(ahead, alone) + overlap) * (1 / site->shared - 1);
+        double loss = (berthi_lesser(ahead, alone) + overlap) * (1 / site->shared[disk] - 1);
         forecast.seconds = berthi_greater(least, alone + overlap + loss);
         forecast.disk = berthi_greater(least, alone + loss);
         forecast.harm = berthi_greater(overlap + loss, 0);
@@ -257,9 +254,10 @@ static inline void berthi_timeline_serve(berthi_timeline *timeline, uint32_t res
  * caller then has it read, wake later or retire. */
 static inline uint32_t berthi_timeline_next(berthi_timeline *timeline)
 {
-    while (timeline->events.count > 0) {
-        uint32_t id = timeline->events.entry[0].id, worker = id - timeline->site->resource_count;
-        timeline->now = timeline->events.entry[0].key;
+    for (const berthi_heap_entry *event;
+         (event = berthi_agenda_first(&timeline->events)) != NULL;) {
+        uint32_t id = event->id, worker = id - timeline->site->resource_count;
+        timeline->now = event->key;
         if (id < timeline->site->resource_count) {
             berthi_timeline_serve(timeline, id);
         } else if (timeline->stream[worker].phase == BERTHI_ISSUED) {

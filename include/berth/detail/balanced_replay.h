@@ -1,0 +1,69 @@
+/* Internal: play a plan as it stands, with no choice left to the workers. */
+#ifndef BERTH_DETAIL_BALANCED_REPLAY_H
+#define BERTH_DETAIL_BALANCED_REPLAY_H
+
+#include "balanced_stage.h"
+
+/* Make the draft the plan: each worker runs just its own tasks, longest first. */
+static inline void berthi_replay_draft(berthi_rehearsal *play)
+{
+    const berthi_chores *load = play->load;
+    for (uint32_t task = 0; task < load->task_count; task++)
+        play->plan.order[task] = task;
+    play->plan.outlook = INFINITY;
+    memcpy(play->plan.worker, play->draft->worker, load->task_count * sizeof *play->plan.worker);
+    memcpy(play->plan.disk, play->draft->disk, load->read_count * sizeof *play->plan.disk);
+}
+
+/* Hand each worker its first task, and link the others behind it in `waiting`. In a replay a hand
+ * holds a task's number, and not its cell. */
+static inline void berthi_replay_open(berthi_rehearsal *play)
+{
+    berthi_timeline_reset(&play->timeline, true);
+    for (uint32_t worker = 0; worker < play->site->worker_count; worker++) {
+        play->hand[worker].ticket = BERTH_NONE;
+        play->hand[worker].legs = 0;
+        berthi_timeline_wake(&play->timeline, worker, play->site->free_at[worker]);
+    }
+    for (uint32_t place = play->load->task_count; place-- > 0;) {
+        berthi_hand *hand = &play->hand[play->plan.worker[place]];
+        play->waiting[play->plan.order[place]] = hand->ticket;
+        hand->ticket = play->plan.order[place];
+    }
+    play->started = 0;
+    play->plan.seconds = 0;
+    play->plan.winged = false;
+}
+
+/* Time and order the plan anew, while each read takes up to a fifth more or less. A plan that fits
+ * the timeline's errors loses its lead here. */
+static inline void berthi_replay_shaken(berthi_rehearsal *play)
+{
+    const berthi_chores *load = play->load;
+    berthi_replay_open(play);
+    for (uint32_t worker; (worker = berthi_timeline_next(&play->timeline)) != BERTH_NONE;) {
+        berthi_hand *hand = &play->hand[worker];
+        uint32_t task = hand->ticket;
+        if (task == BERTH_NONE) {
+            berthi_timeline_retire(&play->timeline, worker);
+            continue;
+        }
+        if (hand->legs == 0)
+            berthi_rehearsal_note(play, task, worker);
+        uint32_t read = load->first_read[task] + hand->legs++;
+        if (read < load->first_read[task + 1]) {
+            double factor = 1 + 0.2 * ((double)(berthi_mix(read) >> 54) / 511.5 - 1);
+            berthi_timeline_read(&play->timeline, worker, play->plan.disk[read],
+                                 load->bytes[read] * factor);
+            continue;
+        }
+        double slowness = play->site->slowness[berthi_site_home(play->site, worker)];
+        double end = play->timeline.now + load->compute[task] * slowness;
+        play->plan.seconds = berthi_greater(play->plan.seconds, end);
+        berthi_timeline_wake(&play->timeline, worker, end);
+        hand->ticket = play->waiting[task];
+        hand->legs = 0;
+    }
+}
+
+#endif
