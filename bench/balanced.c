@@ -45,7 +45,8 @@ static void time_plans(const berth_layout *layout, const berth_tasks *tasks,
     uint32_t *replica = BENCH_NEW(uint32_t, layout->block_count);
     berth_balanced_result result = {0};
     bench_timer timer = bench_timer_make();
-    while (bench_again(&timer)) {
+    /* The small job counts at its best, with its memory mapped already; so must the large one. */
+    while (bench_again(&timer) || (timer.runs < 3 && timer.total < 10)) {
         bench_start(&timer);
         bench_require(berth_assign_balanced(layout, tasks, workers, options, worker, replica, order,
                                             &result));

@@ -352,19 +352,16 @@ static inline uint64_t berthi_brief_sources(const berthi_brief *brief, uint32_t 
 }
 
 /* Write the best plan into the caller's arrays. */
-static inline berth_status berthi_brief_report(const berthi_brief *brief, berthi_contest *contest,
-                                               uint32_t *worker_of_task, uint32_t *replica_of_input,
-                                               uint32_t *order, berth_balanced_result *result)
+static inline void berthi_brief_report(const berthi_brief *brief, berthi_contest *contest,
+                                       uint32_t *worker_of_task, uint32_t *replica_of_input,
+                                       uint32_t *order, berth_balanced_result *result)
 {
     enum { AHEAD = 16 };
     const berthi_site *site = contest->draft.site;
     const berthi_chores *load = contest->draft.load;
     const berthi_schedule *plan = &contest->best;
-    berthi_scratch scratch = berthi_scratch_open(brief->options.allocator);
-    uint64_t *entry = BERTHI_TAKE(&scratch, uint64_t, 2 * (size_t)load->task_count);
-    if (!entry)
-        return berthi_scratch_close(&scratch);
-    berthi_brief_order(load, plan, entry, order);
+    /* The rehearsals are over, so their arrays are free. */
+    berthi_brief_order(load, plan, (uint64_t *)(void *)contest->play.script.cell, order);
     for (uint32_t place = 0; place < load->task_count; place++)
         worker_of_task[load->origin[plan->order[place]]] = plan->worker[place];
     /* In the caller's order, which reads the layout from end to end. */
@@ -379,7 +376,6 @@ static inline berth_status berthi_brief_report(const berthi_brief *brief, berthi
                                  plan->disk + first_read[task], replica_of_input);
     }
     result->seconds = site->epoch + plan->seconds;
-    return berthi_scratch_close(&scratch);
 }
 
 static inline berth_status berthi_brief_answer(const berthi_brief *brief, berthi_scratch *scratch,
@@ -406,9 +402,9 @@ static inline berth_status berthi_brief_answer(const berthi_brief *brief, berthi
                                       most_local, NULL);
     if (status == BERTH_OK)
         status = berthi_contest_run(&contest, most_local, scratch->allocator);
-    if (status != BERTH_OK)
-        return status;
-    return berthi_brief_report(brief, &contest, worker_of_task, replica_of_input, order, result);
+    if (status == BERTH_OK)
+        berthi_brief_report(brief, &contest, worker_of_task, replica_of_input, order, result);
+    return status;
 }
 
 /* Plan a job. A worker reads a task's inputs in their order, computes, and starts its next task at

@@ -184,6 +184,29 @@ static inline bool berthi_contest_lopsided(const berthi_contest *contest)
     return false;
 }
 
+/* Whether level disks would do so: the job mostly computes, and some node's share of
+ * the disks' rate is far above its share of the workers' speed. */
+static inline bool berthi_contest_mismatched(const berthi_contest *contest)
+{
+    const berthi_site *site = contest->draft.site;
+    const berthi_chores *load = contest->draft.load;
+    double compute = 0, bytes = 0, rate = 0, most = 0;
+    for (uint32_t task = 0; task < load->task_count; task++)
+        compute += load->compute[task];
+    for (uint32_t read = 0; read < load->read_count; read++)
+        bytes += load->bytes[read];
+    for (uint32_t node = 0; node < site->node_count; node++) {
+        double own = 0;
+        for (uint32_t i = 0; i < berthi_crew_size(&site->shelves, node); i++)
+            own += 1 / site->pace[berthi_crew_member(&site->shelves, node, i)];
+        rate += own;
+        if (berthi_crew_size(&site->crews, node) > 0)
+            most = berthi_greater(most, own * site->slowness[node] /
+                                            berthi_crew_size(&site->crews, node));
+    }
+    return 2 * bytes < contest->floor * rate && most * compute > 1.1 * contest->floor * rate;
+}
+
 /* Where the workers are what is uneven, the priced draft as a rule wins in the end. A long job goes
  * straight to it, and comes back to the first draft only if that was not enough. */
 static inline berth_status berthi_contest_shortcut(berthi_contest *contest,
@@ -226,9 +249,13 @@ static inline berth_status berthi_contest_run(berthi_contest *contest, const uin
     contest->doubtful = false;
     contest->thorough = load->read_count <= BERTHI_THOROUGH_READS;
     contest->hurried = load->task_count >= BERTHI_LONG_JOB;
-    if (berthi_contest_first(contest, most_local, allocator) != BERTH_OK)
-        return BERTH_NO_MEMORY;
-    contest->loose_first = contest->hurried && !most_local && berthi_contest_lopsided(contest);
+    bool may_cut = contest->hurried && !most_local;
+    contest->loose_first = may_cut && berthi_contest_mismatched(contest);
+    if (!contest->loose_first) {
+        if (berthi_contest_first(contest, most_local, allocator) != BERTH_OK)
+            return BERTH_NO_MEMORY;
+        contest->loose_first = may_cut && berthi_contest_lopsided(contest);
+    }
     if (contest->loose_first && berthi_contest_shortcut(contest, allocator) != BERTH_OK)
         return BERTH_NO_MEMORY;
     berthi_contest_try(contest);

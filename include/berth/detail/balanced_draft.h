@@ -231,6 +231,42 @@ static inline bool berthi_draft_place(berthi_draft *draft, uint32_t task)
     return old != best;
 }
 
+/* Prefetch one of the four links from a task to what placing it will read. */
+BERTHI_SCOUT berthi_scout_task(const berthi_draft *draft, uint32_t task, int link)
+{
+    const berthi_site *site = draft->site;
+    const berthi_chores *load = draft->load;
+    uint32_t end = load->first_copy[load->first_read[task + 1]], worker = draft->worker[task];
+    for (uint32_t copy = load->first_copy[load->first_read[task]]; copy < end; copy++) {
+        uint32_t disk = load->copy_disk[copy];
+        if (link == 0) {
+            BERTHI_PREFETCH(&site->disk_node[disk]);
+            BERTHI_PREFETCH(&site->pace[disk]);
+            BERTHI_PREFETCH(&draft->busy[disk]);
+        } else {
+            berthi_scout_crew(&site->crews, site->disk_node[disk], draft->worker_end, link - 1);
+        }
+        if (link == 1)
+            BERTHI_PREFETCH(&site->slowness[site->disk_node[disk]]);
+        if (link == 3 && site->crews.node && berthi_crew_size(&site->crews, site->disk_node[disk]))
+            BERTHI_PREFETCH(
+                &site->crews.node[berthi_crew_member(&site->crews, site->disk_node[disk], 0)]);
+    }
+    if (worker == BERTH_NONE)
+        return;
+    if (link == 1)
+        BERTHI_PREFETCH(&draft->seat[worker]);
+    if (link == 2)
+        BERTHI_PREFETCH(&draft->earliest.position[draft->seat[worker]]);
+    if (link == 3 && berthi_heap_has(&draft->earliest, draft->seat[worker])) {
+        size_t at = draft->earliest.position[draft->seat[worker]];
+        BERTHI_PREFETCH(&draft->earliest.entry[at]);
+        BERTHI_PREFETCH(&draft->earliest.entry[at / 2]);
+        BERTHI_PREFETCH(
+            &draft->earliest.entry[2 * at + 1 < draft->earliest.count ? 2 * at + 1 : at]);
+    }
+}
+
 /* Place every task anew, or only those without a worker. Gives the number that moved. */
 static inline uint32_t berthi_draft_sweep(berthi_draft *draft, bool all)
 {
@@ -243,6 +279,12 @@ static inline uint32_t berthi_draft_sweep(berthi_draft *draft, bool all)
         if (rankings == 0 || (rankings < 16 && load->compute[task] < 0.7 * draft->typical)) {
             berthi_draft_rank_all(draft, load->compute[task]);
             rankings++;
+        }
+        if (draft->site->worker_count > BERTHI_CACHED_LOADS && load->task_count - task > 4) {
+            berthi_scout_task(draft, task + 4, 0);
+            berthi_scout_task(draft, task + 3, 1);
+            berthi_scout_task(draft, task + 2, 2);
+            berthi_scout_task(draft, task + 1, 3);
         }
         moved += berthi_draft_place(draft, task);
     }

@@ -47,12 +47,39 @@ static inline uint32_t berthi_crew_earliest(const berthi_crews *crews, uint32_t 
     return best;
 }
 
+/* Prefetch one of the three links from a node to its crew's ends. */
+BERTHI_SCOUT berthi_scout_crew(const berthi_crews *crews, uint32_t node, const double *end,
+                               int link)
+{
+    if (link == 0 && crews->node)
+        BERTHI_PREFETCH(&crews->start[node]);
+    else if (link == 1 && crews->node)
+        BERTHI_PREFETCH(&crews->worker[crews->start[node]]);
+    else if (link == 2 && berthi_crew_size(crews, node) > 0)
+        BERTHI_PREFETCH(&end[berthi_crew_member(crews, node, 0)]);
+}
+
+BERTHI_SCOUT berthi_scout_item(const berthi_level *level, uint32_t item, int link)
+{
+    const berth_layout *items = level->items;
+    for (uint32_t r = items->replica_start[item]; r < items->replica_start[item + 1]; r++) {
+        berthi_scout_crew(level->crews, items->replica_node[r], level->end, link);
+        if (link == 2)
+            berthi_scout_crew(level->crews, items->replica_node[r], level->pace, link);
+    }
+}
+
 /* Move each item to the bin where it ends soonest. Gives the number that moved. */
 static inline uint32_t berthi_level_sweep(berthi_level *level, uint32_t round)
 {
     const berth_layout *items = level->items;
     uint32_t moved = 0;
+    bool scouts = level->crews->worker_count > BERTHI_CACHED_LOADS;
     for (uint32_t item = 0; item < items->block_count; item++) {
+        if (scouts && items->block_count - item > 8) {
+            berthi_scout_item(level, item + 8, 1);
+            berthi_scout_item(level, item + 4, 2);
+        }
         double size = (double)items->block_bytes[item];
         uint32_t old = level->bin_of_item[item], best = old;
         double soonest = old == BERTH_NONE ? INFINITY : level->end[old] * (1 - 1e-9);

@@ -105,6 +105,23 @@ static inline void berthi_leveller_weigh(berthi_leveller *leveller, const berthi
     }
 }
 
+/* Prefetch one of the three links from a disk or worker to the loads that its task will add to. */
+BERTHI_SCOUT berthi_scout_bin(const berthi_draft *draft, uint32_t bin, bool disks, int link)
+{
+    const berthi_site *site = draft->site;
+    if (bin == BERTH_NONE)
+        return;
+    if (!disks) {
+        BERTHI_PREFETCH(&draft->worker_end[bin]);
+    } else if (link == 0) {
+        BERTHI_PREFETCH(&site->disk_node[bin]);
+        BERTHI_PREFETCH(&site->pace[bin]);
+        BERTHI_PREFETCH(&draft->busy[bin]);
+    } else {
+        berthi_scout_crew(&site->crews, site->disk_node[bin], draft->worker_end, link);
+    }
+}
+
 /* Draft a plan that levels the disks, or else the workers, and reads locally wherever it can. */
 static inline berth_status berthi_draft_level(berthi_draft *draft, berth_allocator allocator,
                                               bool disks)
@@ -120,6 +137,11 @@ static inline berth_status berthi_draft_level(berthi_draft *draft, berth_allocat
     berthi_level_solve(&leveller.level, &leveller.chains);
     berthi_draft_clear(draft, 1);
     for (uint32_t task = 0; task < draft->load->task_count; task++) {
+        if (site->worker_count > BERTHI_CACHED_LOADS && draft->load->task_count - task > 12) {
+            berthi_scout_bin(draft, leveller.level.bin_of_item[task + 12], disks, 0);
+            berthi_scout_bin(draft, leveller.level.bin_of_item[task + 8], disks, 1);
+            berthi_scout_bin(draft, leveller.level.bin_of_item[task + 4], disks, 2);
+        }
         uint32_t bin = leveller.level.bin_of_item[task], worker = bin;
         if (disks && bin != BERTH_NONE)
             worker =

@@ -1,21 +1,14 @@
 /* Internal: prefetch for a rehearsal of a cluster that outgrows the processor's cache.
  *
- * From an event to the tasks that a worker will choose among is a chain of six misses. Each of the
- * next few events is taken one link further along it, so that no load waits for the one before.
+ * From an event to the tasks that a worker will choose among is a chain of seven misses. Each of
+ * the next few events is taken one link further along it, so that no load waits for the one before.
  */
 #ifndef BERTH_DETAIL_BALANCED_SCOUT_H
 #define BERTH_DETAIL_BALANCED_SCOUT_H
 
 #include "balanced_stage.h"
 
-/* gcc deletes a call of a function that only prefetches, unless it has been inlined first. */
-#ifdef __GNUC__
-#define BERTHI_SCOUT static inline __attribute__((always_inline)) void
-#else
-#define BERTHI_SCOUT static inline void
-#endif
-
-enum { BERTHI_SCOUT_LINKS = 6, BERTHI_SCOUT_DISKS = 8, BERTHI_SCOUT_WORKERS = 2048 };
+enum { BERTHI_SCOUT_LINKS = 7, BERTHI_SCOUT_DISKS = 8, BERTHI_SCOUT_WORKERS = 2048 };
 
 BERTHI_SCOUT berthi_scout_worker(const berthi_rehearsal *play, uint32_t worker)
 {
@@ -79,6 +72,12 @@ BERTHI_SCOUT berthi_scout_disk(const berthi_rehearsal *play, uint32_t disk, int 
         BERTHI_PREFETCH(lane);
     } else if (lane->head < lane->end && link == 4) {
         BERTHI_PREFETCH(&play->waiting[lane->head]);
+    } else if (lane->head < lane->end && link == 6) {
+        const berthi_cell *task = berthi_rehearsal_waiting(play, lane->head);
+        if (play->timeline.queue[disk].claims == 0)
+            BERTHI_PREFETCH(&play->plan.disk[task[1].leg.read]);
+        else
+            BERTHI_PREFETCH(&play->load->copy_disk[task[1].leg.first_copy]);
     } else if (lane->head < lane->end) {
         BERTHI_PREFETCH(berthi_rehearsal_waiting(play, lane->head));
         BERTHI_PREFETCH(berthi_rehearsal_waiting(play, lane->head) + 1);
@@ -141,6 +140,7 @@ static inline void berthi_scout_ahead(berthi_rehearsal *play)
         berthi_scout_event(play, next, 3);
         berthi_scout_event(play, next, 4);
         berthi_scout_event(play, next, 5);
+        berthi_scout_event(play, next, 6);
     }
 }
 

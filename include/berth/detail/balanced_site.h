@@ -8,6 +8,16 @@
 #include "holdings.h"
 #include "racks.h"
 
+/* For a function that only prefetches: gcc deletes its calls unless it has been inlined first. */
+#ifdef __GNUC__
+#define BERTHI_SCOUT static inline __attribute__((always_inline)) void
+#else
+#define BERTHI_SCOUT static inline void
+#endif
+
+/* Up to this many workers or disks, their loads stay in the cache without prefetching. */
+enum { BERTHI_CACHED_LOADS = 8192 };
+
 /* A remote read crosses at most two links and two uplinks. */
 enum { BERTHI_ROUTE_LINKS = 4 };
 
