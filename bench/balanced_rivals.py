@@ -9,6 +9,7 @@ from pathlib import Path
 from harness import Bench, Failure, Row, at_most
 
 RIVALS = ["rank", "random", "opass", "stable", "optimal"]
+HARDWARE = ["hdd", "nvme", "ideal", "marmot", "hdd --mix nvme", "ideal --mix marmot"]
 PLACEMENTS = ["hdfs", "skewed", "grown", "writer"]
 JOBS = {
     "reading only": "",
@@ -32,7 +33,7 @@ def means(berth: Path, flags: str) -> dict[str, float]:
 
 def rows(bench: Bench) -> Iterator[Row]:
     berth = bench.program("berth")
-    for hardware, (job, flags) in product(["hdd", "nvme", "ideal", "marmot"], JOBS.items()):
+    for hardware, (job, flags) in product(HARDWARE, JOBS.items()):
         row, worst = {"Hardware": hardware, "Job": job}, 0.0
         for placement in PLACEMENTS:
             ratios = []

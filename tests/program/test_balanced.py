@@ -60,6 +60,11 @@ class Balanced(Case):
     def test_spreads_reads_of_shared_storage_over_the_uplinks(self):
         self.assertNotBehind("--nodes 32 --storage shared --compute 2s --racks 4 --uplink 100MB/s")
 
+    def test_takes_readers_of_shared_storage_out_of_step(self):
+        storage = "--nodes 32 --storage shared --storage-servers 4 --storage-rate 100Gb/s"
+        for job in ["--compute 2s", "--compute 0.1s --inputs 30MB,20MB,10MB"]:
+            self.assertNotBehind(f"{storage} {job}")
+
     def test_is_not_behind_on_a_few_unequal_blocks(self):
         self.assertNotBehind("--hardware marmot --nodes 8 --blocks 16 --racks 4 --size-spread 0.5")
 

@@ -86,6 +86,14 @@ static inline void berthi_contest_judge(berthi_contest *contest, berthi_manner m
     contest->leader = manner;
 }
 
+/* Time the plan again with each read up to a fifth off. One that fits the timeline's errors loses
+ * its lead here. */
+static inline void berthi_contest_shake(berthi_contest *contest)
+{
+    contest->doubtful = true;
+    berthi_replay(&contest->play, 0.2);
+}
+
 static inline void berthi_contest_enter(berthi_contest *contest, berthi_manner manner)
 {
     berthi_rehearsal *play = &contest->play;
@@ -93,10 +101,8 @@ static inline void berthi_contest_enter(berthi_contest *contest, berthi_manner m
     if (berthi_contest_done(contest) ||
         !berthi_rehearse(play, manner, berthi_contest_goal(contest), &contest->best, to_beat))
         return;
-    if (play->timeline.inexact) {
-        contest->doubtful = true;
-        berthi_replay_shaken(play);
-    }
+    if (play->timeline.inexact)
+        berthi_contest_shake(contest);
     berthi_contest_judge(contest, manner);
 }
 
@@ -107,7 +113,7 @@ static inline void berthi_contest_enter_draft(berthi_contest *contest)
     if (!contest->doubtful || berthi_contest_done(contest))
         return;
     berthi_replay_draft(&contest->play);
-    berthi_replay_shaken(&contest->play);
+    berthi_contest_shake(contest);
     berthi_contest_judge(contest, BERTHI_STRICT);
 }
 
@@ -150,6 +156,23 @@ static inline void berthi_contest_crowd(berthi_contest *contest)
     berthi_contest_enter(contest, BERTHI_BLIND);
     if (contest->thorough)
         berthi_contest_enter(contest, BERTHI_LOOSE);
+}
+
+/* Workers that share storage servers evenly all read at once, and then all compute while the
+ * servers stand idle. Chance takes them out of step. */
+static inline void berthi_contest_deal(berthi_contest *contest)
+{
+    berth_rng rng = berth_rng_seed(1);
+    for (int round = 0; round < (contest->hurried ? 1 : 4) && !berthi_contest_done(contest);
+         round++) {
+        berthi_replay_deal(&contest->play, &rng);
+        berthi_replay(&contest->play, 0);
+        if (contest->play.plan.seconds >= berthi_contest_to_beat(contest))
+            continue;
+        if (contest->play.timeline.inexact)
+            berthi_contest_shake(contest);
+        berthi_contest_judge(contest, BERTHI_BLIND);
+    }
 }
 
 /* The draft that suits a job that mostly reads. */
@@ -235,6 +258,8 @@ static inline berth_status berthi_contest_rest(berthi_contest *contest, berth_al
         berthi_contest_price(contest, 1.4, false);
     }
     berthi_contest_crowd(contest);
+    if (berthi_site_stores_apart(contest->draft.site))
+        berthi_contest_deal(contest);
     return BERTH_OK;
 }
 

@@ -15,6 +15,15 @@ static inline void berthi_replay_draft(berthi_rehearsal *play)
     memcpy(play->plan.disk, play->draft->disk, load->read_count * sizeof *play->plan.disk);
 }
 
+/* Shuffle the tasks, and deal them to the workers in turn. Reads keep the draft's disks. */
+static inline void berthi_replay_deal(berthi_rehearsal *play, berth_rng *rng)
+{
+    berthi_replay_draft(play);
+    berth_rng_shuffle(rng, play->plan.order, play->load->task_count);
+    for (uint32_t place = 0; place < play->load->task_count; place++)
+        play->plan.worker[place] = play->draft->seated[place % play->site->worker_count];
+}
+
 /* Hand each worker its first task, and link the others behind it in `waiting`. In a replay a hand
  * holds a task's number, and not its cell. */
 static inline void berthi_replay_open(berthi_rehearsal *play)
@@ -35,9 +44,8 @@ static inline void berthi_replay_open(berthi_rehearsal *play)
     play->plan.winged = false;
 }
 
-/* Time and order the plan anew, while each read takes up to a fifth more or less. A plan that fits
- * the timeline's errors loses its lead here. */
-static inline void berthi_replay_shaken(berthi_rehearsal *play)
+/* Time and order the plan anew, while each read takes more or less by up to the share `shake`. */
+static inline void berthi_replay(berthi_rehearsal *play, double shake)
 {
     const berthi_chores *load = play->load;
     berthi_replay_open(play);
@@ -52,7 +60,7 @@ static inline void berthi_replay_shaken(berthi_rehearsal *play)
             berthi_rehearsal_note(play, task, worker);
         uint32_t read = load->first_read[task] + hand->legs++;
         if (read < load->first_read[task + 1]) {
-            double factor = 1 + 0.2 * ((double)(berthi_mix(read) >> 54) / 511.5 - 1);
+            double factor = 1 + shake * ((double)(berthi_mix(read) >> 54) / 511.5 - 1);
             berthi_timeline_read(&play->timeline, worker, play->plan.disk[read],
                                  load->bytes[read] * factor);
             continue;

@@ -56,6 +56,15 @@ static inline uint32_t berthi_site_home(const berthi_site *site, uint32_t worker
     return berthi_crew_node(&site->crews, worker);
 }
 
+/* Whether no node has both data and workers. */
+static inline bool berthi_site_stores_apart(const berthi_site *site)
+{
+    for (uint32_t node = 0; node < site->node_count; node++)
+        if (berthi_crew_size(&site->shelves, node) > 0 && berthi_crew_size(&site->crews, node) > 0)
+            return false;
+    return true;
+}
+
 /* The links between a disk and a reader on another node. Gives their number. */
 static inline uint32_t berthi_site_route(const berthi_site *site, uint32_t disk, uint32_t reader,
                                          uint32_t *link)
