@@ -21,10 +21,7 @@ def rows(bench: Bench) -> Iterator[Row]:
     for form, blocks, file_blocks, separator in CASES:
         measure([reports, "write", path, form, blocks, file_blocks])
         split = ["mawk", "-F", separator, "{ n += NF } END { print n }", path]
-        rounds = [
-            (measure([reports, "read", path]), measure(split, whole=True))
-            for _ in range(1 if blocks == LARGE else 3)
-        ]
+        rounds = [(measure([reports, "read", path]), measure(split, whole=True)) for _ in range(3)]
         ours, peer = (min(each, key=lambda run: run.seconds) for each in zip(*rounds))
         if ours.answer != str(blocks):
             raise Failure(f"{ours.answer} blocks were read of {blocks}")

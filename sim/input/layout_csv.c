@@ -330,6 +330,9 @@ bool read_layout_csv(struct source *source, struct catalog *catalog)
         place_replicas(source, &reader);
         fill_offsets(catalog);
         finish_nodes(&reader);
+        if (!catalog->block_names.count && !catalog->node_names.count && !catalog->file_names.count)
+            source_refuse(
+                source, "no row names a block, a node or a file; check the command that wrote it");
     }
     novelty_free(&reader.novelty);
     free(reader.rows);

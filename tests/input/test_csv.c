@@ -68,6 +68,7 @@ TEST(what_is_unclear_is_refused_with_its_line)
         {HEADER "\"a,1,n\nb,1,n\n", ":2: a quote is not closed"},
         {HEADER "a\"b,1,n\n", ":2: a quote stands inside a field"},
         {HEADER, "no rows"},
+        {"block,bytes,node,cluster_nodes\n,,,0\n", "no row names a block"},
         {"block,size,node\na,1,n\n", ":1: the header has no column 'bytes'"},
         {"block,bytes,node,Node\na,1,n,m\n", "two columns are called 'node'"},
         {"worker,node,block,source,bytes\n0,n,a,n,1\n", "this is a plan"},

@@ -1,5 +1,5 @@
-/* Internal: the two I/O methods that are always there. Only calls that strict C11 mode declares are
- * used, so that a caller needs no feature macro. */
+/* Internal: the two I/O methods that are always there. They need only calls that strict C11 mode
+ * declares, so that a caller needs no feature macro. */
 #ifndef BERTH_DETAIL_IO_POSIX_H
 #define BERTH_DETAIL_IO_POSIX_H
 
@@ -72,16 +72,26 @@ static inline int berthi_posix_file(void *handle)
 }
 
 /* Exactly one of `from` and `to` is NULL. */
+static inline ssize_t berthi_posix_step(int file, off_t offset, const char *from, char *to,
+                                        size_t size)
+{
+#if defined(_POSIX_C_SOURCE) && _POSIX_C_SOURCE >= 200809L
+    return from ? pwrite(file, from, size, offset) : pread(file, to, size, offset);
+#else
+    if (lseek(file, offset, SEEK_SET) < 0)
+        return -1;
+    return from ? write(file, from, size) : read(file, to, size);
+#endif
+}
+
 static inline int berthi_posix_move(int file, uint64_t offset, const char *from, char *to,
                                     size_t size)
 {
     if ((offset + size) >> (8 * sizeof(off_t) - 1))
         return EFBIG;
-    if (lseek(file, (off_t)offset, SEEK_SET) < 0)
-        return errno;
     for (size_t done = 0; done < size;) {
-        ssize_t moved =
-            from ? write(file, from + done, size - done) : read(file, to + done, size - done);
+        ssize_t moved = berthi_posix_step(file, (off_t)(offset + done), from ? from + done : NULL,
+                                          to ? to + done : NULL, size - done);
         if (moved == 0)
             return from ? EIO : ENOENT;
         if (moved < 0 && errno != EINTR)
