@@ -3,24 +3,28 @@
 from collections.abc import Iterator
 from itertools import product
 
-from harness import Bench, Row, duration, measure
+from harness import Bench, Command, Row, duration, measure
 
 METHODS = ["fifo", "local", "delay", "slam", "probability", "steal", "datanet"]
 CASES = [(shape, "turn") for shape in ("uniform", "zipf", "writer", "grown")] + [
     ("uniform", "random")
 ]
 TARGET = 15
+HUGE_PAGES = ["env", "GLIBC_TUNABLES=glibc.malloc.hugetlb=1"]
 # Under 1e5 tasks, and under 1e6.
 NODES = [("100", "100"), ("1e3", "1e3"), ("1e3", "1e4")]
 
 
-def growth(bench: Bench, method: str, shape: str, order: str, nodes: tuple[str, str]) -> str:
-    run = measure([bench.program("bench/dispatch"), method, shape, order, *nodes])
+def growth(command: Command) -> str:
+    run = measure(command)
     ratio = run.seconds / float(run.figures["small"])
     return f"{duration(run.seconds)}, {ratio:.1f}x{'' if ratio <= TARGET else ' NO'}"
 
 
 def rows(bench: Bench) -> Iterator[Row]:
+    dispatch = bench.program("bench/dispatch")
     for method, (shape, order) in product(METHODS, CASES):
-        cells = {" to ".join(nodes): growth(bench, method, shape, order, nodes) for nodes in NODES}
+        command = [dispatch, method, shape, order]
+        cells = {" to ".join(nodes): growth([*command, *nodes]) for nodes in NODES}
+        cells["The last, on huge pages"] = growth([*HUGE_PAGES, *command, *NODES[-1]])
         yield {"Method": method, "Layout": shape, "Order": order, **cells}
