@@ -10,7 +10,6 @@ CASES = [(shape, "turn") for shape in ("uniform", "zipf", "writer", "grown")] + 
     ("uniform", "random")
 ]
 TARGET = 15
-HUGE_PAGES = ["env", "GLIBC_TUNABLES=glibc.malloc.hugetlb=1"]
 # Under 1e5 tasks, and under 1e6.
 NODES = [("100", "100"), ("1e3", "1e3"), ("1e3", "1e4")]
 
@@ -26,5 +25,4 @@ def rows(bench: Bench) -> Iterator[Row]:
     for method, (shape, order) in product(METHODS, CASES):
         command = [dispatch, method, shape, order]
         cells = {" to ".join(nodes): growth([*command, *nodes]) for nodes in NODES}
-        cells["The last, on huge pages"] = growth([*HUGE_PAGES, *command, *NODES[-1]])
         yield {"Method": method, "Layout": shape, "Order": order, **cells}
