@@ -20,18 +20,18 @@ typedef struct berth_balanced_options {
     uint32_t disk_count;          /* in the whole cluster; read only with replica_disk */
     const uint32_t *replica_disk; /* [replicas], each disk on one node; NULL: disk i is node i's */
     const double *disk_rate;      /* [disks]; NULL: all 1 */
-    double disk_shared;       /* the share of its rate that a disk keeps under two streams; 0: 1 */
-    const double *link_rate;  /* [node_count], each way; NULL: no limit */
-    double uplink_rate;       /* of each rack, each way; 0: no limit */
-    double stream_cap;        /* the most that one remote read gets; 0: no limit */
-    double latency;           /* before a read's bytes flow */
-    const double *compute;    /* [tasks], after a task's reads; NULL: none */
-    const double *node_speed; /* [node_count], which divides compute; NULL: all 1 */
-    const double *free_at;    /* [workers]: when each can start; NULL: all at 0 */
-    berth_allocator allocator;
+    double disk_shared;        /* the share of its rate that a disk keeps under two streams; 0: 1 */
+    const double *link_rate;   /* [node_count], each way; NULL: no limit */
+    double uplink_rate;        /* of each rack, each way; 0: no limit */
+    double stream_cap;         /* the most that one remote read gets; 0: no limit */
+    double latency;            /* before a read's bytes flow */
+    const double *compute;     /* [tasks], after a task's reads; NULL: none */
+    const double *node_speed;  /* [node_count], which divides compute; NULL: all 1 */
+    const double *free_at;     /* [workers]: when each can start; NULL: all at 0 */
     const double *disk_keeps;  /* [disks], in place of disk_shared where disks differ; or NULL */
     const double *node_uplink; /* [node_count], in place of uplink_rate where racks differ: a rack
                                   has the least of its nodes' rates; or NULL */
+    berth_allocator allocator;
 } berth_balanced_options;
 
 typedef struct berth_balanced_result {

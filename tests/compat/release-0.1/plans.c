@@ -56,7 +56,7 @@ static void balanced(void)
     options.disk_count = NODES;
     options.replica_disk = layout.replica_node;
     options.disk_rate = options.link_rate = options.compute = ones;
-    options.node_speed = options.free_at = ones;
+    options.node_speed = options.free_at = options.disk_keeps = options.node_uplink = ones;
     options.disk_shared = options.latency = 0.5;
     options.uplink_rate = options.stream_cap = INFINITY;
     options.allocator = counted();
