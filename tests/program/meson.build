@@ -21,6 +21,7 @@ test('reproduce', python,
   env: program_environment,
   depends: berth,
   timeout: 600,
+  priority: 5,
   suite: 'program')
 
 test('docs', python,
