@@ -110,12 +110,58 @@ TEST(a_long_job_on_unequal_nodes_ends_near_its_even_share)
     assert_true(result.seconds <= 1.025 * work / rate);
 }
 
+enum { WIDE = BERTHI_CACHED_LOADS / 2 + 100, PAIRS = 2 * WIDE, WIDE_BLOCKS = 5 * PAIRS };
+
+/* Two workers and two disks a node, too many for the cache. Gives the most that any disk or worker
+ * has to do, as a share of the mean. */
+static double wide_unevenness(bool computes)
+{
+    static uint32_t first[WIDE_BLOCKS + 1], node[3 * WIDE_BLOCKS], disk[3 * WIDE_BLOCKS];
+    static uint32_t home[PAIRS], given[WIDE_BLOCKS], source[WIDE_BLOCKS], turn[WIDE_BLOCKS];
+    static uint64_t bytes[WIDE_BLOCKS];
+    static double seconds[WIDE_BLOCKS], load[PAIRS];
+    berth_rng rng = berth_rng_seed(4);
+    for (uint32_t pair = 0; pair < PAIRS; pair++) {
+        home[pair] = pair / 2;
+        load[pair] = 0;
+    }
+    for (uint32_t block = 0; block < WIDE_BLOCKS; block++) {
+        first[block + 1] = first[block] + 3;
+        for (uint32_t r = first[block]; r < first[block + 1]; r++) {
+            node[r] = 3 * berth_rng_below(&rng, WIDE / 3) + r % 3;
+            disk[r] = 2 * node[r] + berth_rng_below(&rng, 2);
+        }
+        bytes[block] = 50 + berth_rng_below(&rng, 101);
+        seconds[block] = 1e5 * berth_rng_unit(&rng);
+    }
+    berth_balanced_options options = {
+        .disk_count = PAIRS, .replica_disk = disk, .compute = computes ? seconds : NULL};
+    REQUIRE(berth_assign_balanced(&(berth_layout){WIDE_BLOCKS, WIDE, first, node, bytes, NULL},
+                                  NULL, &(berth_workers){PAIRS, home}, &options, given, source,
+                                  turn, NULL) == BERTH_OK);
+    double total = 0, most = 0;
+    for (uint32_t block = 0; block < WIDE_BLOCKS; block++) {
+        REQUIRE(given[block] < PAIRS && source[block] / 3 == block);
+        double work = computes ? seconds[block] : (double)bytes[block];
+        total += work;
+        most = fmax(most, load[computes ? given[block] : disk[source[block]]] += work);
+    }
+    return most / (total / PAIRS);
+}
+
+TEST(a_wide_cluster_is_loaded_evenly)
+{
+    assert_true(wide_unevenness(false) < 1.1);
+    assert_true(wide_unevenness(true) < 1.1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_agenda_gives_events_in_the_order_of_a_heap),
         cmocka_unit_test(wings_are_merged_in_the_order_of_starting),
         cmocka_unit_test(a_long_job_on_unequal_nodes_ends_near_its_even_share),
+        cmocka_unit_test(a_wide_cluster_is_loaded_evenly),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -8,7 +8,7 @@
 #include "holdings.h"
 #include "racks.h"
 
-/* For a function that only prefetches: gcc deletes its calls unless it has been inlined first. */
+/* For a function that prefetches one link of a chain: inlined, it keeps only that link's code. */
 #ifdef __GNUC__
 #define BERTHI_SCOUT static inline __attribute__((always_inline)) void
 #else
