@@ -6,16 +6,46 @@
 #include "cli/recipe.h"
 #include "cli/scenario.h"
 
-/* Only flags are checked: a scenario may be a report's settings, which state the defaults too. */
-static void need(const struct command_line *line, const char *name, bool met, const char *lack)
+/* What the user asked for. A sweep is optional. */
+struct request {
+    const struct command_line *line;
+    const struct sweep *sweep;
+};
+
+/* Only flags and varied settings count: a report's scenario states the defaults too. */
+static bool is_chosen(struct request request, const char *name)
 {
-    const struct slot *slot = line_slot(line, name);
-    if (!met && slot && slot->is_flagged)
+    for (uint32_t i = 0; request.sweep && i < request.sweep->varied_count; i++)
+        if (strcmp(request.sweep->varied[i].name, name) == 0)
+            return true;
+    const struct slot *slot = line_slot(request.line, name);
+    return slot && slot->is_flagged;
+}
+
+static void need(struct request request, const char *name, bool met, const char *lack)
+{
+    if (!met && is_chosen(request, name))
         warn("--%s does nothing here, since %s", name, lack);
 }
 
-void warn_of_idle_basics(const struct command_line *line, const struct scenario *scenario,
-                         const struct policy *chosen, uint32_t count, bool computes, bool has_racks)
+/* Reports state an uplink on any network, and their flags must paste back in silence. */
+static bool has_own_uplink(const struct scenario *scenario)
+{
+    return scenario->hardware.uplink_rate != hardware_of_set(scenario->hardware_set).uplink_rate;
+}
+
+void scope_add(struct scope *scope, const struct job *job)
+{
+    for (uint32_t task = 0; task < job->tasks.count && !scope->computes; task++)
+        scope->computes = job_compute(job, task) > 0;
+    scope->has_racks |= job->cluster.rack_count > 1;
+    scope->has_own_uplink |= has_own_uplink(job->scenario);
+    scope->has_jobs |= job->batch_count > 1;
+    scope->reads |= !job->scenario->writing.only;
+}
+
+static void check_basics(struct request request, struct scope scope, const struct policy *chosen,
+                         uint32_t count)
 {
     bool waits = false, has_window = false, has_threshold = false;
     for (uint32_t i = 0; i < count; i++) {
@@ -24,29 +54,47 @@ void warn_of_idle_basics(const struct command_line *line, const struct scenario 
         has_window |= is_own || (chosen[i].has_one_queue && !chosen[i].ignores_caches);
         has_threshold |= is_own || strcmp(chosen[i].name, "good-cache-compute") == 0;
     }
-    need(line, "node-wait", waits, "no policy waits; add delay to --policy");
-    need(line, "rack-wait", waits, "no policy waits; add delay to --policy");
-    need(line, "window", has_window,
+    need(request, "node-wait", waits, "no policy waits; add delay to --policy");
+    need(request, "rack-wait", waits, "no policy waits; add delay to --policy");
+    need(request, "window", has_window,
          "no policy looks for cached tasks; add good-cache-compute to --policy");
-    need(line, "threshold", has_threshold, "no policy has one; add good-cache-compute to --policy");
-    need(line, "speed", computes, "no task computes; add --compute");
-    /* Reports state an uplink on any network, and their flags must paste back in silence. */
-    need(line, "uplink",
-         has_racks ||
-             scenario->hardware.uplink_rate == hardware_of_set(scenario->hardware_set).uplink_rate,
+    need(request, "threshold", has_threshold,
+         "no policy has one; add good-cache-compute to --policy");
+    need(request, "speed", scope.computes, "no task computes; add --compute");
+    need(request, "uplink", scope.has_racks || !scope.has_own_uplink,
          "the network is flat; add racks with --racks or --topology");
+}
+
+static void check_scope(struct request request, struct scope scope, const struct policy *chosen,
+                        uint32_t count)
+{
+    check_basics(request, scope, chosen, count);
+    need(request, "job-order", scope.has_jobs, "there is one job; give several with --tasks");
+    need(request, "cache", scope.reads, "no task reads; drop --write-only");
+}
+
+void warn_of_idle_basics(const struct command_line *line, const struct scenario *scenario,
+                         const struct policy *chosen, uint32_t count, bool computes, bool has_racks)
+{
+    struct scope scope = {
+        .computes = computes, .has_racks = has_racks, .has_own_uplink = has_own_uplink(scenario)};
+    check_basics((struct request){line, NULL}, scope, chosen, count);
+}
+
+void warn_of_idle_sweep(const struct command_line *line, const struct sweep *sweep,
+                        struct scope scope)
+{
+    const struct comparison *any = &sweep->points[0].comparison;
+    check_scope((struct request){line, sweep}, scope, any->policies, any->policy_count);
 }
 
 void warn_of_idle_settings(const struct command_line *line, const struct job *job,
                            const struct policy *chosen, uint32_t count)
 {
     const struct cluster *cluster = &job->cluster;
-    bool computes = false;
-    for (uint32_t task = 0; task < job->tasks.count && !computes; task++)
-        computes = job_compute(job, task) > 0;
-    warn_of_idle_basics(line, job->scenario, chosen, count, computes, cluster->rack_count > 1);
-    need(line, "job-order", job->batch_count > 1, "there is one job; give several with --tasks");
-    need(line, "cache", !job->scenario->writing.only, "no task reads; drop --write-only");
+    struct scope scope = {0};
+    scope_add(&scope, job);
+    check_scope((struct request){line, NULL}, scope, chosen, count);
     const struct dataset *before = job->data->change.before;
     uint32_t holders = before ? before->layout.node_count + job->scenario->changes.added_nodes : 0;
     if (before && !cluster->store_count && job->scenario->recipe.replicas > holders)
@@ -69,14 +117,14 @@ static bool has_chosen_replicas(const struct comparison *comparison)
 void warn_of_idle_replicas(const struct command_line *line, const struct sweep *sweep)
 {
     static const char lack[] = "shared storage keeps one copy of each block, on its servers";
-    bool is_chosen = false;
+    bool has_replicas = false;
     for (uint32_t i = 0; i < sweep->point_count; i++) {
         const struct comparison *comparison = &sweep->points[i].comparison;
         if (comparison->scenario->storage.kind != STORAGE_SHARED)
             return;
-        is_chosen |= has_chosen_replicas(comparison);
+        has_replicas |= has_chosen_replicas(comparison);
     }
-    if (is_chosen)
+    if (has_replicas)
         warn("--replicas does nothing here, since %s", lack);
-    need(line, "re-replicate", false, lack);
+    need((struct request){line, sweep}, "re-replicate", false, lack);
 }

@@ -27,8 +27,10 @@ static void prepare(struct simulation *simulation, const struct command_line *li
     if (simulation->display.plot || simulation->display.report)
         sweep_check_plot(&study->sweep);
     study_load(study);
-    if (is_root && !simulation->keeping.merge)
+    if (is_root && !simulation->keeping.merge && study->sweep.varied_count > 0) {
         study_check(study);
+        warn_of_idle_sweep(line, &study->sweep, study->scope);
+    }
     keeping_open(&simulation->keeping, study, &simulation->ranks);
 }
 

@@ -77,8 +77,7 @@ static void find_policies(struct study *study, const struct command_line *line)
 }
 
 /* Take a step for each point, and let a failure say at which. */
-static void at_each_point(const struct study *study,
-                          void (*step)(const struct study *study, uint32_t point))
+static void at_each_point(struct study *study, void (*step)(struct study *study, uint32_t point))
 {
     const struct sweep *sweep = &study->sweep;
     for (uint32_t point = 0; point < sweep->point_count; point++) {
@@ -121,7 +120,7 @@ static void refuse_second_reading(const struct command_line *line)
     }
 }
 
-static void settle_point(const struct study *study, uint32_t point)
+static void settle_point(struct study *study, uint32_t point)
 {
     struct setup *setup = &study->setups[point];
     struct point *points = study->sweep.points;
@@ -183,7 +182,7 @@ static void state_point(const struct study *study, uint32_t index, const struct 
     state_count(&point->settings, "runs", point->comparison.runs);
 }
 
-static void load_point(const struct study *study, uint32_t index)
+static void load_point(struct study *study, uint32_t index)
 {
     struct setup *setup = &study->setups[index];
     struct layout_input *input = &study->setups[first_with_input(study, index)].input;
@@ -222,14 +221,14 @@ void study_load(struct study *study)
     sweep_open(sweep);
 }
 
-static void check_point(const struct study *study, uint32_t point)
+static void check_point(struct study *study, uint32_t point)
 {
     const struct comparison *comparison = &study->sweep.points[point].comparison;
-    comparison_first_stage(comparison);
+    scope_add(&study->scope, &comparison_first_stage(comparison)->job);
     comparison_drop_first_stage(comparison);
 }
 
-void study_check(const struct study *study)
+void study_check(struct study *study)
 {
     if (study->sweep.varied_count > 0)
         at_each_point(study, check_point);

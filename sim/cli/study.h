@@ -2,6 +2,7 @@
 #ifndef SIM_CLI_STUDY_H
 #define SIM_CLI_STUDY_H
 
+#include "cli/idle.h"
 #include "cli/layout.h"
 #include "cli/vary.h"
 #include "study/sweep.h"
@@ -26,6 +27,7 @@ struct study {
     struct grid grid;
     struct setup *setups; /* [points] */
     struct policy *policies;
+    struct scope scope; /* of a sweep, once it is checked */
     struct command_line built_in_line;
 };
 
@@ -39,7 +41,7 @@ void study_run_text(struct study *study, const char *name, const char *scenario,
 void study_bind(struct study *study, struct command_line *line);
 void study_settle(struct study *study, const struct command_line *line);
 void study_load(struct study *study);
-void study_check(const struct study *study);
+void study_check(struct study *study);
 
 void study_free(struct study *study);
 

@@ -125,6 +125,21 @@ class CommandLine(Case):
         self.assertIn("no task reads", self.call("simulate --write-only --cache 1GB").stderr)
         self.assertIn("there is one job", self.call("simulate --job-order fair").stderr)
 
+    def test_a_sweep_warns_of_what_matters_at_no_point(self):
+        for flags, idle in [
+            ("--vary speed=1,2", "--speed"),
+            ("--vary speed=1,2 --compute 1s", None),
+            ("--vary compute=0s,1s --speed 2", None),
+            ("--vary compute=1s,0s --speed 2", None),
+            ("--vary replicas=1,2 --speed 2", "--speed"),
+            ("--vary uplink=1Gb/s,2Gb/s", "--uplink"),
+            ("--vary uplink=1Gb/s,2Gb/s --vary racks=1,2", None),
+            ("--vary node-wait=1s,2s", "--node-wait"),
+            ("--vary job-order=fifo,fair", "--job-order"),
+        ]:
+            said = self.call(f"simulate --nodes 4 --runs 1 --policy fifo {flags}").stderr
+            self.assertRegex(said, f"^[^\n]*{idle} does nothing here.*\n$" if idle else "^$", flags)
+
     def test_replicas_on_shared_storage_draw_a_warning(self):
         self.out("generate --nodes 4 -o l.csv")
         for flags, idle in [
