@@ -71,34 +71,46 @@ static inline int berthi_posix_file(void *handle)
     return file;
 }
 
-/* Exactly one of `from` and `to` is NULL. */
-static inline ssize_t berthi_posix_step(int file, off_t offset, const char *from, char *to,
-                                        size_t size)
+static inline ssize_t berthi_write_at(int file, off_t offset, const char *from, size_t size)
 {
 #if defined(_POSIX_C_SOURCE) && _POSIX_C_SOURCE >= 200809L
-    return from ? pwrite(file, from, size, offset) : pread(file, to, size, offset);
+    return pwrite(file, from, size, offset);
 #else
-    if (lseek(file, offset, SEEK_SET) < 0)
-        return -1;
-    return from ? write(file, from, size) : read(file, to, size);
+    return lseek(file, offset, SEEK_SET) < 0 ? -1 : write(file, from, size);
 #endif
 }
 
-static inline int berthi_posix_move(int file, uint64_t offset, const char *from, char *to,
-                                    size_t size)
+static inline ssize_t berthi_read_at(int file, off_t offset, char *to, size_t size)
 {
-    if ((offset + size) >> (8 * sizeof(off_t) - 1))
-        return EFBIG;
-    for (size_t done = 0; done < size;) {
-        ssize_t moved = berthi_posix_step(file, (off_t)(offset + done), from ? from + done : NULL,
-                                          to ? to + done : NULL, size - done);
-        if (moved == 0)
-            return from ? EIO : ENOENT;
-        if (moved < 0 && errno != EINTR)
-            return errno;
-        done += moved > 0 ? (size_t)moved : 0;
+#if defined(_POSIX_C_SOURCE) && _POSIX_C_SOURCE >= 200809L
+    return pread(file, to, size, offset);
+#else
+    return lseek(file, offset, SEEK_SET) < 0 ? -1 : read(file, to, size);
+#endif
+}
+
+static inline int berthi_check_offset(uint64_t end)
+{
+    return end >> (8 * sizeof(off_t) - 1) ? EFBIG : 0;
+}
+
+/* Adds what one call moved to `done`. `if_none` is the error of a call that moved nothing. */
+static inline int berthi_count_moved(ssize_t moved, int if_none, size_t *done)
+{
+    if (moved < 0)
+        return errno == EINTR ? 0 : errno;
+    *done += (size_t)moved;
+    return moved ? 0 : if_none;
+}
+
+static inline int berthi_write_all(int file, uint64_t offset, const char *from, size_t size)
+{
+    int error = berthi_check_offset(offset + size);
+    for (size_t done = 0; !error && done < size;) {
+        ssize_t moved = berthi_write_at(file, (off_t)(offset + done), from + done, size - done);
+        error = berthi_count_moved(moved, EIO, &done);
     }
-    return 0;
+    return error;
 }
 
 enum { BERTHI_STRETCH = 4 << 20 };
@@ -123,7 +135,7 @@ static inline int berthi_posix_put(void *handle, uint64_t offset, const void *by
     int file = berthi_posix_file(handle);
     for (size_t done = 0; done < size; done += BERTHI_STRETCH) {
         size_t part = size - done < BERTHI_STRETCH ? size - done : (size_t)BERTHI_STRETCH;
-        int error = berthi_posix_move(file, offset + done, (const char *)bytes + done, NULL, part);
+        int error = berthi_write_all(file, offset + done, (const char *)bytes + done, part);
         if (error)
             return error;
         berthi_start_write_back(file, offset + done, part);
@@ -133,7 +145,13 @@ static inline int berthi_posix_put(void *handle, uint64_t offset, const void *by
 
 static inline int berthi_posix_get(void *handle, uint64_t offset, void *bytes, size_t size)
 {
-    return berthi_posix_move(berthi_posix_file(handle), offset, NULL, (char *)bytes, size);
+    int file = berthi_posix_file(handle), error = berthi_check_offset(offset + size);
+    char *to = (char *)bytes;
+    for (size_t done = 0; !error && done < size;) {
+        ssize_t moved = berthi_read_at(file, (off_t)(offset + done), to + done, size - done);
+        error = berthi_count_moved(moved, ENOENT, &done);
+    }
+    return error;
 }
 
 static inline int berthi_posix_sync(void *handle)
