@@ -26,14 +26,13 @@ add_project_arguments('-ffp-contract=off', '-Wconversion', '-Wshadow', language:
 module_dir = get_option('prefix') / get_option('libdir') / 'berth'
 
 subdir('sim')
-libdl = cc.find_library('dl', required: false)
-berth = executable('berth', cli_main, cli_sources, dependencies: [papers_dep, mount_dep, libdl], install: true)
+berth = executable('berth', 'sim/commands/main.c', dependencies: program_dep, install: true)
 
 # A module that the program loads only under mpirun, so that no other start pays for MPI.
 mpi = dependency('mpi', language: 'c', required: get_option('mpi'))
 mpi_modules = []
 if mpi.found()
-  mpi_modules += shared_module('berth-mpi', 'sim/study/ranks_mpi.c',
+  mpi_modules += shared_module('berth-mpi', 'sim/experiment/ranks_mpi.c',
     name_prefix: '',
     dependencies: [sim_dep, mpi.as_system()],
     install: true,

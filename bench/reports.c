@@ -2,7 +2,7 @@
  *
  *     reports write FILE racks|locations|csv BLOCKS BLOCKS_A_FILE
  *     reports read FILE */
-#include "input/layout.h"
+#include "input/layout/layout.h"
 #include "support.h"
 
 enum { NODES = 1000, RACK_NODES = 40, DISKS = 12, BLOCK_BYTES = 1 << 27, FIRST_ID = 1073741825 };

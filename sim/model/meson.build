@@ -1,8 +1,19 @@
-model_dep = declare_dependency(
-  dependencies: base_dep,
-  link_with: static_library('model',
-    'aliases.c', 'catalog.c', 'dataset.c', 'generate.c', 'job.c', 'machines.c', 'select.c',
-    'excerpt.c', 'incidents.c', 'pick.c', 'replication.c', 'world.c', 'tasks.c', 'workload.c',
-    'timetable.c', 'demand.c',
-    'weights.c',
-    dependencies: base_dep))
+sim_sources += files(
+  'aliases.c',
+  'catalog.c',
+  'dataset.c',
+  'demand.c',
+  'excerpt.c',
+  'generate.c',
+  'incidents.c',
+  'job.c',
+  'machines.c',
+  'pick.c',
+  'replication.c',
+  'select.c',
+  'tasks.c',
+  'timetable.c',
+  'weights.c',
+  'workload.c',
+  'world.c',
+)

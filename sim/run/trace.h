@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "engine/replay.h"
-#include "run/course.h"
+#include "run/time_series.h"
 #include "run/written.h"
 
 struct trace {

@@ -3,7 +3,7 @@
 #include "base/message.h"
 #include "base/order.h"
 #include "model/incidents.h"
-#include "run/floor.h"
+#include "run/worker.h"
 
 /* At one instant, nodes fail and join before tasks arrive. */
 enum { ALARM_INCIDENT, ALARM_ARRIVAL, ALARM_PROVISION, ALARM_COUNT };

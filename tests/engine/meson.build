@@ -4,6 +4,6 @@ foreach name : ['engine', 'replay', 'sharing', 'timeline', 'writes']
   test(name,
     executable('test_' + name, 'test_' + name + '.c',
       link_with: plain_engine,
-      dependencies: [test_dep, engine_dep]),
+      dependencies: [test_dep, program_dep]),
     suite: 'engine')
 endforeach

@@ -2,10 +2,10 @@
 #include <math.h>
 
 #include "base/distribution.h"
-#include "cli/range.h"
+#include "config/range.h"
 #include "fuzz/targets.h"
-#include "input/history.h"
-#include "live/address.h"
+#include "hdfs/address.h"
+#include "input/history/history.h"
 
 static void parse_quantity(const char *text, const char *(*parse)(const char *, double *))
 {

@@ -1,10 +1,5 @@
-# The higher rooms lend single files, so that the instrumented build stays small.
 fuzz_sources = files('targets.c', 'readers.c', 'records.c', 'stored.c', 'part.c', 'replies.c', 'flags.c')
-foreach name : ['study/entry', 'study/metrics', 'study/pieces', 'study/record', 'mount/extents',
-    'mount/parts', 'report/csv', 'report/layout_csv', 'cli/range', 'cli/setting']
-  fuzz_sources += files('../../sim' / name + '.c')
-endforeach
-fuzz_deps = [live_dep, index_dep,
+fuzz_deps = [program_dep,
   declare_dependency(include_directories: '..', link_args: '-Wl,--wrap=fail,--wrap=fail_usage')]
 
 if get_option('fuzz')

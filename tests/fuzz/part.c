@@ -1,8 +1,8 @@
 /* The mount's part format. A sample is a name, a line feed, and the part's bytes. */
 #include <string.h>
 
+#include "commands/mount/parts.h"
 #include "fuzz/targets.h"
-#include "mount/parts.h"
 
 static void read_table(const uint8_t *bytes, size_t length, uint64_t size)
 {

@@ -2,16 +2,16 @@
 #include <math.h>
 
 #include "fuzz/targets.h"
-#include "input/history.h"
-#include "input/layout.h"
-#include "input/moves_csv.h"
-#include "input/plan_csv.h"
-#include "input/requests.h"
-#include "input/scenario_yaml.h"
-#include "input/sizes.h"
-#include "input/swim.h"
-#include "input/tasks_csv.h"
-#include "report/layout_csv.h"
+#include "input/history/history.h"
+#include "input/layout/layout.h"
+#include "input/layout/moves_csv.h"
+#include "input/layout/plan_csv.h"
+#include "input/text/scenario_yaml.h"
+#include "input/trace/requests.h"
+#include "input/trace/sizes.h"
+#include "input/trace/swim.h"
+#include "input/trace/tasks_csv.h"
+#include "output/layout_csv.h"
 
 static bool accepted(bool is_read, const struct error *error)
 {

@@ -2,9 +2,9 @@
  * run, so the linker sends fail and fail_usage here instead. */
 #include <setjmp.h>
 
+#include "commands/index/fields.h"
+#include "commands/index/scanner.h"
 #include "fuzz/targets.h"
-#include "index/fields.h"
-#include "index/scanner.h"
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the tools fix the names */
 _Noreturn void __wrap_fail(const char *format, ...);

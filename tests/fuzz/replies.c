@@ -3,8 +3,8 @@
 #include <pthread.h>
 
 #include "fuzz/targets.h"
-#include "live/walk.h"
-#include "live/wire.h"
+#include "hdfs/walk.h"
+#include "hdfs/wire.h"
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static char *replies;

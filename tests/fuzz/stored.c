@@ -5,10 +5,10 @@
 #include <berth/chunkstore.h>
 #include <berth/elastic_map.h>
 
+#include "commands/index/recipe.h"
+#include "experiment/checkpoint_pieces.h"
+#include "experiment/record.h"
 #include "fuzz/targets.h"
-#include "index/recipe.h"
-#include "study/pieces.h"
-#include "study/record.h"
 
 static void seal_part(uint8_t *bytes, size_t size, uint64_t from, uint64_t to, uint64_t number)
 {

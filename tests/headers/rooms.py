@@ -27,7 +27,7 @@ def faults():
             yield f"{path.relative_to(ROOT)} includes {name}, which is no part of the toolkit"
     for at, room in enumerate(ROOMS):
         for path, name, target in includes(ROOT / "sim" / room):
-            if target.parent.name in ROOMS[at + 1 :]:
+            if any(target.is_relative_to(ROOT / "sim" / later) for later in ROOMS[at + 1 :]):
                 yield f"{path.relative_to(ROOT)} includes {name}, from a later room"
     manual = (ROOT / "docs/embedding.md").read_text()
     for path in ROOT.glob("include/berth/*.h"):

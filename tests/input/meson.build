@@ -1,7 +1,7 @@
-reading_deps = [test_dep, input_dep, report_dep]
+reading_deps = [test_dep, program_dep]
 reading = static_library('reading', 'reading.c', dependencies: reading_deps)
 
-foreach name : ['source', 'fsck', 'fsck_usual', 'csv', 'round_trip', 'rumen', 'topology',
+foreach name : ['source', 'fsck', 'fsck_fast_path', 'csv', 'round_trip', 'rumen', 'topology',
                 'workload', 'captures']
   test('input_' + name,
     executable('test_' + name, 'test_' + name + '.c',

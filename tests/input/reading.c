@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "report/layout_csv.h"
+#include "output/layout_csv.h"
 
 const char *scratch_file(const void *bytes, size_t size)
 {

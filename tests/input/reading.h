@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "input/layout.h"
+#include "input/layout/layout.h"
 #include "support/test.h"
 
 struct reading {

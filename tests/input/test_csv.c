@@ -1,5 +1,5 @@
 /* Tables as people save them: layouts and plans. */
-#include "input/plan_csv.h"
+#include "input/layout/plan_csv.h"
 #include "reading.h"
 
 #define HEADER "block,bytes,node\n"

@@ -1,5 +1,5 @@
 /* Reports as each generation of Hadoop prints them, and as people pass them on. */
-#include "input/text.h"
+#include "input/text/text.h"
 #include "reading.h"
 
 #define START                                                                                  \

@@ -1,7 +1,7 @@
 /* Writing a random catalog as CSV and reading it back loses nothing, whatever its names hold. */
 #include <berth/rng.h>
 
-#include "input/text.h"
+#include "input/text/text.h"
 #include "reading.h"
 
 static berth_rng rng;

@@ -3,7 +3,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
-#include "input/source.h"
+#include "input/text/source.h"
 #include "reading.h"
 
 #define TABLE "block,bytes,node\ncafé€,5,n1\n"

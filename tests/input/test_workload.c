@@ -1,4 +1,4 @@
-#include "input/tasks_csv.h"
+#include "input/trace/tasks_csv.h"
 #include "reading.h"
 
 static const char files[] = "block,bytes,node,file,offset\n"

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "live/webhdfs.h"
+#include "hdfs/webhdfs.h"
 
 static ssize_t read_stream(void *context, uint64_t offset, char *buffer, size_t size)
 {

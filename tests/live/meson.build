@@ -1,5 +1,5 @@
 # A way for the tests to make any call of the client.
-webhdfs_call = executable('webhdfs-call', 'call.c', dependencies: live_dep)
+webhdfs_call = executable('webhdfs-call', 'call.c', dependencies: program_dep)
 placements = executable('placements', 'placements.c', dependencies: berth_dep)
 
 if libcurl.found()

@@ -2,7 +2,7 @@
 #ifndef TESTS_MOUNT_FAKE_H
 #define TESTS_MOUNT_FAKE_H
 
-#include "mount/view.h"
+#include "commands/mount/view.h"
 
 enum { FAKE_BLOCK = 2 << 20 };
 

@@ -1,7 +1,7 @@
 foreach name : ['faults', 'format', 'model']
   test('mount_' + name,
     executable('test_' + name, 'test_' + name + '.c', 'fake.c',
-      dependencies: [test_dep, mount_core_dep]),
+      dependencies: [test_dep, program_dep]),
     args: meson.current_source_dir() / 'version1',
     timeout: 300,
     suite: 'mount')

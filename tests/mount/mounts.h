@@ -7,9 +7,9 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "commands/mount/handles.h"
+#include "commands/mount/tree.h"
 #include "fake.h"
-#include "mount/handles.h"
-#include "mount/tree.h"
 #include "support/test.h"
 
 #define FILE_PATH "/d/file"

@@ -1,7 +1,7 @@
 /* The part format, against a sample of version 1 that was made from its description; and errnos. */
 #include <stdio.h>
 
-#include "mount/errors.h"
+#include "commands/mount/errors.h"
 #include "mounts.h"
 
 static const char *sample;

@@ -4,6 +4,6 @@ foreach name : ['chart', 'chart_shapes', 'output']
   test(name,
     executable('test_' + name, 'test_' + name + '.c',
       link_with: child,
-      dependencies: [test_dep, report_dep, dependency('expat')]),
+      dependencies: [test_dep, program_dep, dependency('expat')]),
     suite: 'report')
 endforeach

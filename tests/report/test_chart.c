@@ -8,8 +8,8 @@
 #include <berth/rng.h>
 
 #include "base/memory.h"
-#include "report/chart.h"
-#include "report/chart_layout.h"
+#include "output/chart.h"
+#include "output/chart_layout.h"
 #include "report/child.h"
 #include "support/test.h"
 

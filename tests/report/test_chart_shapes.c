@@ -3,7 +3,7 @@
 
 #include <berth/rng.h>
 
-#include "report/chart_thin.h"
+#include "output/chart_thin.h"
 #include "support/test.h"
 
 enum { MANY = 1000000, SIDE = 200 };

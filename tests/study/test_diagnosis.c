@@ -1,7 +1,7 @@
 #include <berth/placement.h>
 
 #include "base/memory.h"
-#include "study/diagnosis.h"
+#include "commands/inspect/diagnosis.h"
 #include "support/test.h"
 
 enum { MOST_SITE_NODES = 256, MOST_RACKS = 8 };

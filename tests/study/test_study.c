@@ -1,5 +1,5 @@
-#include "cli/study.h"
-#include "study/record.h"
+#include "commands/study.h"
+#include "experiment/record.h"
 #include "support/test.h"
 
 /* One node reads its own 100 MB blocks, one after another, from one disk. */

@@ -1,5 +1,5 @@
-#include "study/law.h"
-#include "study/tally.h"
+#include "commands/curve/tally.h"
+#include "experiment/law.h"
 #include "support/test.h"
 
 #include <berth/rng.h>

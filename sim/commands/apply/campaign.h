@@ -1,0 +1,61 @@
+/* A file of moves, checked against a running HDFS and carried out there. Nothing is kept between
+ * runs: where a move stands is always read off the cluster. */
+#ifndef SIM_COMMANDS_APPLY_CAMPAIGN_H
+#define SIM_COMMANDS_APPLY_CAMPAIGN_H
+
+#include <stdatomic.h>
+
+#include "hdfs/members.h"
+#include "hdfs/transfer.h"
+#include "hdfs/walk.h"
+#include "input/layout/moves_csv.h"
+
+enum standing {
+    STANDING_READY,
+    STANDING_COPIED, /* and the NameNode has yet to drop the source's replica */
+    STANDING_MOVED,  /* by this run, and verified */
+    STANDING_DONE,   /* before this run */
+    STANDING_REFUSED,
+    STANDING_FAILED,
+    STANDING_COUNT
+};
+
+struct live_move {
+    const char *block_name, *from_name, *to_name; /* as the moves file has them */
+    const char *file;                             /* NULL if the block was not found */
+    uint64_t bytes;
+    enum standing standing;
+    const char *cause; /* one word for why it is refused or has failed, or NULL */
+    char *reason;      /* the same as "what is wrong; what to do" */
+
+    uint32_t block;    /* in the layout */
+    uint32_t from, to; /* among the members */
+    bool was_sent;
+    struct checksum checksum; /* the source's, if it was sent */
+};
+
+struct campaign {
+    struct webhdfs *client;
+    struct walk_options walk;
+    uint32_t at_once;
+    double timeout, patience; /* seconds: of a DataNode's silence; of waiting for the cluster */
+
+    struct live_move *moves;
+    uint32_t count;
+    bool is_executed;
+    struct catalog layout;
+    struct members members;
+    atomic_bool has_lost_name_node;
+};
+
+/* Find where each move stands, asking only the NameNode. False if none can be made on this cluster.
+ * The file must outlive the campaign. */
+bool campaign_check(struct campaign *campaign, const struct moves_file *file, struct error *error);
+
+/* Make the moves that are ready, and verify all that are made. False, with nothing changed, if the
+ * cluster will not have it. */
+bool campaign_execute(struct campaign *campaign, struct error *error);
+
+void campaign_free(struct campaign *campaign);
+
+#endif

@@ -1,0 +1,103 @@
+#include "base/clock.h"
+#include "base/output.h"
+#include "commands/apply/report.h"
+#include "commands/commands.h"
+#include "commands/display.h"
+#include "commands/hdfs_flags.h"
+
+struct applying {
+    bool execute;
+    struct campaign campaign;
+    struct hdfs_access access;
+    struct display display;
+};
+
+#define AT(member) offsetof(struct applying, member)
+
+static const struct setting settings[] = {
+    {"execute", NULL, SETTING_SWITCH, AT(execute),
+     .help = "make the moves; without this they are only checked"},
+    {"at-once", "N", SETTING_COUNT, AT(campaign.at_once), "the most moves under way at a time", "4",
+     .least = 1, .most = 256},
+    {"wait", "TIME", SETTING_TIME, AT(campaign.patience),
+     "how long to wait for a busy DataNode, and for the NameNode to confirm the moves",
+     .fallback = "5min"},
+};
+static const struct setting_group group = {SETTING_GROUP("The moves", settings)};
+
+static void settle(struct command_line *line, struct applying *applying)
+{
+    line_bind(line, &group, applying);
+    line_bind(line, &format_group, &applying->display);
+    line_bind(line, &hdfs_group, &applying->access);
+    line_bind(line, &hdfs_walk_group, &applying->access);
+    line_parse(line);
+    if (line_slot(line, "execute")->place)
+        fail_usage("a scenario cannot say execute; give --execute on the command line");
+    if (!is_webhdfs_url(line->operands[1]))
+        fail_usage("the moves come first, and then a URL such as webhdfs://namenode:9870/data");
+    display_check(&applying->display);
+}
+
+static void show(const struct display *display, const struct campaign *campaign)
+{
+    FILE *out = output_open(display->output);
+    if (display->json) {
+        campaign_write_json(out, campaign);
+    } else if (display->csv) {
+        campaign_write_csv(out, campaign);
+    } else {
+        struct page page = {0};
+        campaign_describe(&page, campaign);
+        display_page(out, &page);
+    }
+    output_close(out);
+}
+
+static void run(struct command_line *line)
+{
+    struct applying applying = {0};
+    struct campaign *campaign = &applying.campaign;
+    struct moves_file file = {0};
+    struct error error;
+    settle(line, &applying);
+    double began = clock_seconds();
+    if (!read_moves(line->operands[0], &file, &error))
+        fail("%s", error.text);
+    campaign->client = hdfs_open(&applying.access, line->operands[1]);
+    campaign->walk = applying.access.walk;
+    campaign->timeout = applying.access.client.timeout;
+    if (!campaign_check(campaign, &file, &error))
+        fail("%s", error.text);
+    phase_end("check", began);
+    if (applying.execute && !campaign_execute(campaign, &error))
+        fail("%s", error.text);
+    show(&applying.display, campaign);
+
+    uint32_t count = campaign->count, stopped = 0;
+    for (uint32_t i = 0; i < count; i++)
+        stopped += campaign->moves[i].cause != NULL;
+    webhdfs_close(campaign->client);
+    campaign_free(campaign);
+    moves_file_free(&file);
+    line_close(line);
+    if (stopped > 0)
+        fail("%u of %u move%s %s refused or failed; the report says why", stopped, count,
+             plural(count), stopped == 1 ? "was" : "were");
+}
+
+const struct command apply_command = {
+    .name = "apply",
+    .operands = "MOVES URL",
+    .least_operands = 2,
+    .most_operands = 2,
+    .summary = "check moves of replicas against a running HDFS, and make them",
+    .description =
+        "Check each move against the live layout and, with --execute, make it as the Balancer does "
+        "and verify it. MOVES is a CSV of block, from and to, as place --csv writes it, or - for "
+        "standard input. URL is webhdfs://NAMENODE:PORT/PATH, with the blocks' files under PATH. "
+        "After an interruption, run the same command again.",
+    .examples = "berth apply moves.csv webhdfs://namenode:9870/data\n"
+                "berth apply moves.csv webhdfs://nn1,nn2/data --execute --at-once 16",
+    .run = run,
+};

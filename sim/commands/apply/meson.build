@@ -1,0 +1,7 @@
+sim_sources += files(
+  'check.c',
+  'command.c',
+  'execute.c',
+  'report.c',
+  'rules.c',
+)

@@ -1,0 +1,179 @@
+#include "commands/apply/rules.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "hdfs/files.h"
+
+#define REFUSE(move, ...) move_stop(move, STANDING_REFUSED, __VA_ARGS__)
+
+bool move_stop(struct live_move *move, enum standing standing, const char *cause,
+               const char *format, ...)
+{
+    struct error reason;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(reason.text, sizeof reason.text, format, arguments);
+    va_end(arguments);
+    free(move->reason);
+    move->reason = text_copy(make_printable(reason.text));
+    move->standing = move->was_sent ? STANDING_FAILED : standing;
+    move->cause = cause;
+    return false;
+}
+
+uint32_t member_at(const struct campaign *campaign, const struct location *location)
+{
+    return names_find(&campaign->members.catalog.node_names, location->name,
+                      strlen(location->name));
+}
+
+static void note_replication(void *context, const struct file_status *status)
+{
+    *(uint64_t *)context = status->replication;
+}
+
+/* A file may have been replaced by another of its name. */
+static bool is_same_block(const struct campaign *campaign, const struct live_move *move,
+                          const struct located_block *block)
+{
+    char name[32];
+    snprintf(name, sizeof name, "blk_%" PRId64, block->id);
+    struct span known = span_of(names_get(&campaign->layout.block_names, move->block));
+    return take_last(&known, name);
+}
+
+static bool ask_name_node(struct campaign *campaign, struct live_move *move, struct look *look)
+{
+    struct fault fault;
+    if (campaign->has_lost_name_node)
+        return move_stop(move, STANDING_FAILED, "name_node",
+                         "the NameNode stopped answering; run this again");
+    if (webhdfs_status(campaign->client, move->file, note_replication, &look->replication,
+                       &fault) &&
+        webhdfs_locate_at(campaign->client, move->file, campaign->layout.blocks[move->block].offset,
+                          &look->located, &fault))
+        return true;
+    if (fault_is_passing(&fault))
+        campaign->has_lost_name_node = true;
+    return fault_is(&fault, "FileNotFoundException") ||
+           move_stop(move, STANDING_FAILED, "name_node", "%s", fault.error.text);
+}
+
+bool look_at(struct campaign *campaign, struct live_move *move, struct look *look)
+{
+    *look = (struct look){0};
+    if (!ask_name_node(campaign, move, look))
+        return false;
+    look->block = look->located.blocks;
+    if (look->located.block_count == 0 || !is_same_block(campaign, move, look->block))
+        return REFUSE(move, "no_block", "its file has just been removed or changed; plan again");
+    for (size_t i = 0; i < look->block->location_count; i++) {
+        const struct location *location = &look->block->locations[i];
+        if (member_at(campaign, location) == move->from)
+            look->source = location;
+        if (member_at(campaign, location) == move->to)
+            look->target = location;
+    }
+    return true;
+}
+
+void look_free(struct look *look)
+{
+    located_file_free(&look->located);
+}
+
+/* The NameNode drops a replica only when there are too many, and the one that we name only when
+ * there is just one too many. */
+static bool is_settled(const struct campaign *campaign, struct live_move *move,
+                       const struct look *look)
+{
+    const struct located_block *block = look->block;
+    if (look->located.is_open)
+        return REFUSE(move, "open_file", "its file is being written; try when it is closed");
+    if (block->is_corrupt)
+        return REFUSE(move, "unsettled", "every replica is corrupt; see hdfs fsck");
+    if (block->location_count != look->replication)
+        return REFUSE(move, "unsettled",
+                      "it has %zu replica%s and should have %" PRIu64 "; let HDFS mend that first",
+                      block->location_count, plural(block->location_count), look->replication);
+    for (size_t i = 0; i < block->location_count; i++)
+        if (block->locations[i].state != REPLICA_LIVE ||
+            member_at(campaign, &block->locations[i]) == BERTH_NONE)
+            return REFUSE(move, "unsettled",
+                          "its holder %.200s is not in service; let HDFS mend that first",
+                          block->locations[i].name);
+    return true;
+}
+
+typedef const char *group_of(const struct members *members, uint32_t node);
+
+static const char *rack_of(const struct members *members, uint32_t node)
+{
+    return catalog_rack_of(&members->catalog, node);
+}
+
+static const char *domain_of(const struct members *members, uint32_t node)
+{
+    return members->items[node].domain;
+}
+
+/* Whether the source is alone in its group, and the target's group has another replica. */
+static bool loses_group(const struct campaign *campaign, const struct live_move *move,
+                        const struct located_block *block, group_of *group)
+{
+    const struct members *members = &campaign->members;
+    bool is_source_alone = true, is_target_alone = true;
+    for (size_t i = 0; i < block->location_count; i++) {
+        uint32_t node = member_at(campaign, &block->locations[i]);
+        if (node == move->from)
+            continue;
+        is_source_alone &= strcmp(group(members, node), group(members, move->from)) != 0;
+        is_target_alone &= strcmp(group(members, node), group(members, move->to)) != 0;
+    }
+    return is_source_alone && !is_target_alone;
+}
+
+/* Even from three racks to two, the NameNode would keep the source's replica and drop another. */
+static bool keeps_spread(const struct campaign *campaign, struct live_move *move,
+                         const struct located_block *block)
+{
+    if (!*rack_of(&campaign->members, move->to))
+        return REFUSE(move, "racks",
+                      "the NameNode does not say which rack the target is in; give the URL of a "
+                      "directory that has a block on it");
+    if (loses_group(campaign, move, block, rack_of))
+        return REFUSE(move, "racks",
+                      "the block would be on fewer racks, which the NameNode does not allow; move "
+                      "the replica that is in the target's rack");
+    if (loses_group(campaign, move, block, domain_of))
+        return REFUSE(move, "domains",
+                      "the block would be in fewer upgrade domains; choose another target");
+    return true;
+}
+
+static bool may_move(const struct campaign *campaign, struct live_move *move,
+                     const struct look *look)
+{
+    if (!look->source)
+        return REFUSE(move, "not_on_source", "the source has no replica of it; plan again");
+    if (look->target)
+        return REFUSE(move, "on_target", "the target has a replica of it already; plan again");
+    if (!campaign->members.items[move->to].is_in_service)
+        return REFUSE(move, "target_closed", "the target is not in service; plan again without it");
+    if (!transfer_knows_storage(look->source->storage_type))
+        return REFUSE(move, "storage", "its storage is of the type %.40s; leave it out",
+                      look->source->storage_type);
+    return is_settled(campaign, move, look) && keeps_spread(campaign, move, look->block);
+}
+
+void judge(const struct campaign *campaign, struct live_move *move, const struct look *look)
+{
+    if (look->target && !look->source)
+        move->standing = STANDING_DONE;
+    else if (look->target && look->block->location_count > look->replication)
+        move->standing = STANDING_COPIED;
+    else if (may_move(campaign, move, look))
+        move->standing = STANDING_READY;
+}

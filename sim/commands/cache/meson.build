@@ -1,0 +1,5 @@
+sim_sources += files(
+  'caching.c',
+  'command.c',
+  'report.c',
+)

@@ -1,0 +1,176 @@
+#include "commands/display.h"
+
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/output.h"
+#include "base/words.h"
+#include "output/html.h"
+#include "output/jobs.h"
+#include "output/sentences.h"
+#include "output/text.h"
+#include "output/timeline.h"
+#include "run/run.h"
+
+#define AT(member) offsetof(struct display, member)
+
+static const struct setting format_settings[] = {
+    {"json", NULL, SETTING_SWITCH, AT(json), .help = "write the result as JSON"},
+    {"csv", NULL, SETTING_SWITCH, AT(csv), .help = "write the result as CSV"},
+    {"output", "FILE", SETTING_TEXT, AT(output), "where to write it; - is standard output", "-",
+     .letter = 'o', .is_written = true},
+};
+const struct setting_group format_group = {SETTING_GROUP("Output", format_settings)};
+
+static const struct setting plot_settings[] = {
+    {"plot", "FILE", SETTING_TEXT, AT(plot),
+     .help = "draw to a .svg, .png or .pdf file, or in the terminal with -", .is_written = true},
+};
+const struct setting_group plot_group = {SETTING_GROUP("Output", plot_settings)};
+
+static const struct setting report_settings[] = {
+    {"report", "FILE.html", SETTING_TEXT, AT(report),
+     .help = "write one page to hand on: the finding, the tables, the plots and the command",
+     .is_written = true},
+};
+const struct setting_group report_group = {SETTING_GROUP("Output", report_settings)};
+
+static const struct setting timeline_settings[] = {
+    {"timeline", "FILE", SETTING_TEXT, AT(timeline),
+     .help = "write what each worker did in the first run, as JSON that Perfetto opens",
+     .is_written = true},
+};
+const struct setting_group timeline_group = {SETTING_GROUP("Output", timeline_settings)};
+
+static const struct setting jobs_settings[] = {
+    {"jobs-csv", "FILE", SETTING_TEXT, AT(jobs),
+     .help = "write each job's time and locality under each policy", .is_written = true},
+};
+const struct setting_group jobs_group = {SETTING_GROUP("Output", jobs_settings)};
+
+static void check_file(const char *flag, const char *path)
+{
+    if (path && strcmp(path, "-") == 0)
+        fail_usage("--%s cannot go to standard output; give it a file", flag);
+    if (path)
+        output_check(path);
+}
+
+void display_check(const struct display *display)
+{
+    if (display->json && display->csv)
+        fail_usage("--json and --csv both replace the table; choose one");
+    output_check(display->output);
+    check_file("report", display->report);
+    check_file("timeline", display->timeline);
+    check_file("jobs-csv", display->jobs);
+    if (display->report)
+        chart_check("-");
+    if (!display->plot)
+        return;
+    if ((display->json || display->csv) && strcmp(display->plot, "-") == 0 &&
+        strcmp(display->output, "-") == 0)
+        fail_usage("--plot - would draw in the middle of the %s; plot to a file",
+                   display->json ? "JSON" : "CSV");
+    chart_check(display->plot);
+}
+
+void display_yield(struct display *display, const char *flag, const char *path)
+{
+    if (path)
+        output_check(path);
+    if (!path || strcmp(path, "-") != 0)
+        return;
+    bool shares = strcmp(display->output, "-") == 0;
+    if ((shares && (display->json || display->csv)) ||
+        (display->plot && strcmp(display->plot, "-") == 0))
+        fail_usage("--%s - needs standard output to itself; give it a file", flag);
+    if (shares)
+        display->output = NULL;
+}
+
+void display_page(FILE *out, struct page *page)
+{
+    print_page(out, page);
+    page_free(page);
+}
+
+char *display_command(const struct command_line *line)
+{
+    char *command = text_copy("berth");
+    for (int i = 0; i < line->count; i++) {
+        text_extend(&command, " ");
+        append_word(&command, line->words[i]);
+    }
+    return make_printable(command);
+}
+
+void display_report(const struct command_line *line, const struct display *display,
+                    struct page *page, const char *title, const char *source)
+{
+    char *command = display_command(line);
+    bool named = source && strcmp(source, "-") != 0;
+    char *heading = text_format("%s%s%s", title, named ? ": " : "", named ? basename(source) : "");
+    FILE *out = output_open(display->report);
+    write_html(out, page, make_printable(heading), command);
+    output_close(out);
+    page_free(page);
+    free(heading);
+    free(command);
+}
+
+static void write_findings(const struct display *display, const struct findings *findings)
+{
+    FILE *out = output_open(display->output);
+    if (display->json) {
+        findings_write_json(out, findings);
+    } else if (display->csv) {
+        findings_write_csv(out, findings);
+    } else {
+        struct page page = {0};
+        findings_describe(&page, findings);
+        display_page(out, &page);
+    }
+    output_close(out);
+}
+
+void display_findings(const struct command_line *line, const struct display *display,
+                      const struct findings *findings)
+{
+    double began = clock_seconds();
+    if (display->output)
+        write_findings(display, findings);
+    if (display->jobs) {
+        FILE *out = output_open(display->jobs);
+        jobs_write_csv(out, findings);
+        output_close(out);
+    }
+    began = phase_end("write", began);
+    if (display->plot) {
+        findings_plot((struct easel){.path = display->plot}, findings);
+        began = phase_end("plot", began);
+    }
+    if (display->report) {
+        struct page page = {0};
+        findings_describe(&page, findings);
+        findings_plot((struct easel){.page = &page}, findings);
+        display_report(line, display, &page,
+                       findings->job ? "Schedulers compared" : "A plan replayed", findings->source);
+        phase_end("report", began);
+    }
+}
+
+void display_timeline(const struct display *display, const struct job *job,
+                      const struct policy *chosen, uint32_t count)
+{
+    FILE *out = output_open(display->timeline);
+    struct timeline timeline = timeline_begin(out);
+    for (uint32_t i = 0; i < count; i++) {
+        struct trace trace = {0};
+        run_job(&trace, job, &chosen[i]);
+        timeline_add_job(&timeline, chosen[i].name, job, &trace);
+        trace_free(&trace);
+    }
+    timeline_finish(&timeline);
+    output_close(out);
+}

@@ -1,0 +1,322 @@
+#include "commands/index/dialect.h"
+
+#include <ctype.h>
+
+#include "base/memory.h"
+#include "base/names.h"
+#include "base/texts.h"
+#include "base/words.h"
+#include "commands/index/fields.h"
+#include "input/text/csv_table.h"
+
+enum { MOST_TITLE_LINES = 100, MOST_SHOWN_COLUMNS = 20 };
+
+const char *const record_formats[] = {"auto", "csv", "tsv", "jsonl", "log", NULL};
+
+struct head {
+    const char *name;
+    const char *bytes; /* the file's first */
+    struct span text;  /* from the first line that is not blank; a newline stands at its end */
+    const struct key_choice *choice;
+    char separators[5]; /* that it may have */
+};
+
+static void refuse_unless_text(const char *name, struct span head)
+{
+    static const char *const packers[][2] = {{"\x1f\x8b", "gzip"},
+                                             {"BZh91AY", "bzip2"},
+                                             {"\3757zXZ", "xz"},
+                                             {"\x28\xb5\x2f\xfd", "zstd"},
+                                             {"PK\3\4", "zip"}};
+    for (size_t i = 0; i < COUNT_OF(packers); i++)
+        if (span_starts(head, packers[i][0]))
+            fail("%s: this is compressed with %s, so its records have no offsets to read from; "
+                 "unpack it, and index the result",
+                 name, packers[i][1]);
+    size_t sample = span_length(head) < 512 ? span_length(head) : 512, zeros[2] = {0, 0};
+    size_t controls = 0;
+    for (size_t i = 0; i < sample; i++) {
+        zeros[i % 2] += head.at[i] == 0;
+        controls += iscntrl((unsigned char)head.at[i]) && !isspace((unsigned char)head.at[i]);
+    }
+    if (span_starts(head, "\xff\xfe") || span_starts(head, "\xfe\xff") ||
+        (zeros[0] + zeros[1] > sample / 4 && (!zeros[0] || !zeros[1])))
+        fail("%s: this is UTF-16 or UTF-32, and converting it would move every offset; save it as "
+             "UTF-8, as iconv -t UTF-8 does, and index the result",
+             name);
+    if (zeros[0] + zeros[1] > 0 && controls > 1 + sample / 16)
+        fail("%s: this is not text; give CSV, TSV, JSON Lines or a log", name);
+}
+
+/* Either may also stand inside a quoted field. */
+static char find_newline(struct span head)
+{
+    size_t feeds = 0, returns = 0;
+    bool quoted = false;
+    for (const char *at = head.at; at < head.end && feeds + returns < MOST_TITLE_LINES; at++) {
+        quoted ^= *at == '"';
+        feeds += !quoted && *at == '\n';
+        returns += !quoted && *at == '\r' && at + 1 < head.end && at[1] != '\n' && at[1] != '\r';
+    }
+    bool has_feed = memchr(head.at, '\n', span_length(head));
+    return (has_feed ? returns > feeds : !!memchr(head.at, '\r', span_length(head))) ? '\r' : '\n';
+}
+
+static const char *line_end(const struct head *head, const char *at, const struct dialect *dialect)
+{
+    return memchr(at, dialect->newline, (size_t)(head->text.end - at) + 1);
+}
+
+static uint64_t offset_after(const struct head *head, const char *newline)
+{
+    return (uint64_t)(newline - head->bytes) + (newline < head->text.end);
+}
+
+static struct row row_at(const struct head *head, const char *at)
+{
+    return (struct row){.at = at, .end = head->text.end};
+}
+
+/* A line read as a header. */
+struct header {
+    const char *at, *newline;
+    char separator;
+    uint32_t width, column, matches;
+    size_t heading_length;
+    bool is_confirmed; /* it has several fields, and the next line has as many */
+};
+
+/* 2 for the very name, 1 for one that differs in case, blanks, '_', '-' or '#'. */
+static int likeness(struct span heading, const char *key)
+{
+    struct text text = {0};
+    text_append_utf8(&text, heading);
+    char *word = text_copy(key);
+    for (char *at = word; *at; at++)
+        *at = (char)tolower((unsigned char)*at);
+    int result =
+        span_equals(text_span(&text), key) ? 2 : text.length && csv_is_word(text_span(&text), word);
+    free(word);
+    free(text.bytes);
+    return result;
+}
+
+static struct header read_header(const struct head *head, const char *at, struct dialect dialect,
+                                 char separator)
+{
+    struct header header = {.at = at, .separator = separator};
+    struct row row = row_at(head, at);
+    struct text room = {0};
+    dialect.separator = separator;
+    for (int best = 1; row_next(&row, &dialect); header.width++) {
+        struct span heading = row_text(&row, &room);
+        int like = likeness(heading, head->choice->key);
+        if (like < best)
+            continue;
+        header.matches = like > best ? 1 : header.matches + 1;
+        header.column = header.width;
+        header.heading_length = span_length(heading);
+        best = like;
+    }
+    free(room.bytes);
+    header.newline = row.at;
+    if (row.is_broken)
+        return (struct header){
+            .at = at, .newline = line_end(head, at, &dialect), .separator = separator};
+    if (header.width > 1 && row.at < row.end) {
+        row = row_at(head, row.at + 1);
+        header.is_confirmed = row_count(&row, &dialect) == header.width;
+    }
+    return header;
+}
+
+static bool is_likelier(const struct header *header, const struct header *other, bool by_name)
+{
+    if (by_name && (header->matches > 0) != (other->matches > 0))
+        return header->matches > 0;
+    if (header->is_confirmed != other->is_confirmed)
+        return header->is_confirmed;
+    return header->width > other->width && (header->at == other->at || other->width <= 1);
+}
+
+/* Titles and comments may stand above it. */
+static struct header find_header(const struct head *head, const struct dialect *dialect,
+                                 bool by_name)
+{
+    struct header best = {.at = head->text.at, .newline = head->text.at, .separator = ','};
+    const char *at = head->text.at;
+    for (int line = 0; line < (by_name ? MOST_TITLE_LINES : 1) && at < head->text.end; line++) {
+        for (const char *separator = head->separators; *separator; separator++) {
+            struct header header = read_header(head, at, *dialect, *separator);
+            best = is_likelier(&header, &best, by_name) ? header : best;
+        }
+        if (best.matches > 0 && best.is_confirmed)
+            break;
+        at = line_end(head, at, dialect) + 1;
+    }
+    return best;
+}
+
+static _Noreturn void refuse_column(const struct head *head, const struct header *header,
+                                    const struct dialect *dialect)
+{
+    struct guess guess = {.typed = head->choice->key};
+    struct texts headings = {0};
+    for (struct row row = row_at(head, header->at); row_next(&row, dialect);) {
+        texts_add(&headings, row.field.at, (size_t)span_shown_length(row.field));
+        guess_offer(&guess, headings.items[headings.count - 1]);
+    }
+    char *advice = guess.nearest ? text_format("did you mean %s?", guess.nearest) : NULL;
+    for (uint32_t i = 0; !guess.nearest && i < headings.count && i < MOST_SHOWN_COLUMNS; i++)
+        text_extend(&advice, "%s\"%.40s\"", i ? ", " : "give one of ", headings.items[i]);
+    if (!guess.nearest)
+        text_extend(&advice, "%sa field's number%s", advice ? ", or " : "give ",
+                    header->width > 1 ? "" : ", or --separator");
+    fail("%s: no column is called \"%.200s\"; %s", head->name, head->choice->key, advice);
+}
+
+static void find_column(struct dialect *dialect, const struct head *head, uint32_t number)
+{
+    struct header header = find_header(head, dialect, number == 0);
+    dialect->separator = header.separator;
+    dialect->width = header.width;
+    if (number > 0 && (number <= header.width || header.matches == 0)) {
+        dialect->column = number - 1;
+        dialect->start = head->choice->has_header ? offset_after(head, header.newline)
+                                                  : (uint64_t)(header.at - head->bytes);
+        return;
+    }
+    if (header.matches == 0)
+        refuse_column(head, &header, dialect);
+    if (header.matches > 1)
+        fail("%s: %u columns are called \"%.200s\"; give the number of one, and --header",
+             head->name, header.matches, head->choice->key);
+    struct span line = span_trim(span_strip((struct span){header.at, header.newline}));
+    dialect->column = header.column;
+    dialect->start = offset_after(head, header.newline);
+    dialect->heading_length = header.heading_length;
+    dialect->header_length = span_length(line);
+    dialect->header_hash = name_hash(line.at, span_length(line));
+}
+
+static bool has_extension(const char *name, const char *extension)
+{
+    const char *dot = strrchr(name, '.');
+    return dot && strcasecmp(dot + 1, extension) == 0;
+}
+
+static bool some_line_has_field(const struct head *head, struct dialect dialect, uint32_t number)
+{
+    struct span key = span_of("");
+    dialect.column = number - 1;
+    for (const char *at = head->text.at; at < head->text.end && span_is_empty(key);)
+        at = log_line(at, &dialect, &key) + 1;
+    return !span_is_empty(key);
+}
+
+static enum record_format find_format(const struct head *head, const struct dialect *dialect,
+                                      uint32_t number)
+{
+    const struct key_choice *choice = head->choice;
+    if (choice->format != FORMAT_AUTO)
+        return choice->format == FORMAT_TSV ? FORMAT_CSV : choice->format;
+    if (choice->separator || has_extension(head->name, "csv") || has_extension(head->name, "tsv"))
+        return FORMAT_CSV;
+    struct span text = span_strip(head->text);
+    while (is_remark(text)) {
+        const char *newline = line_end(head, text.at, dialect);
+        text = span_strip((struct span){newline, head->text.end});
+    }
+    bool in_array = number == 0 && take(&text, "[");
+    text = span_strip(text);
+    if (take(&text, "{") && (number == 0 || span_starts(span_strip(text), "\"")))
+        return FORMAT_JSONL;
+    if (has_extension(head->name, "jsonl") || has_extension(head->name, "ndjson") ||
+        (in_array && has_extension(head->name, "json")))
+        return FORMAT_JSONL;
+    if (number == 0 || (!some_line_has_field(head, *dialect, number > 2 ? number : 2) &&
+                        find_header(head, dialect, false).width > 1))
+        return FORMAT_CSV;
+    return FORMAT_LOG;
+}
+
+static void check_json(const struct head *head, const struct dialect *dialect)
+{
+    struct span first =
+        span_strip((struct span){head->text.at, line_end(head, head->text.at, dialect)});
+    bool is_array = span_starts(first, "[");
+    if (is_array || span_equals(first, "{") || (take_last(&first, ",") && !take_last(&first, "}")))
+        fail("%s: this JSON does not have one object on each line; write it so with jq -c %s, and "
+             "index the result",
+             head->name, is_array ? "'.[]'" : ".");
+}
+
+/* A spreadsheet takes a first line such as "sep=;" to name the separator. */
+static void list_separators(struct head *head, const struct dialect *dialect)
+{
+    const struct key_choice *choice = head->choice;
+    struct span line = {head->text.at, line_end(head, head->text.at, dialect)};
+    const char *next = line.end + (line.end < head->text.end);
+    take(&line, "\"");
+    char named = 0;
+    if ((take(&line, "sep=") || take(&line, "SEP=")) && span_length(line) - 1 < 3) {
+        named = *line.at;
+        head->text.at = next;
+    }
+    if (choice->separator || choice->format == FORMAT_TSV || named)
+        head->separators[0] = (char)(choice->separator ? choice->separator : named ? named : '\t');
+    else
+        memcpy(head->separators, has_extension(head->name, "tsv") ? "\t,;|" : ",\t;|", 5);
+}
+
+/* 0 unless the key is a field's number. */
+static uint32_t key_number(const char *key)
+{
+    struct span text = span_of(key);
+    uint64_t number;
+    return take_number(&text, &number) && span_is_empty(text) && number <= INT32_MAX
+               ? (uint32_t)number
+               : 0;
+}
+
+struct dialect dialect_find(const char *name, char *bytes, size_t length,
+                            const struct key_choice *choice)
+{
+    struct head head = {name, bytes, {bytes, bytes + length}, choice, ""};
+    refuse_unless_text(name, head.text);
+    while (take(&head.text, "\ufeff"))
+        continue;
+    struct dialect dialect = {.format = FORMAT_LOG,
+                              .newline = find_newline(head.text),
+                              .quotes = !choice->no_quotes,
+                              .path = choice->key,
+                              .start = (uint64_t)(head.text.at - bytes)};
+    bytes[length] = dialect.newline;
+    const char *first = span_strip(head.text).at;
+    if (first == head.text.end)
+        return dialect;
+    const char *blank = memrchr(head.text.at, dialect.newline, (size_t)(first - head.text.at));
+    head.text.at = blank ? blank + 1 : head.text.at;
+    list_separators(&head, &dialect);
+    uint32_t number = key_number(choice->key);
+    dialect.format = find_format(&head, &dialect, number);
+    if (dialect.format == FORMAT_JSONL) {
+        check_json(&head, &dialect);
+    } else if (dialect.format == FORMAT_CSV) {
+        find_column(&dialect, &head, number);
+    } else if (number == 0) {
+        fail_usage("the fields of a log have no names; give --key a number, counting from 1");
+    } else {
+        dialect.column = number - 1;
+        if (choice->has_header)
+            dialect.start = offset_after(&head, line_end(&head, head.text.at, &dialect));
+    }
+    return dialect;
+}
+
+const char *dialect_in_words(const struct dialect *dialect)
+{
+    if (dialect->format != FORMAT_CSV)
+        return dialect->format == FORMAT_LOG ? "a log" : "JSON Lines";
+    return dialect->separator == '\t' ? "TSV" : "CSV";
+}

@@ -1,0 +1,93 @@
+#include "base/clock.h"
+#include "base/output.h"
+#include "commands/commands.h"
+#include "commands/display.h"
+#include "commands/inspect/report.h"
+#include "commands/layout.h"
+#include "config/scenario.h"
+#include "output/layout_csv.h"
+
+static const struct setting settings[] = {
+    {"write-layout", "FILE", SETTING_TEXT, 0,
+     .help = "save the layout as CSV; with -, in place of the table", .is_written = true},
+};
+static const struct setting_group group = {SETTING_GROUP("Output", settings)};
+
+static void write_survey(const struct display *display, const struct survey *survey,
+                         const struct statement *stated)
+{
+    FILE *out = output_open(display->output);
+    if (display->json) {
+        inventory_write_json(out, survey, stated);
+    } else if (display->csv) {
+        inventory_write_csv(out, survey);
+    } else {
+        struct page page = {0};
+        inventory_describe(&page, survey, stated);
+        display_page(out, &page);
+    }
+    output_close(out);
+}
+
+static void run(struct command_line *line)
+{
+    const char *copy = NULL;
+    struct layout_input input = {0};
+    struct scenario scenario = {0};
+    struct display display = {0};
+    layout_bind(line, &input);
+    line_bind(line, &format_group, &display);
+    line_bind(line, &plot_group, &display);
+    line_bind(line, &report_group, &display);
+    line_bind(line, &group, (void *)&copy);
+    scenario_bind(line, &scenario, TO_DESCRIBE);
+    line_parse(line);
+    scenario_settle(line, &scenario, true);
+    display_check(&display);
+    display_yield(&display, "write-layout", copy);
+    layout_load(line, &input, line->operands[0]);
+
+    double began = clock_seconds();
+    struct survey survey;
+    survey_take(&survey, &input.data, &scenario);
+    began = phase_end("survey", began);
+    if (copy) {
+        FILE *out = output_open(copy);
+        write_layout_csv(out, &input.catalog);
+        output_close(out);
+    }
+    struct statement stated = {0};
+    layout_state(line, &stated);
+    scenario_state(line, true, &stated);
+    if (display.output)
+        write_survey(&display, &survey, &stated);
+    began = phase_end("write", began);
+    if (display.plot) {
+        inventory_plot((struct easel){.path = display.plot}, &survey);
+        phase_end("plot", began);
+    }
+    if (display.report) {
+        struct page page = {0};
+        inventory_describe(&page, &survey, &stated);
+        inventory_plot((struct easel){.page = &page}, &survey);
+        display_report(line, &display, &page, "Where the data is", line->operands[0]);
+    }
+
+    statement_free(&stated);
+    survey_free(&survey);
+    layout_free(&input);
+    line_close(line);
+}
+
+const struct command inspect_command = {
+    .name = "inspect",
+    .operands = "LAYOUT",
+    .least_operands = 1,
+    .most_operands = 1,
+    .summary = "show what is where, and what limits locality",
+    .description = "Show what a layout holds, how evenly it is spread, the best locality that a "
+                   "scheduler can reach on it, and what limits that. " LAYOUT_HELP,
+    .examples = "hdfs fsck /data -files -blocks -racks | berth inspect -\n"
+                "berth inspect fsck.txt --topology report.txt --write-layout layout.csv",
+    .run = run,
+};

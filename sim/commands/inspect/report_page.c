@@ -1,0 +1,137 @@
+#include "base/memory.h"
+#include "commands/inspect/report.h"
+#include "commands/inspect/report_theory.h"
+#include "output/sentences.h"
+
+static void describe_contents(struct page *page, const struct survey *survey)
+{
+    const struct catalog *catalog = survey->catalog;
+    uint32_t files = catalog->file_names.count, blocks = catalog->block_names.count;
+    uint32_t nodes = catalog->node_names.count, racks = catalog->rack_names.count;
+    page_paragraph(page, "%s in %s block%s", show_bytes((double)survey->bytes).text,
+                   show_count(blocks).text, plural(blocks));
+    if (files > 0)
+        page_more(page, " of %s file%s", show_count(files).text, plural(files));
+    page_more(page, ", stored as %s replica%s (%s) on %s node%s",
+              show_count(catalog->replica_count).text, plural(catalog->replica_count),
+              show_bytes((double)survey->stored_bytes).text, show_count(nodes).text, plural(nodes));
+    if (racks > 0)
+        page_more(page, " in %s rack%s", show_count(racks).text, plural(racks));
+    page_more(page, ".");
+    if (survey->coded_groups > 0)
+        page_more(page, " Erasure-coded groups: %s.", show_count(survey->coded_groups).text);
+    if (survey->missing_blocks > 0)
+        page_more(page, " Missing blocks: %s.", show_count(survey->missing_blocks).text);
+    if (nodes > survey->live_nodes)
+        page_more(page, " Dead nodes: %s.", show_count(nodes - survey->live_nodes).text);
+    for (int state = REPLICA_LIVE + 1; state < REPLICA_STATE_COUNT; state++)
+        if (survey->replicas_in_state[state] > 0)
+            page_more(page, " Replicas that are %s: %s.",
+                      replica_state_name((enum replica_state)state),
+                      show_count(survey->replicas_in_state[state]).text);
+}
+
+static void add_node_row(struct page *page, const struct survey *survey, uint32_t node)
+{
+    const struct holding *holding = &survey->holdings[node];
+    page_cell(page, "%s", names_get(&survey->catalog->node_names, node));
+    if (survey->catalog->nodes[node].state != NODE_LIVE)
+        page_more(page, " (%s)", node_state_name(survey->catalog->nodes[node].state));
+    if (survey->data->has_racks)
+        page_cell(page, "%s", catalog_rack_of(survey->catalog, node));
+    page_cell(page, "%s", show_count(holding->replicas).text);
+    page_cell(page, "%s", show_bytes((double)holding->bytes).text);
+    page_cell(page, "%.2f", (double)holding->bytes / survey->mean_bytes);
+}
+
+static void describe_nodes(struct page *page, const struct survey *survey)
+{
+    enum { AT_EACH_END = 5 };
+    page_heading(page, "Stored bytes");
+    page_paragraph(page,
+                   "A node holds from %s to %s. The mean is %s, with a standard deviation of "
+                   "%s of that.",
+                   show_bytes(survey->least_bytes).text, show_bytes(survey->most_bytes).text,
+                   show_bytes(survey->mean_bytes).text,
+                   show_share(survey->deviation_bytes / survey->mean_bytes).text);
+    if (survey->empty_nodes > 0)
+        page_more(page, " Nodes that hold nothing: %s.", show_count(survey->empty_nodes).text);
+    page_table(page);
+    page_text_column(page, "node");
+    if (survey->data->has_racks)
+        page_text_column(page, "rack");
+    page_number_column(page, "replicas");
+    page_number_column(page, "stored");
+    page_number_column(page, "x mean");
+    uint32_t nodes = survey->catalog->node_names.count;
+    for (uint32_t row = 0; row < nodes; row++) {
+        if (row == AT_EACH_END && nodes > 2 * AT_EACH_END + 1) {
+            row = nodes - AT_EACH_END;
+            page_cell(page, "(%s more)", show_count(row - AT_EACH_END).text);
+            for (int cell = 0; cell < 3 + survey->data->has_racks; cell++)
+                page_cell(page, "%s", "");
+        }
+        add_node_row(page, survey, survey->fullest[row]);
+    }
+}
+
+static void name_limiting_nodes(struct page *page, const struct survey *survey)
+{
+    enum { MOST_NAMED = 3 };
+    const berth_match_result *match = &survey->match;
+    page_item(page, "%s node%s (", show_count(match->limiting_nodes).text,
+              plural(match->limiting_nodes));
+    for (uint32_t row = 0, named = 0; named < match->limiting_nodes && named < MOST_NAMED; row++)
+        if (survey->holdings[survey->fullest[row]].limiting)
+            page_more(page, "%s%s", named++ ? ", " : "",
+                      names_get(&survey->catalog->node_names, survey->fullest[row]));
+    page_more(page, "%s) alone %s %s, of which an even share lets %s workers read %s.",
+              match->limiting_nodes > MOST_NAMED ? " and others" : "",
+              match->limiting_nodes == 1 ? "holds" : "hold",
+              show_bytes((double)match->confined_bytes).text,
+              match->limiting_nodes == 1 ? "its" : "their",
+              show_bytes((double)match->allowed_bytes).text);
+}
+
+static void describe_locality(struct page *page, const struct survey *survey)
+{
+    page_heading(page, "A job that reads it all: %s task%s on %s worker%s",
+                 show_count(survey->tasks).text, plural(survey->tasks),
+                 show_count(survey->workers).text, plural(survey->workers));
+    struct shown reached = show_share(survey->local_share);
+    struct shown most = show_share(survey->local_share_bound);
+    page_paragraph(page, "With the work shared evenly, %s of the bytes can be read locally",
+                   reached.text);
+    if (strcmp(reached.text, most.text) != 0)
+        page_more(page, ", and no scheduler can pass %s", most.text);
+    else if (survey->local_share < 1)
+        page_more(page, ", and no more");
+    page_more(page, ". Tasks given out at random read %s locally.",
+              show_share(survey->random_share).text);
+    page_mark_finding(page);
+    if (survey->match.limiting_nodes > 0 && survey->local_share < 1)
+        name_limiting_nodes(page, survey);
+    if (survey->match.stranded_bytes > 0)
+        page_item(page, "%s lie only on nodes without workers.",
+                  show_bytes((double)survey->match.stranded_bytes).text);
+    if (survey->coded_groups > 0)
+        page_item(page, "An erasure-coded group is read from several nodes, so only a part of it "
+                        "can be local.");
+    char *cause = bound_in_words(&survey->bound, survey->disks, false);
+    page_item(page, "No scheduler could end before %s. That bound comes from %s.",
+              show_time(bound_seconds(&survey->bound)).text, cause);
+    free(cause);
+}
+
+void inventory_describe(struct page *page, const struct survey *survey,
+                        const struct statement *settings)
+{
+    describe_contents(page, survey);
+    if (survey->mean_bytes > 0)
+        describe_nodes(page, survey);
+    describe_diagnosis(page, survey);
+    if (survey->has_job) {
+        describe_locality(page, survey);
+        page_assumptions(page, settings, survey->data);
+    }
+}

@@ -1,0 +1,269 @@
+#include "commands/layout.h"
+
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/words.h"
+#include "commands/index/subset.h"
+#include "commands/subset.h"
+#include "input/layout/layout.h"
+#include "input/trace/swim.h"
+#include "input/trace/tasks_csv.h"
+#include "model/select.h"
+#include "model/tasks.h"
+#include "model/timetable.h"
+
+#define AT(member) offsetof(struct layout_input, member)
+
+static const struct setting topology_settings[] = {
+    {"topology", "FILE", SETTING_TEXT, AT(topology),
+     .help = "add racks, host names and empty nodes from a CSV, hdfs dfsadmin -printTopology or "
+             "-report, or a Rumen topology"},
+};
+const struct setting_group topology_group = {SETTING_GROUP("Input", topology_settings)};
+
+static const struct setting selection_settings[] = {
+    {"path", "GLOB", SETTING_TEXTS, AT(paths),
+     .help = "keep only the files that match, or lie under a directory that does; may be repeated"},
+    {"job", "ID", SETTING_TEXT, AT(job), .help = "keep only this job of a Rumen trace"},
+    {"tasks", "FILE", SETTING_TEXT, AT(tasks_path),
+     .help = "a CSV of task and block or file, and optionally compute, arrival and job; or, "
+             "without a LAYOUT, a SWIM trace (default: a task for each block)"},
+    {"workers", "FILE", SETTING_TEXT, AT(workers_path),
+     .help = "a CSV of node, and optionally slots and speed, or an MPI hostfile (default: "
+             "--workers-per-node on every node)"},
+};
+const struct setting_group selection_group = {SETTING_GROUP("Input", selection_settings)};
+
+void layout_bind(struct command_line *line, struct layout_input *input)
+{
+    line_bind(line, &topology_group, input);
+    line_bind(line, &selection_group, input);
+    line_bind(line, &hdfs_group, &input->hdfs);
+    line_bind(line, &hdfs_walk_group, &input->hdfs);
+}
+
+static const char *shown_path(const char *path)
+{
+    return strcmp(path, "-") == 0 ? "standard input" : path;
+}
+
+bool *layout_match_paths(const struct catalog *catalog, const struct texts *patterns,
+                         const char *path)
+{
+    path = shown_path(path);
+    const struct names *files = &catalog->file_names;
+    if (files->count == 0)
+        fail("%s: the layout names no files; drop --path", path);
+    bool *keep = NEW(bool, files->count);
+    for (uint32_t i = 0; i < patterns->count; i++) {
+        bool found = false;
+        for (uint32_t file = 0; file < files->count; file++)
+            if (path_matches(patterns->items[i], names_get(files, file)))
+                found = keep[file] = true;
+        if (!found)
+            fail("%s: no file matches --path \"%.300s\"; its files have names such as %.300s", path,
+                 patterns->items[i], names_get(files, 0));
+    }
+    return keep;
+}
+
+static void keep_paths(struct catalog *catalog, const struct texts *patterns, const char *path)
+{
+    bool *keep = layout_match_paths(catalog, patterns, path);
+    catalog_keep_files(catalog, keep);
+    free(keep);
+}
+
+static void warn_of_missing_blocks(const struct catalog *catalog, const char *path)
+{
+    enum { MOST_NAMED = 5 };
+    uint32_t missing = 0;
+    char *names = NULL;
+    for (uint32_t index = 0; index < catalog->block_names.count; index++) {
+        const struct block *block = &catalog->blocks[index];
+        if (!catalog_block_is_missing(catalog, block) || ++missing > MOST_NAMED)
+            continue;
+        text_extend(&names, "%s%.100s", names ? ", " : "", names_get(&catalog->block_names, index));
+        if (block->file != BERTH_NONE)
+            text_extend(&names, " of %.200s", names_get(&catalog->file_names, block->file));
+    }
+    if (missing > MOST_NAMED)
+        text_extend(&names, " and %u more, which berth inspect --json lists", missing - MOST_NAMED);
+    if (names)
+        warn("%s: %u missing block%s cannot be read and %s left out: %s", path, missing,
+             plural(missing), missing == 1 ? "is" : "are", names);
+    free(names);
+}
+
+static void refuse_shared_input(const struct layout_input *input, const char *path)
+{
+    const char *paths[] = {path, input->topology, input->tasks_path, input->workers_path};
+    int piped = 0;
+    for (size_t i = 0; i < COUNT_OF(paths); i++)
+        piped += paths[i] && strcmp(paths[i], "-") == 0;
+    if (piped > 1)
+        fail_usage("two inputs cannot both be standard input; save one to a file");
+}
+
+static void load_workload(struct layout_input *input)
+{
+    struct error error;
+    if ((input->workers_path &&
+         !read_workers(input->workers_path, &input->catalog, &input->roster, &error)) ||
+        (input->tasks_path &&
+         !read_tasks(input->tasks_path, &input->catalog, &input->tasks, &error)))
+        fail("%s", error.text);
+    dataset_from_catalog(&input->data, &input->catalog,
+                         input->workers_path ? &input->roster : NULL);
+    if (input->index_path)
+        tasks_keep_key(&input->tasks, &input->catalog, input->index_path, input->key);
+    const char *lister = input->tasks_path ? input->tasks_path : input->index_path;
+    if (!lister) {
+        input->data.log = input->catalog.log.names.count > 0 ? &input->catalog.log : NULL;
+        return;
+    }
+    input->data.tasks = &input->tasks;
+    uint32_t lost = unreadable_tasks(&input->data);
+    if (lost == input->tasks.task_names.count)
+        fail("%s: no task has a block that can be read; name files that hold data",
+             shown_path(lister));
+    if (lost > 0)
+        warn("%s: %u task%s no block that can be read, and %s left out", shown_path(lister), lost,
+             lost == 1 ? " has" : "s have", lost == 1 ? "is" : "are");
+}
+
+static void open_source(struct layout_input *input, const char *path)
+{
+    if (input->source)
+        return;
+    input->source = NEW(struct source, 1);
+    source_open(input->source, path, &input->error);
+}
+
+static void close_source(struct layout_input *input)
+{
+    bool failed = input->source->failed;
+    source_close(input->source);
+    free(input->source);
+    input->source = NULL;
+    if (failed)
+        fail("%s", input->error.text);
+}
+
+/* A pipe cannot be opened twice, so the source stays open. */
+const char *layout_peek(struct layout_input *input, const char *operand)
+{
+    const char *path = operand ? operand : input->tasks_path;
+    if (!path || is_webhdfs_url(path))
+        return operand;
+    open_source(input, path);
+    input->is_swim = !input->source->failed && is_swim(input->source);
+    if (input->source->failed || (!operand && !input->is_swim))
+        close_source(input);
+    return input->is_swim ? path : operand;
+}
+
+static void load_swim(const struct command_line *line, struct layout_input *input, const char *path)
+{
+    static const char *const idle[] = {"topology", "path",   "job",        "workers",
+                                       "blocks",   "inputs", "size-spread"};
+    for (size_t i = 0; i < COUNT_OF(idle); i++)
+        if (line_given(line, idle[i]))
+            fail_usage("--%s does not go with a SWIM trace, whose files are cut by --block-size "
+                       "and placed on generated nodes; drop it",
+                       idle[i]);
+    if (input->tasks_path && input->tasks_path != path)
+        fail_usage("the SWIM trace and --tasks both give the tasks; drop one");
+    double began = clock_seconds();
+    read_swim(input->source, &input->swim);
+    close_source(input);
+    input->data.log = &input->swim;
+    phase_end("read", began);
+}
+
+static bool is_named_yaml(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && (strcasecmp(dot, ".yaml") == 0 || strcasecmp(dot, ".yml") == 0);
+}
+
+static void load_catalog(struct layout_input *input, const char *path)
+{
+    if (is_webhdfs_url(path)) {
+        if (input->job)
+            fail_usage("--job picks a job of a Rumen trace, and this is not one; pick files with "
+                       "--path");
+        hdfs_read_layout(&input->hdfs, path, &input->catalog);
+        return;
+    }
+    open_source(input, path);
+    if (!input->source->failed && !read_layout_from(input->source, input->job, &input->catalog) &&
+        is_named_yaml(path))
+        fail("%.400s: this is no layout; if it is a scenario, put --scenario before it", path);
+    close_source(input);
+}
+
+void layout_load(const struct command_line *line, struct layout_input *input, const char *path)
+{
+    if (!path) {
+        const char *flag = input->topology ? "topology" : line_given_in(line, &selection_group);
+        if (flag)
+            fail_usage("--%s needs a layout to act on; give a LAYOUT, or drop the flag", flag);
+        return;
+    }
+    if (input->is_swim) {
+        load_swim(line, input, path);
+        return;
+    }
+    refuse_shared_input(input, path);
+    double began = clock_seconds();
+    load_catalog(input, path);
+    if (input->topology && !read_topology(input->topology, &input->catalog, &input->error))
+        fail("%s", input->error.text);
+    if (input->paths.count > 0)
+        keep_paths(&input->catalog, &input->paths, shown_path(path));
+    warn_of_missing_blocks(&input->catalog, shown_path(path));
+    load_workload(input);
+    phase_end("read", began);
+}
+
+void layout_require_work(const struct layout_input *input, const char *path)
+{
+    const berth_layout *layout = &input->data.layout;
+    if (input->is_swim)
+        return;
+    if (layout->block_count == 0)
+        fail("%s: no block can be read, so there is no job to run; choose files that hold data",
+             shown_path(path));
+    for (uint32_t node = 0; node < layout->node_count; node++)
+        if (input->workers_path || dataset_node_works(&input->data, node))
+            return;
+    fail("%s: every node is decommissioned, so there are no workers; add live nodes with "
+         "--topology",
+         shown_path(path));
+}
+
+uint32_t layout_read_count(const struct layout_input *input, const struct scenario *scenario)
+{
+    if (input->is_swim)
+        return timetable_reads(&input->swim, scenario);
+    const struct task_list *tasks = input->data.tasks;
+    return tasks ? tasks->input_start[tasks->task_names.count] : input->data.layout.block_count;
+}
+
+void layout_state(const struct command_line *line, struct statement *statement)
+{
+    line_state(line, &topology_group, statement);
+    line_state(line, &selection_group, statement);
+    line_state(line, &key_group, statement);
+}
+
+void layout_free(struct layout_input *input)
+{
+    dataset_free(&input->data);
+    task_list_free(&input->tasks);
+    roster_free(&input->roster);
+    job_log_free(&input->swim);
+    catalog_free(&input->catalog);
+}

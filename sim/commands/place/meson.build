@@ -1,0 +1,11 @@
+sim_sources += files(
+  'chance.c',
+  'command.c',
+  'demand.c',
+  'limits.c',
+  'relayout.c',
+  'report_data.c',
+  'report_page.c',
+  'report_plot.c',
+  'trial.c',
+)

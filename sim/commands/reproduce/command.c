@@ -1,0 +1,174 @@
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/output.h"
+#include "base/words.h"
+#include "commands/commands.h"
+#include "commands/display.h"
+#include "commands/reproduce/papers.h"
+#include "commands/reproduce/verdicts.h"
+#include "commands/study.h"
+#include "config/scenario.h"
+#include "output/csv.h"
+#include "output/json_writer.h"
+
+struct flags {
+    const char *out;
+    bool list;
+    struct scenario scenario; /* for its seed */
+    struct display display;
+};
+
+static const struct setting settings[] = {
+    {"out", "DIR", SETTING_TEXT, offsetof(struct flags, out),
+     .help = "write index.html there, with the claims, the scenarios, and each figure as CSV, SVG "
+             "and a gnuplot script"},
+    {"list", NULL, SETTING_SWITCH, offsetof(struct flags, list),
+     .help = "give the names, and run nothing"},
+};
+static const struct setting_group group = {SETTING_GROUP("Output", settings)};
+
+_Static_assert(offsetof(struct study, sweep) == 0, "a sweep leads back to its study");
+
+static const struct sweep *run_scenario(const char *name, const char *text,
+                                        const char *const *flags)
+{
+    struct study *study = NEW(struct study, 1);
+    study_run_text(study, name, text, flags);
+    return &study->sweep;
+}
+
+static void release_scenario(const struct sweep *sweep)
+{
+    struct study *study = (struct study *)sweep;
+    study_free(study);
+    free(study);
+}
+
+static const struct paper *find_paper(const char *name)
+{
+    struct guess guess = {.typed = name};
+    for (size_t i = 0; papers[i]; i++) {
+        if (strcasecmp(papers[i]->name, name) == 0)
+            return papers[i];
+        guess_offer(&guess, papers[i]->name);
+    }
+    if (guess.nearest)
+        fail_usage("there is no paper \"%.200s\"; did you mean %s?", name, guess.nearest);
+    fail_usage("there is no paper \"%.200s\"; see berth reproduce --list", name);
+}
+
+static void list_as_json(FILE *out)
+{
+    yajl_gen json = json_begin(out);
+    json_array(json, "papers");
+    for (size_t i = 0; papers[i]; i++) {
+        json_object(json, NULL);
+        json_put_text(json, "name", papers[i]->name);
+        json_put_text(json, "covers", papers[i]->covers);
+        json_put_text(json, "citation", papers[i]->citation);
+        json_end_object(json);
+    }
+    json_end_array(json);
+    json_finish(json);
+}
+
+static void list_as_rows(FILE *out, bool csv)
+{
+    if (csv)
+        fputs("name,covers\n", out);
+    for (size_t i = 0; papers[i]; i++) {
+        fprintf(out, csv ? "%s," : "%-11s", papers[i]->name);
+        if (csv)
+            csv_put_text(out, papers[i]->covers);
+        else
+            fputs(papers[i]->covers, out);
+        fputc('\n', out);
+    }
+}
+
+static void list(const struct command_line *line, const struct flags *flags)
+{
+    if (line->operand_count > 0 || flags->out)
+        fail_usage("--list runs nothing; drop it, or %s", flags->out ? "--out" : "the name");
+    FILE *out = output_open(flags->display.output);
+    if (flags->display.json)
+        list_as_json(out);
+    else
+        list_as_rows(out, flags->display.csv);
+    output_close(out);
+}
+
+static void write_verdicts(const struct display *display, const struct lab *lab)
+{
+    FILE *out = output_open(display->output);
+    if (display->json) {
+        verdicts_write_json(out, lab);
+    } else if (display->csv) {
+        verdicts_write_csv(out, lab);
+    } else {
+        struct page page = {0};
+        verdicts_describe(&page, lab, false);
+        display_page(out, &page);
+    }
+    output_close(out);
+}
+
+static void reproduce(const struct command_line *line, const struct flags *flags)
+{
+    const struct paper *only = line->operand_count > 0 ? find_paper(line->operands[0]) : NULL;
+    if (flags->out && (!*flags->out || strcmp(flags->out, "-") == 0))
+        fail_usage("--out gets many files; give it a directory");
+    if (flags->out)
+        folder_prepare(flags->out);
+    struct lab lab = {.simulator = {run_scenario, release_scenario},
+                      .seed = flags->scenario.seed,
+                      .threads = line->threads};
+    double began = clock_seconds();
+    for (size_t i = 0; papers[i]; i++) {
+        if (only && papers[i] != only)
+            continue;
+        lab_reproduce(&lab, papers[i]);
+        began = phase_end(papers[i]->name, began);
+    }
+    if (flags->out) {
+        char *command = display_command(line);
+        folder_write(flags->out, &lab, command);
+        free(command);
+    }
+    write_verdicts(&flags->display, &lab);
+    phase_end("write", began);
+    lab_free(&lab);
+}
+
+static void run(struct command_line *line)
+{
+    struct flags flags = {0};
+    line_bind(line, &group, &flags);
+    line_bind(line, &format_group, &flags.display);
+    line_bind(line, &seed_group, &flags.scenario);
+    line_parse(line);
+    display_check(&flags.display);
+    if (flags.list)
+        list(line, &flags);
+    else
+        reproduce(line, &flags);
+    line_close(line);
+}
+
+const struct command reproduce_command = {
+    .name = "reproduce",
+    .operands = "[NAME]",
+    .most_operands = 1,
+    .summary = "set the papers' results beside ours, claim by claim",
+    .description =
+        "Run the experiments of one paper, or of all, and judge each number that it states. "
+        "agrees: "
+        "ours is within 15%. differs: it is not. corrected: the paper's arithmetic is wrong, and "
+        "ours is within 15% of the right value. fitted: a parameter was set from this number, so "
+        "it is no evidence.",
+    .examples = "berth reproduce --out papers\n"
+                "berth reproduce opass --seed 7 --json\n"
+                "berth reproduce --list",
+    .run = run,
+};

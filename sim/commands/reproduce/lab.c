@@ -1,0 +1,161 @@
+#include "commands/reproduce/lab.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdarg.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/words.h"
+
+enum { ID_ROOM = 100 };
+
+static const struct paper *at_hand(const struct lab *lab)
+{
+    return lab->papers[lab->paper_count - 1];
+}
+
+static int by_row(const void *first, const void *second)
+{
+    const struct printed *a = ((const struct claim *)first)->printed;
+    const struct printed *b = ((const struct claim *)second)->printed;
+    return (a > b) - (a < b);
+}
+
+static void check_answers(const struct lab *lab, size_t first)
+{
+    for (const struct printed *row = printed_numbers; row->id; row++) {
+        if (strcmp(row->name, at_hand(lab)->name) != 0)
+            continue;
+        uint32_t answers = 0;
+        for (size_t i = first; i < lab->claim_count; i++)
+            answers += lab->claims[i].printed == row;
+        if (answers != (row->basis != BASIS_UNTESTED))
+            fail("%s/%s has %u answer%s; make data/papers/%s.csv and the experiments match",
+                 row->name, row->id, answers, plural(answers), row->name);
+    }
+}
+
+void lab_reproduce(struct lab *lab, const struct paper *paper)
+{
+    size_t first_claim = lab->claim_count, first_run = lab->run_count;
+    lab->papers = grow(lab->papers, &lab->paper_capacity, lab->paper_count + 1, sizeof(void *));
+    lab->papers[lab->paper_count++] = paper;
+    paper->run(lab);
+    check_answers(lab, first_claim);
+    qsort(lab->claims + first_claim, lab->claim_count - first_claim, sizeof *lab->claims, by_row);
+    for (size_t i = first_run; i < lab->run_count; i++) {
+        lab->simulator.release(lab->runs[i].sweep);
+        lab->runs[i].sweep = NULL;
+    }
+}
+
+void lab_free(struct lab *lab)
+{
+    for (size_t i = 0; i < lab->claim_count; i++)
+        free(lab->claims[i].range_over);
+    for (size_t i = 0; i < lab->figure_count; i++)
+        figure_free(lab->figures[i]);
+    for (size_t i = 0; i < lab->run_count; i++) {
+        free(lab->runs[i].flags);
+        free(lab->runs[i].split);
+        free(lab->runs[i].words);
+    }
+    free(lab->papers);
+    free(lab->claims);
+    free(lab->figures);
+    free(lab->runs);
+}
+
+struct chapter chapter_of(const struct lab *lab, const struct paper *paper)
+{
+    struct chapter chapter = {.paper = paper, .claims = lab->claims};
+    for (size_t i = 0; i < lab->claim_count; i++)
+        if (strcmp(lab->claims[i].printed->name, paper->name) == 0 && chapter.count++ == 0)
+            chapter.claims = &lab->claims[i];
+    return chapter;
+}
+
+static const struct built_in *find_scenario(const char *name)
+{
+    for (const struct built_in *scenario = built_in_scenarios; scenario->name; scenario++)
+        if (strcmp(scenario->name, name) == 0)
+            return scenario;
+    fail("the scenario %s.yaml is not built in; put it in data/papers and build again", name);
+}
+
+const struct sweep *lab_run(struct lab *lab, const char *name, const char *flags)
+{
+    struct lab_run run = {.paper = at_hand(lab), .scenario = find_scenario(name)};
+    run.flags = text_format("%s%s--seed %" PRIu64, flags ? flags : "", flags ? " " : "", lab->seed);
+    run.split = text_copy(run.flags);
+    if (lab->threads > 0)
+        text_extend(&run.split, " --threads %u", lab->threads);
+    run.words = NEW(char *, strlen(run.split));
+    char *rest;
+    size_t count = 0;
+    for (char *word = strtok_r(run.split, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
+        run.words[count++] = word;
+    run.sweep = lab->simulator.run(name, run.scenario->text, (const char *const *)run.words);
+    RESERVE(lab->runs, lab->run_capacity, lab->run_count + 1);
+    lab->runs[lab->run_count++] = run;
+    return run.sweep;
+}
+
+__attribute__((format(printf, 2, 0))) static const struct printed *
+find_printed(const struct lab *lab, const char *format, va_list values)
+{
+    char id[ID_ROOM];
+    vsnprintf(id, sizeof id, format, values);
+    const char *name = at_hand(lab)->name;
+    for (const struct printed *row = printed_numbers; row->id; row++)
+        if (strcmp(row->name, name) == 0 && strcmp(row->id, id) == 0)
+            return row;
+    fail("data/papers/%s.csv has no row %s; add it and build again", name, id);
+}
+
+const struct printed *lab_printed(const struct lab *lab, const char *id, ...)
+{
+    va_list values;
+    va_start(values, id);
+    const struct printed *printed = find_printed(lab, id, values);
+    va_end(values);
+    return printed;
+}
+
+void lab_claim(struct lab *lab, struct estimate ours, const char *id, ...)
+{
+    va_list values;
+    va_start(values, id);
+    const struct printed *printed = find_printed(lab, id, values);
+    va_end(values);
+    RESERVE(lab->claims, lab->claim_capacity, lab->claim_count + 1);
+    lab->claims[lab->claim_count++] = (struct claim){.printed = printed, .ours = ours};
+}
+
+void lab_range(struct lab *lab, double one, double other, const char *over)
+{
+    struct claim *claim = &lab->claims[lab->claim_count - 1];
+    claim->ours.low = fmin(claim->ours.mean, fmin(one, other));
+    claim->ours.high = fmax(claim->ours.mean, fmax(one, other));
+    claim->range_over = text_copy(over);
+}
+
+struct curves lab_curves(const struct lab *lab, struct curve_request request)
+{
+    struct curves curves;
+    request.seed = lab->seed;
+    request.threads = lab->threads;
+    curves_compute(&curves, &request);
+    return curves;
+}
+
+struct figure *lab_figure(struct lab *lab, const char *name, const char *title, const char *caption)
+{
+    struct figure *figure = NEW(struct figure, 1);
+    figure->paper = at_hand(lab)->name;
+    figure->name = name;
+    figure->chart = (struct chart){.title = title, .caption = caption};
+    lab->figures = grow(lab->figures, &lab->figure_capacity, lab->figure_count + 1, sizeof(void *));
+    return lab->figures[lab->figure_count++] = figure;
+}

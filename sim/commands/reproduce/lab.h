@@ -1,0 +1,89 @@
+/* Where a paper's experiments run, and leave their claims and figures.
+ *
+ *     const struct sweep *sweep = lab_run(lab, "opass-reads", NULL);
+ *     lab_claim(lab, measured(sweep, 0, "opass", MEAN_READ), "mean-read");
+ *     struct figure *figure = lab_figure(lab, "reads", "Read times", "The assumptions.");
+ */
+#ifndef SIM_COMMANDS_REPRODUCE_LAB_H
+#define SIM_COMMANDS_REPRODUCE_LAB_H
+
+#include "commands/curve/curve.h"
+#include "commands/reproduce/claim.h"
+#include "commands/reproduce/figure.h"
+#include "experiment/sweep.h"
+
+struct lab;
+
+struct paper {
+    const char *name, *covers;
+    const char *citation;
+    const char *method; /* where the parameters come from, and which were fitted */
+    void (*run)(struct lab *lab);
+};
+
+/* Settings belong to the command line, which this room cannot call, so the caller lends a way to
+ * run a scenario. All that `run` is given lasts until `release`. */
+struct simulator {
+    const struct sweep *(*run)(const char *name, const char *text, const char *const *flags);
+    void (*release)(const struct sweep *sweep);
+};
+
+/* A scenario that was run. */
+struct lab_run {
+    const struct paper *paper;
+    const struct built_in *scenario;
+    char *flags;
+    char *split, **words;      /* the same, word by word */
+    const struct sweep *sweep; /* NULL once the paper is done */
+};
+
+struct lab {
+    /* Set by the caller; the rest starts zeroed. */
+    struct simulator simulator;
+    uint64_t seed;
+    uint32_t threads;
+
+    const struct paper **papers; /* the last is the one at hand */
+    struct claim *claims;        /* in the order of the papers' tables */
+    struct figure **figures;
+    struct lab_run *runs;
+    size_t paper_count, claim_count, figure_count, run_count;
+    size_t paper_capacity, claim_capacity, figure_capacity, run_capacity;
+};
+
+/* Run a paper's experiments. One that leaves a number of its table unanswered ends the run. */
+void lab_reproduce(struct lab *lab, const struct paper *paper);
+
+void lab_free(struct lab *lab);
+
+/* One paper's claims. */
+struct chapter {
+    const struct paper *paper;
+    const struct claim *claims;
+    size_t count;
+};
+
+struct chapter chapter_of(const struct lab *lab, const struct paper *paper);
+
+/* Run NAME.yaml of data/papers or data/scenarios with the lab's seed. `flags` is NULL, or flags of
+ * simulate with spaces between. The sweep lasts until the paper is done. */
+const struct sweep *lab_run(struct lab *lab, const char *name, const char *flags);
+
+/* Compute curves with the lab's seed. The caller frees them. */
+struct curves lab_curves(const struct lab *lab, struct curve_request request);
+
+/* The paper's number with this id, for a plot or a fit. */
+PRINTF_LIKE(2) const struct printed *lab_printed(const struct lab *lab, const char *id, ...);
+
+/* Answer it, in its unit. */
+PRINTF_LIKE(3) void lab_claim(struct lab *lab, struct estimate ours, const char *id, ...);
+
+/* Replace the last claim's interval by the range of its value and two others, which come from the
+ * ends of an input that the paper omits. `over` is such as "0 to 5 s of compute a task". */
+void lab_range(struct lab *lab, double one, double other, const char *over);
+
+/* The lab owns the figure, and borrows the texts. */
+struct figure *lab_figure(struct lab *lab, const char *name, const char *title,
+                          const char *caption);
+
+#endif

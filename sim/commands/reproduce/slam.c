@@ -1,0 +1,266 @@
+#include "base/memory.h"
+#include "commands/reproduce/calls.h"
+#include "commands/reproduce/marmot.h"
+#include "commands/reproduce/papers.h"
+#include "commands/reproduce/readings.h"
+
+enum system { NFS, PVFS, SLAM, SYSTEM_COUNT };
+static const char *const system_labels[] = {"NFS", "PVFS", "SLAM"};
+static const char *const system_ids[] = {"nfs", "pvfs", "slam"};
+
+enum size { AT_16, AT_32, AT_64, AT_108, SIZE_COUNT };
+static const uint32_t blast_nodes[SIZE_COUNT] = {16, 32, 64, 108};
+
+static const struct axis nodes_axis = {.label = "nodes", .whole = true};
+
+static const struct result *only_result(const struct sweep *sweep)
+{
+    return sweep->points->comparison.results;
+}
+
+static const struct sweep *run_blast(struct lab *lab, enum system system, uint32_t nodes)
+{
+    if (system == PVFS)
+        return run_on_pvfs(lab, "slam-blast", nodes, "");
+    return run_on(lab, system == NFS ? "slam-blast-nfs" : "slam-blast", nodes, "");
+}
+
+/* The time of all reads together. */
+static struct estimate read_total(const struct sweep *sweep)
+{
+    return scaled(only_result(sweep)->estimates[MEAN_READ], sweep->points->comparison.reads);
+}
+
+/* The database over the time for which the mean node reads, in MB/s. */
+static struct estimate bandwidth(const struct sweep *sweep)
+{
+    const struct recipe *recipe = &sweep->points->comparison.scenario->recipe;
+    return divided_into(IN_MB * (double)recipe->block_bytes * recipe->nodes,
+                        only_result(sweep)->estimates[MEAN_READ]);
+}
+
+static struct estimate job_time(const struct sweep *sweep)
+{
+    return only_result(sweep)->estimates[MAKESPAN];
+}
+
+struct blast {
+    const struct sweep *at[SYSTEM_COUNT][SIZE_COUNT];
+};
+
+static void blast_panel(struct figure *figure, const struct blast *blast, const char *title,
+                        const char *label, struct estimate (*take)(const struct sweep *))
+{
+    figure_panel(figure, title, nodes_axis, (struct axis){.label = label, .high = NAN});
+    for (uint32_t system = 0; system < SYSTEM_COUNT; system++) {
+        figure_series(figure, system_labels[system], MARK_LINE, system);
+        for (uint32_t size = 0; size < SIZE_COUNT; size++)
+            figure_estimate(figure, blast_nodes[size], take(blast->at[system][size]));
+    }
+}
+
+static void plot_blast(struct lab *lab, const struct blast *blast)
+{
+    struct figure *figure =
+        lab_figure(lab, "blast", "BLAST on three file systems (dissertation, Figures 3.5 and 3.6)",
+                   "Marmot; 200 fragments of 225 MB. Points are the paper's times. The search time "
+                   "was fitted to SLAM's point.");
+    blast_panel(figure, blast, "The job", "time (s)", job_time);
+    for (uint32_t system = 0; system < SYSTEM_COUNT; system++) {
+        figure_series(figure, NULL, MARK_POINTS, system);
+        figure_point(figure, 108, lab_printed(lab, "blast-%s-108", system_ids[system])->low);
+    }
+    blast_panel(figure, blast, "Its reads", "bandwidth (MB/s)", bandwidth);
+}
+
+static struct estimate slam_over(const struct blast *blast, enum system other, enum size size,
+                                 enum metric metric)
+{
+    return compared(only_result(blast->at[SLAM][size]), only_result(blast->at[other][size]),
+                    metric);
+}
+
+static void blast_on_marmot(struct lab *lab)
+{
+    struct blast blast;
+    for (enum system system = 0; system < SYSTEM_COUNT; system++) {
+        for (uint32_t size = 0; size < SIZE_COUNT; size++)
+            blast.at[system][size] = run_blast(lab, system, blast_nodes[size]);
+        lab_claim(lab, job_time(blast.at[system][AT_108]), "blast-%s-108", system_ids[system]);
+    }
+    lab_claim(lab, job_time(run_blast(lab, SLAM, 25)), "blast-slam-25");
+    lab_claim(lab, saving(slam_over(&blast, NFS, AT_16, MAKESPAN)), "gain-nfs-16");
+    lab_claim(lab, saving(slam_over(&blast, NFS, AT_108, MAKESPAN)), "gain-nfs-108");
+    lab_claim(lab, saving(slam_over(&blast, PVFS, AT_64, MAKESPAN)), "gain-pvfs-64");
+    lab_claim(lab,
+              compared(only_result(blast.at[SLAM][AT_16]), only_result(blast.at[SLAM][AT_108]),
+                       MEAN_READ),
+              "bandwidth-growth");
+    lab_claim(lab, read_total(blast.at[PVFS][AT_32]), "pvfs-reads-32");
+    lab_claim(lab, slam_over(&blast, PVFS, AT_64, MEAN_READ), "read-ratio-64");
+    lab_claim(lab, slam_over(&blast, PVFS, AT_108, MEAN_READ), "read-ratio-108");
+    plot_blast(lab, &blast);
+}
+
+static struct estimate mean_local_share(const struct sweep *sweep)
+{
+    uint32_t runs = only_result(sweep)->runs;
+    double *shares = NEW(double, runs);
+    for (uint32_t point = 0; point < sweep->point_count; point++)
+        for (uint32_t run = 0; run < runs; run++)
+            shares[run] +=
+                result_of(sweep, point, "slam")->samples[LOCAL_SHARE][run] / sweep->point_count;
+    struct estimate mean = estimate_mean(shares, runs);
+    free(shares);
+    return scaled(mean, PERCENT);
+}
+
+static void blast_on_cass(struct lab *lab)
+{
+    enum { NODES = 30 };
+    for (enum system system = NFS; system <= PVFS; system++)
+        lab_claim(lab, scaled(read_total(run_blast(lab, system, NODES)), 1.0 / NODES),
+                  "cass-%s-reads", system_ids[system]);
+
+    const struct sweep *even = lab_run(lab, "slam-local", NULL);
+    const struct sweep *uneven = lab_run(lab, "slam-local", "--compute exponential:490ms/MB");
+    lab_claim(lab, mean_local_share(even), "local-share");
+    lab_range(lab, mean_local_share(even).mean, mean_local_share(uneven).mean,
+              "search times from equal to exponential");
+    struct figure *figure =
+        lab_figure(lab, "local", "Fragments read locally on 30 nodes (dissertation, Figure 3.11)",
+                   "The paper does not say how search times vary.");
+    figure_panel(figure, NULL, (struct axis){.label = "fragments", .whole = true},
+                 (struct axis){.label = "read locally (%)", .low = 85, .high = 100});
+    plot_metric(figure, "equal search times", 0, even, "slam", LOCAL_SHARE, PERCENT);
+    plot_metric(figure, "exponential search times", 1, uneven, "slam", LOCAL_SHARE, PERCENT);
+    figure_series(figure, "the paper's limit", MARK_DASHES, 3);
+    for (uint32_t point = 0; point < even->point_count; point++)
+        figure_point(figure, value_at(even, point), lab_printed(lab, "local-share")->low);
+}
+
+static void factor_two(struct lab *lab)
+{
+    const struct sweep *sweep = lab_run(lab, "slam-bound", NULL);
+    double worst = 0;
+    for (uint32_t point = 0; point < sweep->point_count; point++) {
+        const struct result *result = result_of(sweep, point, "slam");
+        for (uint32_t run = 0; run < result->runs; run++)
+            worst = fmax(worst, result->samples[MAKESPAN][run] / result->samples[LOWER_BOUND][run]);
+    }
+    lab_claim(lab, exactly(worst), "factor-2");
+}
+
+static struct estimate session_time(const struct sweep *sweep, const char *policy)
+{
+    return scaled(measured(sweep, 0, policy, MAKESPAN), PARAVIEW_STEPS);
+}
+
+static void paraview_times(struct lab *lab)
+{
+    static const uint32_t nodes[] = {16, 32, 64, 96};
+    enum { COUNT = COUNT_OF(nodes) };
+    const struct sweep *hdfs[COUNT], *pvfs[COUNT];
+    for (uint32_t i = 0; i < COUNT; i++) {
+        hdfs[i] = run_on(lab, "slam-paraview", nodes[i], "--compute " PARAVIEW_COMPUTE);
+        pvfs[i] = run_on_pvfs(lab, "slam-paraview", nodes[i], "--compute " PARAVIEW_COMPUTE);
+        lab_claim(lab, session_time(hdfs[i], "slam"), "paraview-time-%u", nodes[i]);
+    }
+    struct estimate saved =
+        result_difference(result_of(hdfs[2], 0, "rank"), result_of(hdfs[2], 0, "slam"), MAKESPAN);
+    lab_claim(lab, scaled(saved, PARAVIEW_STEPS), "paraview-saved-64");
+    lab_claim(lab, compared(result_of(hdfs[3], 0, "rank"), result_of(hdfs[3], 0, "slam"), MAKESPAN),
+              "paraview-gain-96");
+
+    struct figure *figure =
+        lab_figure(lab, "paraview", "ParaView as the cluster grows (dissertation, Figure 3.12)",
+                   "Marmot; ten steps of 96 data sets of 40 MB.");
+    figure_panel(figure, NULL, nodes_axis, (struct axis){.label = "time (s)", .high = NAN});
+    static const char *const labels[] = {"HDFS", "PVFS", "SLAM"};
+    static const char *const schedulers[] = {"rank", "fifo", "slam"};
+    for (uint32_t line = 0; line < COUNT_OF(labels); line++) {
+        figure_series(figure, labels[line], MARK_LINE, line);
+        for (uint32_t i = 0; i < COUNT; i++)
+            figure_estimate(figure, nodes[i],
+                            session_time(line == PVFS ? pvfs[i] : hdfs[i], schedulers[line]));
+    }
+    figure_series(figure, "SLAM in the paper", MARK_POINTS, SLAM);
+    for (uint32_t i = 0; i < COUNT; i++)
+        figure_point(figure, nodes[i], lab_printed(lab, "paraview-time-%u", nodes[i])->low);
+}
+
+static struct calls claim_calls(struct lab *lab, const char *system, const struct sweep *sweep,
+                                const char *policy)
+{
+    struct calls calls = time_calls(sweep, 0, policy);
+    lab_claim(lab, calls.mean, "call-%s-mean", system);
+    lab_claim(lab, calls.deviation, "call-%s-deviation", system);
+    return calls;
+}
+
+static void paraview_calls(struct lab *lab)
+{
+    const struct sweep *hdfs = run_on(lab, "slam-paraview", 96, "");
+    claim_calls(lab, "pvfs", run_on_pvfs(lab, "slam-paraview", 96, ""), "fifo");
+    lab_claim(lab, claim_calls(lab, "hdfs", hdfs, "rank").fastest, "call-hdfs-fastest");
+    claim_calls(lab, "slam", hdfs, "slam");
+}
+
+static void table_3_1(struct lab *lab)
+{
+    static const uint32_t clients[] = {16, 64, 116, 152};
+    static const struct {
+        const char *id, *title, *policy;
+        bool is_shared;
+        uint32_t count;
+    } rows[] = {{"pvfs", "PVFS", "fifo", true, 3},
+                {"lustre", "Lustre", "fifo", true, 4},
+                {"hdfs", "HDFS", "rank", false, 3},
+                {"slam", "SLAM", "slam", false, 3}};
+    const struct sweep *sweeps[2][COUNT_OF(clients)] = {0};
+    struct figure *figure =
+        lab_figure(lab, "table", "ParaView's mean call (dissertation, Table 3.1)",
+                   "Marmot; a data set of 60 MB for each client. PVFS and Lustre have 16 servers.");
+    for (uint32_t row = 0; row < COUNT_OF(rows); row++) {
+        figure_panel(figure, rows[row].title, (struct axis){.label = "clients", .high = 160},
+                     (struct axis){.label = "mean call (s)", .high = 25});
+        figure_series(figure, "ours", MARK_LINE, 0);
+        for (uint32_t i = 0; i < rows[row].count; i++) {
+            const struct sweep **sweep = &sweeps[rows[row].is_shared][i];
+            char *flags = text_format("--blocks %u", clients[i]);
+            if (!*sweep)
+                *sweep = run_on(lab, rows[row].is_shared ? "slam-table-shared" : "slam-table",
+                                clients[i], flags);
+            free(flags);
+            struct estimate mean = time_calls(*sweep, 0, rows[row].policy).mean;
+            lab_claim(lab, mean, "table-%s-%u", rows[row].id, clients[i]);
+            figure_estimate(figure, clients[i], mean);
+        }
+        figure_series(figure, "paper", MARK_POINTS, 3);
+        for (uint32_t i = 0; i < rows[row].count; i++)
+            figure_point(figure, clients[i],
+                         lab_printed(lab, "table-%s-%u", rows[row].id, clients[i])->low);
+    }
+}
+
+static void run(struct lab *lab)
+{
+    factor_two(lab);
+    blast_on_marmot(lab);
+    blast_on_cass(lab);
+    paraview_times(lab);
+    paraview_calls(lab);
+    table_3_1(lab);
+}
+
+const struct paper slam_paper = {
+    .name = "slam",
+    .covers = "local share on 30 nodes; NFS, PVFS and SLAM; ParaView; the factor-2 bound",
+    .citation = DISSERTATION ", chapter 3",
+    .method =
+        "The hardware and ParaView's compute times are those of opass, unchanged; they also "
+        "stand in for the CASS cluster, whose rates are not given. NFS is one disk at its full "
+        "rate. PVFS and Lustre are their servers' disks under many streams, and so are alike. "
+        "BLAST's search time was fitted to SLAM's run on 108 nodes.",
+    .run = run,
+};

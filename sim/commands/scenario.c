@@ -1,0 +1,145 @@
+#include "config/scenario.h"
+
+#include <string.h>
+
+#include "base/words.h"
+#include "commands/subset.h"
+#include "config/changes.h"
+#include "config/diffusion.h"
+#include "config/window.h"
+#include "config/writing.h"
+
+#define AT(member) offsetof(struct scenario, member)
+
+static const struct setting replica_settings[] = {
+    {"replicas", "N", SETTING_COUNT, AT(recipe.replicas),
+     "add or drop replicas, as HDFS would, until each block has this many", .least = 1,
+     .most = 512},
+};
+static const struct setting_group replica_group = {SETTING_GROUP("What if", replica_settings)};
+
+static const char *parse_recorded(const char *rest, double *rate)
+{
+    *rate = 100e6;
+    if (!*rest || (*rest == ':' && !parse_rate(rest + 1, rate) && *rate >= 1))
+        return NULL;
+    return "give recorded, or with the rate at which the maps read, recorded:50MB/s";
+}
+
+static const char *parse_compute(const char *text, void *field)
+{
+    struct compute *compute = field;
+    *compute = (struct compute){0};
+    if (strncmp(text, "recorded", strlen("recorded")) == 0)
+        return parse_recorded(text + strlen("recorded"), &compute->recorded_rate);
+    char *seconds = text_copy(text), *per = strchr(seconds, '/');
+    const char *advice = NULL;
+    if (per) {
+        *per++ = '\0';
+        char *size = text_format("%s%s", *per && !strchr("0123456789.", *per) ? "1" : "", per);
+        if (parse_size(size, &compute->per_bytes) || compute->per_bytes == 0)
+            advice = "give a size after the slash, as in 10ms/MB";
+        free(size);
+    }
+    if (!advice)
+        advice = parse_distribution(seconds, parse_time, &compute->seconds);
+    free(seconds);
+    return advice;
+}
+
+static const struct setting work_settings[] = {
+    {"compute", "TIME", SETTING_CUSTOM, AT(compute),
+     "time that a task computes after reading: 3s, 10ms/MB, uniform:1s:5s, exponential:3s, or "
+     "normal, lognormal or gamma:MEAN:DEVIATION; for a Rumen trace also recorded[:RATE], the map's "
+     "own time less its reading at RATE (100MB/s)",
+     "0", .parse = parse_compute},
+};
+const struct setting_group work_group = {SETTING_GROUP("The job", work_settings)};
+
+static const char *parse_speed(const char *text, void *field)
+{
+    struct distribution *speed = field;
+    const char *advice = parse_distribution(text, parse_number, speed);
+    bool fits = speed->first >= 1e-3 && speed->first <= 1e6 && speed->second <= 1e6;
+    return advice || fits ? advice : "give speeds from 0.001 to 1000000";
+}
+
+static const char *const job_orders[] = {"fifo", "fair", NULL};
+
+static const struct setting scheduling_settings[] = {
+    {"speed", "FACTOR", SETTING_CUSTOM, AT(speed),
+     "how fast each node computes, such as uniform:0.5:2 (default: 1)", .parse = parse_speed},
+    {"job-order", "NAME", SETTING_CHOICE, AT(job_order),
+     "how jobs share the workers: fifo, the earliest first, or fair, the one with the fewest tasks "
+     "running (default: fifo)",
+     .choices = job_orders},
+    {"node-wait", "TIME", SETTING_TIME, AT(node_wait),
+     .help = "for delay: how long to wait for a node that holds a task's data (default: 3s)"},
+    {"rack-wait", "TIME", SETTING_TIME, AT(rack_wait),
+     .help = "for delay: how long to wait after that for its rack (default: 3s)"},
+};
+const struct setting_group scheduling_group = {SETTING_GROUP("The job", scheduling_settings)};
+
+static const struct setting seed_settings[] = {
+    {"seed", "N", SETTING_SEED, AT(seed), "seed of all random draws, 64 bits", .fallback = "1"},
+};
+const struct setting_group seed_group = {SETTING_GROUP("General", seed_settings)};
+
+void scenario_bind(struct command_line *line, struct scenario *scenario, enum purpose purpose)
+{
+    if (purpose == TO_PLAN)
+        line_bind(line, &replica_group, scenario);
+    if (purpose != TO_DESCRIBE)
+        changes_bind(line, scenario, purpose == TO_SIMULATE);
+    line_bind(line, &hardware_group, scenario);
+    line_bind(line, &work_group, scenario);
+    if (purpose != TO_DESCRIBE)
+        line_bind(line, &scheduling_group, scenario);
+    if (purpose != TO_DESCRIBE)
+        line_bind(line, &window_group, scenario);
+    if (purpose != TO_DESCRIBE)
+        line_bind(line, &writing_group, scenario);
+    if (purpose == TO_SIMULATE)
+        diffusion_bind(line, scenario);
+    line_bind(line, &seed_group, scenario);
+}
+
+bool policy_takes_waits(const char *name)
+{
+    return strcmp(name, "delay") == 0 || strchr(name, '/');
+}
+
+void scenario_use_policy(struct command_line *line, const char *name)
+{
+    if (policy_takes_waits(name)) {
+        line_suggest(line, "node-wait", "3s");
+        line_suggest(line, "rack-wait", "3s");
+    }
+}
+
+void scenario_settle(struct command_line *line, struct scenario *scenario, bool has_layout)
+{
+    hardware_settle(line, scenario);
+    diffusion_settle(line, scenario, has_layout);
+    changes_settle(line, scenario);
+    writing_settle(line, scenario);
+    subset_settle(line, has_layout);
+    recipe_settle(line, &scenario->recipe, has_layout);
+}
+
+void scenario_state(const struct command_line *line, bool has_layout, struct statement *statement)
+{
+    if (!has_layout)
+        line_state(line, &recipe_group, statement);
+    else if (line_given(line, "replicas"))
+        state_count(statement, "replicas", *(const uint32_t *)line_slot(line, "replicas")->field);
+    changes_state(line, statement);
+    line_state(line, &hardware_group, statement);
+    line_state(line, &work_group, statement);
+    line_state(line, &scheduling_group, statement);
+    line_state(line, &subset_group, statement);
+    line_state(line, &window_group, statement);
+    line_state(line, &writing_group, statement);
+    diffusion_state(line, statement);
+    line_state(line, &seed_group, statement);
+}

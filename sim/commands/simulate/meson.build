@@ -1,0 +1,4 @@
+sim_sources += files(
+  'checkpoint_flags.c',
+  'command.c',
+)

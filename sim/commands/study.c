@@ -1,0 +1,282 @@
+#include "commands/study.h"
+
+#include <string.h>
+
+#include "base/words.h"
+#include "commands/commands.h"
+#include "commands/policies.h"
+#include "commands/subset.h"
+#include "config/diffusion.h"
+#include "config/scenario.h"
+#include "model/demand.h"
+
+static const struct setting settings[] = {
+    {"runs", "N", SETTING_COUNT, offsetof(struct setup, runs),
+     "runs, each with its own random draws (default: 10, and fewer past 20,000 blocks)", .least = 1,
+     .most = MOST_RUNS},
+    {"policy", "A,B,...", SETTING_LIST, offsetof(struct setup, policies), "the policies to compare",
+     .fallback = "rank,delay,opass,balanced", .slash_marks_file = true},
+};
+static const struct setting_group group = {SETTING_GROUP("The comparison", settings),
+                                           .explain = explain_policies};
+
+static const struct setting vary_settings[] = {
+    {"vary", "SETTING=A,B,...", SETTING_TEXTS, 0,
+     .help = "compare them at each value of a setting, or over a range such as nodes=16..256:x2 or "
+             "nic=10Gb/s..40Gb/s:10Gb/s; repeat it for every combination, up to 10,000"},
+};
+static const struct setting_group vary_group = {SETTING_GROUP("Sweeps", vary_settings)};
+
+static void bind_setup(struct command_line *line, struct setup *setup)
+{
+    line_bind(line, &group, setup);
+    layout_bind(line, &setup->input);
+    subset_bind(line, &setup->input, &setup->scenario);
+    line_bind(line, &recipe_group, &setup->scenario);
+    scenario_bind(line, &setup->scenario, TO_SIMULATE);
+}
+
+void study_bind(struct study *study, struct command_line *line)
+{
+    bind_setup(line, &study->asked);
+    line_bind(line, &vary_group, &study->vary);
+}
+
+static void open_setup(struct setup *setup)
+{
+    setup->line.command = &simulate_command;
+    bind_setup(&setup->line, setup);
+    line_bind_operand(&setup->line);
+}
+
+static void default_to_diffusion(struct study *study, const struct command_line *line)
+{
+    bool is_implied = false;
+    for (size_t i = 0; i < line->slot_count; i++)
+        is_implied |= line->slots[i].given && diffusion_is_implied_by(line->slots[i].setting->name);
+    for (uint32_t i = 0; i < study->grid.dimension_count; i++)
+        is_implied |= diffusion_is_implied_by(study->grid.dimensions[i].setting->name);
+    if (!is_implied || line_given(line, "policy"))
+        return;
+    texts_free(&study->asked.policies);
+    split_list(DIFFUSION_POLICIES, ",", &study->asked.policies);
+}
+
+static void find_policies(struct study *study, const struct command_line *line)
+{
+    const struct texts *names = &study->asked.policies;
+    study->policies = NEW(struct policy, names->count);
+    line_blame(line, "policy");
+    for (uint32_t i = 0; i < names->count; i++) {
+        study->policies[i] = find_policy(names->items[i]);
+        for (uint32_t earlier = 0; earlier < i; earlier++)
+            if (strcasecmp(names->items[earlier], names->items[i]) == 0)
+                fail_usage("--policy names %s twice; name it once", names->items[i]);
+    }
+    message_context(NULL, 0);
+}
+
+/* Take a step for each point, and let a failure say at which. */
+static void at_each_point(struct study *study, void (*step)(struct study *study, uint32_t point))
+{
+    const struct sweep *sweep = &study->sweep;
+    for (uint32_t point = 0; point < sweep->point_count; point++) {
+        char *where = NULL;
+        for (uint32_t i = 0; i < sweep->varied_count; i++)
+            text_extend(&where, "%s%s=%.100s", i ? ", " : "at ", sweep->varied[i].name,
+                        sweep->points[point].values[i]);
+        message_context(where, 0);
+        step(study, point);
+        message_context(NULL, 0);
+        free(where);
+    }
+}
+
+static bool shapes_input(const struct slot *slot)
+{
+    return slot->group == &topology_group || slot->group == &selection_group ||
+           slot->group == &key_group || !slot_has_flag(slot);
+}
+
+/* The first point that has the same values for all that shapes the input. */
+static uint32_t first_with_input(const struct study *study, uint32_t point)
+{
+    uint32_t first = 0, stride = 1;
+    for (uint32_t i = study->sweep.varied_count; i-- > 0;) {
+        const struct varied *varied = &study->sweep.varied[i];
+        if (shapes_input(line_slot(&study->setups[0].line, varied->name)))
+            first += point / stride % varied->value_count * stride;
+        stride *= varied->value_count;
+    }
+    return first;
+}
+
+static void refuse_second_reading(const struct command_line *line)
+{
+    for (size_t i = 0; i < line->slot_count; i++) {
+        const struct slot *slot = &line->slots[i];
+        if (shapes_input(slot) && slot->text && strcmp(slot->text, "-") == 0)
+            fail_usage("standard input cannot be read again for this point; save it to a file");
+    }
+}
+
+static void settle_point(struct study *study, uint32_t point)
+{
+    struct setup *setup = &study->setups[point];
+    struct point *points = study->sweep.points;
+    uint32_t first = first_with_input(study, point);
+    if (first == point && point > 0)
+        refuse_second_reading(&setup->line);
+    points[point].source =
+        first == point ? layout_peek(&setup->input, setup->line.operand) : points[first].source;
+    scenario_settle(&setup->line, &setup->scenario,
+                    layout_is_given(&study->setups[first].input, points[point].source));
+    for (uint32_t i = 0; i < study->asked.policies.count; i++) {
+        scenario_use_policy(&setup->line, study->policies[i].name);
+        diffusion_use_policy(&setup->line, &setup->scenario, &study->policies[i]);
+    }
+}
+
+void study_settle(struct study *study, const struct command_line *line)
+{
+    struct setup model = {0};
+    open_setup(&model);
+    grid_read(&study->grid, line, &study->vary, &model.line);
+    line_close(&model.line);
+    default_to_diffusion(study, line);
+    find_policies(study, line);
+
+    const struct grid *grid = &study->grid;
+    struct sweep *sweep = &study->sweep;
+    *sweep = (struct sweep){.points = NEW(struct point, grid->point_count),
+                            .varied = NEW(struct varied, grid->dimension_count),
+                            .point_count = grid->point_count,
+                            .varied_count = grid->dimension_count};
+    for (uint32_t i = 0; i < grid->dimension_count; i++)
+        sweep->varied[i] =
+            (struct varied){grid->dimensions[i].setting->name, grid->dimensions[i].values.count};
+    study->setups = NEW(struct setup, grid->point_count);
+    for (uint32_t point = 0; point < grid->point_count; point++) {
+        open_setup(&study->setups[point]);
+        grid_give(grid, point, line, &study->setups[point].line);
+        sweep->points[point].values = NEW(const char *, grid->dimension_count);
+        for (uint32_t i = 0; i < grid->dimension_count; i++)
+            sweep->points[point].values[i] = grid_value(grid, point, i);
+    }
+    at_each_point(study, settle_point);
+}
+
+static void state_point(const struct study *study, uint32_t index, const struct layout_input *input)
+{
+    const struct command_line *line = &study->setups[index].line;
+    struct point *point = &study->sweep.points[index];
+    for (uint32_t i = 0; i < study->sweep.varied_count; i++) {
+        const struct slot *slot = line_slot(line, study->sweep.varied[i].name);
+        if (!slot_has_flag(slot) && slot->text)
+            state_slot(&point->settings, slot);
+    }
+    layout_state(line, &point->settings);
+    scenario_state(line, layout_is_given(input, point->source), &point->settings);
+    if (input->is_swim)
+        statement_drop(&point->settings, "blocks");
+    state_count(&point->settings, "runs", point->comparison.runs);
+}
+
+static void load_point(struct study *study, uint32_t index)
+{
+    struct setup *setup = &study->setups[index];
+    struct layout_input *input = &study->setups[first_with_input(study, index)].input;
+    const char *path = study->sweep.points[index].source;
+    if (input == &setup->input) {
+        layout_load(&setup->line, input, path);
+        if (path)
+            layout_require_work(input, path);
+    }
+    uint32_t reads =
+        path ? layout_read_count(input, &setup->scenario) : setup->scenario.recipe.blocks;
+    reads = demand_reads(&setup->scenario.diffusion.demand, reads);
+    study->sweep.points[index].comparison =
+        (struct comparison){.scenario = &setup->scenario,
+                            .data = path ? &input->data : NULL,
+                            .policies = study->policies,
+                            .policy_count = study->asked.policies.count,
+                            .runs = setup->runs ? setup->runs : default_runs(reads),
+                            .reads = reads,
+                            .is_detailed = study->sweep.varied_count == 0};
+    state_point(study, index, input);
+}
+
+void study_load(struct study *study)
+{
+    struct sweep *sweep = &study->sweep;
+    at_each_point(study, load_point);
+    uint64_t runs = 0;
+    for (uint32_t i = 0; i < sweep->point_count; i++)
+        runs += sweep->points[i].comparison.runs;
+    if (runs > MOST_RUNS)
+        fail_usage("the sweep has %s runs in all, over the limit of %s; lower --runs, or vary less",
+                   show_count(runs).text, show_count(MOST_RUNS).text);
+    for (uint32_t i = 0; i < sweep->point_count; i++)
+        comparison_open(&sweep->points[i].comparison);
+    sweep_open(sweep);
+}
+
+static void check_point(struct study *study, uint32_t point)
+{
+    const struct comparison *comparison = &study->sweep.points[point].comparison;
+    scope_add(&study->scope, &comparison_first_stage(comparison)->job);
+    comparison_drop_first_stage(comparison);
+}
+
+void study_check(struct study *study)
+{
+    if (study->sweep.varied_count > 0)
+        at_each_point(study, check_point);
+}
+
+void study_run_text(struct study *study, const char *name, const char *scenario,
+                    const char *const *overrides)
+{
+    size_t count = 0;
+    while (overrides && overrides[count])
+        count++;
+    char **words = NEW(char *, count + 2);
+    words[0] = (char *)simulate_command.name;
+    for (size_t i = 0; i < count; i++)
+        words[i + 1] = (char *)overrides[i];
+    struct command_line *line = &study->built_in_line;
+    *line = (struct command_line){.command = &simulate_command,
+                                  .count = (int)count + 1,
+                                  .words = words,
+                                  .built_in = scenario,
+                                  .built_in_name = name};
+    study_bind(study, line);
+    line_parse(line);
+    study_settle(study, line);
+    study_load(study);
+    study_check(study);
+    const struct ranks alone = {.count = 1, .neighbours = 1};
+    sweep_run(&study->sweep,
+              &(struct effort){.threads = line->threads, .shard_count = 1, .ranks = &alone});
+    sweep_close(&study->sweep);
+}
+
+void study_free(struct study *study)
+{
+    struct sweep *sweep = &study->sweep;
+    for (uint32_t i = sweep->point_count; i-- > 0;) {
+        comparison_free(&sweep->points[i].comparison);
+        statement_free(&sweep->points[i].settings);
+        free(sweep->points[i].values);
+        layout_free(&study->setups[i].input);
+        line_close(&study->setups[i].line);
+    }
+    sweep_free(sweep);
+    free(sweep->points);
+    free(sweep->varied);
+    free(study->setups);
+    free(study->policies);
+    grid_free(&study->grid);
+    line_close(&study->built_in_line);
+    free(study->built_in_line.words);
+}

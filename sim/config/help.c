@@ -1,0 +1,87 @@
+#include "config/help.h"
+
+#include <string.h>
+
+#include "base/output.h"
+#include "base/words.h"
+#include "output/text.h"
+
+enum { TEXT_COLUMN = 26 };
+
+void print_program_help(FILE *out, const struct command *const *commands, size_t count)
+{
+    fputs("Berth finds out who should read what on a cluster, and what that would gain.\n\n"
+          "Usage: berth COMMAND [ARGUMENT]... [FLAG]...\n\nCommands:\n",
+          out);
+    for (size_t i = 0; i < count; i++)
+        fprintf(out, "  %-13s%s\n", commands[i]->name, commands[i]->summary);
+    fputs("\nExample:\n"
+          "  hdfs fsck / -files -blocks -racks > fsck.txt\n"
+          "  berth simulate fsck.txt\n\n"
+          "berth COMMAND --help lists a command's flags, and berth --version gives the version.\n",
+          out);
+}
+
+void print_term(const char *term, const char *text)
+{
+    if (strlen(term) + 4 > TEXT_COLUMN)
+        printf("  %s\n%*s", term, TEXT_COLUMN, "");
+    else
+        printf("  %-*s", TEXT_COLUMN - 2, term);
+    print_wrapped(stdout, text, TEXT_COLUMN);
+}
+
+static void print_setting(const struct setting *setting)
+{
+    char *term = NULL, *text = text_copy(setting->help);
+    if (setting->letter)
+        text_extend(&term, "-%c, ", setting->letter);
+    text_extend(&term, "--%s", setting->name);
+    if (setting->value)
+        text_extend(&term, " %s", setting->value);
+    if (setting->fallback)
+        text_extend(&text, " (default: %s)", setting->fallback);
+    print_term(term, text);
+    free(term);
+    free(text);
+}
+
+static bool is_last_of_title(const struct command_line *line, size_t index)
+{
+    for (size_t i = index + 1; i < line->slot_count; i++)
+        if (strcmp(line->slots[i].group->title, line->slots[index].group->title) == 0)
+            return false;
+    return true;
+}
+
+static void print_section(const struct command_line *line, const char *title)
+{
+    printf("\n%s:\n", title);
+    for (size_t i = 0; i < line->slot_count; i++) {
+        const struct slot *slot = &line->slots[i];
+        if (!slot_has_flag(slot) || strcmp(title, slot->group->title) != 0)
+            continue;
+        print_setting(slot->setting);
+        if (slot->group->explain && slot->setting == &slot->group->settings[slot->group->count - 1])
+            slot->group->explain();
+    }
+}
+
+void print_command_help(const struct command_line *line)
+{
+    const struct command *command = line->command;
+    printf("Usage: berth %s %s%s[FLAG]...\n\n", command->name, command->operands,
+           *command->operands ? " " : "");
+    print_wrapped(stdout, command->description, 0);
+    puts("\nExamples:");
+    for (const char *example = command->examples; *example;) {
+        int length = (int)strcspn(example, "\n");
+        printf("  %.*s\n", length, example);
+        example += length + (example[length] != '\0');
+    }
+    for (size_t i = 0; i < line->slot_count; i++)
+        if (slot_has_flag(&line->slots[i]) && is_last_of_title(line, i))
+            print_section(line, line->slots[i].group->title);
+    print_term("-h, --help", "print this help");
+    output_close(stdout);
+}

@@ -1,0 +1,15 @@
+sim_sources += files(
+  'changes.c',
+  'clashes.c',
+  'command.c',
+  'diffusion.c',
+  'hardware.c',
+  'help.c',
+  'range.c',
+  'recipe.c',
+  'setting.c',
+  'unused_settings.c',
+  'vary.c',
+  'window.c',
+  'writing.c',
+)

@@ -1,0 +1,295 @@
+#include "experiment/bound.h"
+
+#include <math.h>
+
+#include <berth/spread.h>
+
+#include "base/memory.h"
+#include "base/order.h"
+#include "experiment/write_bound.h"
+#include "model/excerpt.h"
+#include "model/incidents.h"
+
+/* Of the k * bins + 1 largest items some bin gets k + 1, and so at least the smallest k + 1 of
+ * them. Gives the most that this forces on one bin, and that k + 1. Sorts the sizes. */
+static double forced_load(double *sizes, size_t count, size_t bins, uint32_t *crowd)
+{
+    sort_falling(sizes, count);
+    long double window = 0;
+    double most = 0;
+    for (size_t k = 0, first = 0, end = 0; k * bins < count; k++) {
+        while (end <= k * bins)
+            window += sizes[end++];
+        while (end - first > k + 1)
+            window -= sizes[first++];
+        if ((double)window > most) {
+            most = (double)window;
+            *crowd = (uint32_t)k + 1;
+        }
+    }
+    return most;
+}
+
+/* A block is read whole from one disk, which the fractional spread leaves out. */
+static double whole_block_seconds(const berth_layout *on_disks, const bool *limiting,
+                                  const double *rate, uint32_t limiting_count)
+{
+    double *sizes = NEW(double, on_disks->block_count), fastest = 0;
+    size_t confined = 0;
+    for (uint32_t block = 0; block < on_disks->block_count; block++) {
+        uint32_t r = on_disks->replica_start[block], end = on_disks->replica_start[block + 1];
+        while (r < end && limiting[on_disks->replica_node[r]])
+            r++;
+        if (r == end)
+            sizes[confined++] = (double)berth_block_bytes(on_disks, block);
+    }
+    for (uint32_t disk = 0; disk < on_disks->node_count; disk++)
+        fastest = limiting[disk] ? fmax(fastest, rate[disk]) : fastest;
+    uint32_t crowd;
+    double bytes = forced_load(sizes, confined, limiting_count, &crowd);
+    free(sizes);
+    return bytes / fastest;
+}
+
+/* For a job that reads each block once. */
+static void spread_blocks(struct bound *bound, const struct job *job)
+{
+    const struct cluster *cluster = &job->cluster;
+    berth_layout on_disks = *job->layout;
+    on_disks.node_count = cluster->disk_count;
+    on_disks.replica_node = job->replica_disk;
+    on_disks.node_rack = NULL;
+    bool *limiting = NEW(bool, cluster->disk_count);
+    berth_spread_options options = {.node_rate = cluster->disk_rate, .limiting = limiting};
+    double seconds = 0;
+    require(berth_spread_bound(&on_disks, &options, &seconds));
+    uint32_t count = 0;
+    for (uint32_t disk = 0; disk < cluster->disk_count; disk++)
+        count += limiting[disk];
+    if (count > 0)
+        seconds =
+            fmax(seconds, whole_block_seconds(&on_disks, limiting, cluster->disk_rate, count));
+    bound->seconds[BOUND_DISKS] = seconds;
+    bound->limiting_disks = count;
+    free(limiting);
+}
+
+/* Whether some replica of each of the task's blocks is never down. */
+static bool is_safe(const struct job *job, uint32_t task, const bool *down)
+{
+    for (uint32_t i = berth_first_input(&job->tasks, task);
+         i < berth_first_input(&job->tasks, task + 1); i++)
+        if (!block_is_up(job->layout, berth_input_block(&job->tasks, i), down))
+            return false;
+    return true;
+}
+
+/* The job without the tasks that a failure could lose, since giving one up takes no time. */
+static struct job safe_part(const struct job *job)
+{
+    uint32_t *start = NEW(uint32_t, job->tasks.count + 1), count = 0;
+    uint32_t *block = NEW(uint32_t, job_input_count(job));
+    bool *down = ever_down(job), some_stay = false;
+    for (uint32_t worker = 0; worker < job->workers.count; worker++)
+        some_stay |= !down[job->cluster.worker_node[worker]];
+    struct job safe = *job;
+    safe.compute = NEW(double, job->tasks.count);
+    safe.arrival = NEW(double, job->tasks.count);
+    for (uint32_t task = 0, inputs = 0; task < job->tasks.count && some_stay; task++) {
+        if (!is_safe(job, task, down))
+            continue;
+        for (uint32_t i = berth_first_input(&job->tasks, task);
+             i < berth_first_input(&job->tasks, task + 1); i++)
+            block[inputs++] = berth_input_block(&job->tasks, i);
+        safe.compute[count] = job_compute(job, task);
+        safe.arrival[count] = job_arrival(job, task);
+        start[++count] = inputs;
+    }
+    safe.tasks = (berth_tasks){count, start, block};
+    free(down);
+    return safe;
+}
+
+static void bound_safely(struct bound *bound, const struct job *job,
+                         void (*fill)(struct bound *bound, const struct job *job))
+{
+    if (job->incident_count == 0) {
+        fill(bound, job);
+        return;
+    }
+    struct job safe = safe_part(job);
+    if (safe.tasks.count > 0)
+        fill(bound, &safe);
+    free((void *)safe.tasks.input_start);
+    free((void *)safe.tasks.input_block);
+    free(safe.compute);
+    free(safe.arrival);
+}
+
+static void spread_inputs(struct bound *bound, const struct job *job)
+{
+    if (!job->tasks.input_block) {
+        spread_blocks(bound, job);
+        return;
+    }
+    struct excerpt inputs;
+    excerpt_make(&inputs, job, 0, job->tasks.count, NULL);
+    spread_blocks(bound, &inputs.job);
+    excerpt_free(&inputs);
+}
+
+static bool is_cacheable(const struct job *job, uint32_t block)
+{
+    uint64_t room = job->scenario->diffusion.cache_bytes;
+    return room > 0 && berth_block_bytes(job->layout, block) <= room;
+}
+
+/* With caches, only the first read of a block that fits has to come from where it is stored. */
+static void spread_first_reads(struct bound *bound, const struct job *job)
+{
+    bool *seen = NEW(bool, job->layout->block_count);
+    uint32_t *blocks = NEW(uint32_t, job_input_count(job)), count = 0;
+    for (uint32_t input = 0; input < job_input_count(job); input++) {
+        uint32_t block = berth_input_block(&job->tasks, input);
+        if (!seen[block] || !is_cacheable(job, block))
+            blocks[count++] = block;
+        seen[block] = true;
+    }
+    struct job first = *job;
+    first.tasks = (berth_tasks){.count = count, .input_block = blocks};
+    spread_inputs(bound, &first);
+    free(blocks);
+    free(seen);
+}
+
+void bound_disks(struct bound *bound, const struct job *job)
+{
+    if (!job->scenario->writing.only)
+        bound_safely(bound, job,
+                     job->scenario->diffusion.cache_bytes > 0 ? spread_first_reads : spread_inputs);
+}
+
+/* The most that a read of the block can get, from whichever replica and worker. */
+static double best_rate(const struct job *job, const bool *has_worker, uint32_t block)
+{
+    const struct cluster *cluster = &job->cluster;
+    double best = 0;
+    for (uint32_t r = job->layout->replica_start[block]; r < job->layout->replica_start[block + 1];
+         r++) {
+        uint32_t node = job->layout->replica_node[r];
+        double rate = cluster->disk_rate[job->replica_disk[r]];
+        if (!has_worker[node])
+            rate = fmin(rate, fmin(cluster->stream_cap, cluster->nic_rate[node]));
+        best = rate > best ? rate : best;
+    }
+    return best;
+}
+
+/* What the workers can do at best. */
+struct crew {
+    bool *on_node;
+    double top_speed, top_disk_rate;
+};
+
+static struct crew muster_crew(const struct cluster *cluster)
+{
+    struct crew crew = {.on_node = NEW(bool, cluster->node_count)};
+    for (uint32_t worker = 0; worker < cluster->worker_count; worker++) {
+        uint32_t node = cluster->worker_node[worker];
+        crew.on_node[node] = true;
+        crew.top_speed = fmax(crew.top_speed, cluster->node_speed[node]);
+    }
+    for (uint32_t disk = 0; disk < cluster->disk_count; disk++)
+        if (crew.on_node[cluster->disk_node[disk]])
+            crew.top_disk_rate = fmax(crew.top_disk_rate, cluster->disk_rate[disk]);
+    return crew;
+}
+
+static double least_reading(const struct job *job, const struct crew *crew, uint32_t task)
+{
+    double seconds = 0;
+    for (uint32_t i = berth_first_input(&job->tasks, task);
+         i < berth_first_input(&job->tasks, task + 1); i++) {
+        uint32_t block = berth_input_block(&job->tasks, i);
+        double rate = fmax(best_rate(job, crew->on_node, block),
+                           is_cacheable(job, block) ? crew->top_disk_rate : 0);
+        seconds += job->cluster.latency + (double)berth_block_bytes(job->layout, block) / rate;
+    }
+    return seconds;
+}
+
+/* The best that unequal workers can do with work that may be split at will: the slowest ones take
+ * the reading, which speed does not shorten, and the others compute. */
+static double spread_work(const struct cluster *cluster, double reading, double computing)
+{
+    double *speed = NEW(double, cluster->worker_count), faster = 0, seconds = 0;
+    for (uint32_t worker = 0; worker < cluster->worker_count; worker++)
+        speed[worker] = cluster->node_speed[cluster->worker_node[worker]];
+    sort_falling(speed, cluster->worker_count);
+    for (uint32_t k = 0; k < cluster->worker_count; k++) {
+        seconds = fmax(seconds, (computing + speed[k] * reading) /
+                                    (faster + speed[k] * (cluster->worker_count - k)));
+        faster += speed[k];
+    }
+    free(speed);
+    return seconds;
+}
+
+/* From each arrival on, there is that task to do, and all that come later to share. */
+static double after_arrivals(const struct job *job, const double *least)
+{
+    uint32_t *latest_first = falling_order(job->arrival, job->tasks.count);
+    long double work = 0;
+    double seconds = 0;
+    for (uint32_t i = 0; i < job->tasks.count && job->arrival[latest_first[i]] > 0; i++) {
+        uint32_t task = latest_first[i];
+        work += least[task];
+        seconds = fmax(seconds,
+                       job->arrival[task] + fmax(least[task], (double)(work / job->workers.count)));
+    }
+    free(latest_first);
+    return seconds;
+}
+
+static void share_tasks(struct bound *bound, const struct job *job)
+{
+    struct crew crew = muster_crew(&job->cluster);
+    struct write_limits limits = write_limits_of(job);
+    double *least = NEW(double, job->tasks.count);
+    long double reading = 0, computing = 0;
+    for (uint32_t task = 0; task < job->tasks.count; task++) {
+        least[task] = job->scenario->writing.only ? 0 : least_reading(job, &crew, task);
+        least[task] += least_writing(&limits, task);
+        reading += least[task];
+        computing += job_compute(job, task);
+        least[task] += job_compute(job, task) / crew.top_speed;
+    }
+    bound->seconds[BOUND_WORK] = spread_work(&job->cluster, (double)reading, (double)computing);
+    bound->seconds[BOUND_ARRIVALS] = job->arrival ? after_arrivals(job, least) : 0;
+    bound->seconds[BOUND_WRITES] = least_storing(&limits);
+    bound->seconds[BOUND_CROWD] =
+        forced_load(least, job->tasks.count, job->workers.count, &bound->crowd);
+    free(least);
+    free(crew.on_node);
+}
+
+void bound_workers(struct bound *bound, const struct job *job)
+{
+    bound_safely(bound, job, share_tasks);
+}
+
+double bound_seconds(const struct bound *bound)
+{
+    double most = 0;
+    for (int term = 0; term < BOUND_TERM_COUNT; term++)
+        most = fmax(most, bound->seconds[term]);
+    return most;
+}
+
+enum bound_term bound_cause(const struct bound *bound)
+{
+    int term = 0;
+    while (term + 1 < BOUND_TERM_COUNT && bound->seconds[term] < bound_seconds(bound) * (1 - 1e-9))
+        term++;
+    return (enum bound_term)term;
+}

@@ -1,0 +1,148 @@
+#include "experiment/comparison.h"
+
+#include <pthread.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "experiment/diffusion.h"
+#include "run/run.h"
+
+struct run {
+    pthread_mutex_t lock;
+    uint32_t pieces_left;
+    struct stage *stage;
+};
+
+uint32_t default_runs(uint32_t reads)
+{
+    if (reads <= 20000)
+        return 10;
+    return reads <= 200000 ? 3 : 1;
+}
+
+void comparison_open(struct comparison *comparison)
+{
+    comparison->state = NEW(struct run, comparison->runs);
+    for (uint32_t run = 0; run < comparison->runs; run++)
+        pthread_mutex_init(&comparison->state[run].lock, NULL);
+    comparison->bounds = NEW(struct bound, comparison->runs);
+    comparison->results = NEW(struct result, comparison->policy_count);
+    for (uint32_t policy = 0; policy < comparison->policy_count; policy++)
+        result_open(&comparison->results[policy], comparison->policies[policy].name,
+                    comparison->runs);
+}
+
+static const struct stage *enter_run(const struct comparison *comparison, uint32_t index)
+{
+    struct run *run = &comparison->state[index];
+    pthread_mutex_lock(&run->lock);
+    if (!run->stage) {
+        double began = clock_seconds();
+        struct stage *stage = run->stage = NEW(struct stage, 1);
+        world_make(&stage->world, comparison->data, comparison->scenario, index);
+        if (stage->world.data != comparison->data)
+            began = phase_end("generate", began);
+        job_build(&stage->job, stage->world.data, comparison->scenario, index);
+        phase_end("model", began);
+    }
+    pthread_mutex_unlock(&run->lock);
+    return run->stage;
+}
+
+static void release_run(struct run *run)
+{
+    if (!run->stage)
+        return;
+    job_free(&run->stage->job);
+    world_free(&run->stage->world);
+    free(run->stage);
+    run->stage = NULL;
+}
+
+static void leave_run(struct comparison *comparison, uint32_t index)
+{
+    struct run *run = &comparison->state[index];
+    pthread_mutex_lock(&run->lock);
+    if (--run->pieces_left == 0 && (index > 0 || !comparison->is_detailed))
+        release_run(run);
+    pthread_mutex_unlock(&run->lock);
+}
+
+static void run_policy(struct comparison *comparison, const struct job *job, uint32_t run,
+                       uint32_t policy)
+{
+    struct result *result = &comparison->results[policy];
+    struct trace trace = {0};
+    run_job(&trace, job, &comparison->policies[policy]);
+    double began = clock_seconds();
+    result_record(result, run, &job->cluster, &trace);
+    result_record_jobs(result, run, job, &trace);
+    if (run == 0 && !comparison->is_detailed) {
+        free(result->read_seconds);
+        free(result->chronicle);
+        result->read_seconds = NULL;
+        result->chronicle = NULL;
+    }
+    trace_free(&trace);
+    phase_end("measure", began);
+}
+
+static void run_bound(struct comparison *comparison, const struct job *job, uint32_t run)
+{
+    double began = clock_seconds();
+    bound_workers(&comparison->bounds[run], job);
+    if (run == 0 || !world_is_fixed(comparison->data, comparison->scenario))
+        bound_disks(&comparison->bounds[run], job);
+    phase_end("bound", began);
+}
+
+void comparison_expect(struct comparison *comparison, uint32_t run)
+{
+    comparison->state[run].pieces_left++;
+}
+
+void comparison_do(struct comparison *comparison, uint32_t run, uint32_t piece)
+{
+    const struct job *job = &enter_run(comparison, run)->job;
+    if (piece < comparison->policy_count)
+        run_policy(comparison, job, run, piece);
+    else
+        run_bound(comparison, job, run);
+    leave_run(comparison, run);
+}
+
+void comparison_close(struct comparison *comparison)
+{
+    struct bound *bounds = comparison->bounds;
+    for (uint32_t run = 0; run < comparison->runs; run++) {
+        if (world_is_fixed(comparison->data, comparison->scenario))
+            bounds[run].seconds[BOUND_DISKS] = bounds[0].seconds[BOUND_DISKS];
+        for (uint32_t policy = 0; policy < comparison->policy_count; policy++)
+            result_bound(&comparison->results[policy], run, bound_seconds(&bounds[run]));
+    }
+    diffusion_rank(comparison->results, comparison->policy_count);
+    for (uint32_t policy = 0; policy < comparison->policy_count; policy++)
+        result_close(&comparison->results[policy]);
+}
+
+const struct stage *comparison_first_stage(const struct comparison *comparison)
+{
+    return enter_run(comparison, 0);
+}
+
+void comparison_drop_first_stage(const struct comparison *comparison)
+{
+    release_run(&comparison->state[0]);
+}
+
+void comparison_free(struct comparison *comparison)
+{
+    for (uint32_t policy = 0; policy < comparison->policy_count; policy++)
+        result_free(&comparison->results[policy]);
+    free(comparison->results);
+    free(comparison->bounds);
+    release_run(&comparison->state[0]);
+    for (uint32_t run = 0; run < comparison->runs; run++)
+        pthread_mutex_destroy(&comparison->state[run].lock);
+    free(comparison->state);
+}

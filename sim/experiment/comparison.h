@@ -1,0 +1,54 @@
+/* Policies compared over several runs. In each run they all get the same job.
+ *
+ * A run is a piece of work for each policy, and a last one for the bound. Pieces can be done in any
+ * order, on any thread, or elsewhere (checkpoint_pieces.h), and the results are the same. */
+#ifndef SIM_EXPERIMENT_COMPARISON_H
+#define SIM_EXPERIMENT_COMPARISON_H
+
+#include "experiment/bound.h"
+#include "experiment/result.h"
+#include "model/world.h"
+
+struct policy;
+
+/* A run's job, and what it stands on. */
+struct stage {
+    struct world world;
+    struct job job;
+};
+
+struct comparison {
+    /* Set by the caller, who also owns what these point to. */
+    const struct scenario *scenario;
+    const struct dataset *data; /* NULL: each run generates its own */
+    const struct policy *policies;
+    uint32_t policy_count, runs;
+    uint32_t reads;   /* about how many a run makes */
+    bool is_detailed; /* keep the first run's stage, and the time of each of its reads */
+
+    struct result *results; /* [policy_count] */
+    struct bound *bounds;   /* [runs] */
+    struct run *state;
+};
+
+/* The runs that take about a second or less, at most 10. */
+uint32_t default_runs(uint32_t reads);
+
+void comparison_open(struct comparison *comparison);
+
+/* Announce every piece that will be done here before doing any, so that a run's job is built once
+ * and freed after its last piece. */
+void comparison_expect(struct comparison *comparison, uint32_t run);
+void comparison_do(struct comparison *comparison, uint32_t run, uint32_t piece);
+
+/* Once all pieces are in: work out the estimates. */
+void comparison_close(struct comparison *comparison);
+
+/* The first run's stage, which is built if it is not at hand. Settings that do not fit the layout
+ * end the run. */
+const struct stage *comparison_first_stage(const struct comparison *comparison);
+void comparison_drop_first_stage(const struct comparison *comparison);
+
+void comparison_free(struct comparison *comparison);
+
+#endif

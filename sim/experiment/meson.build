@@ -1,0 +1,18 @@
+sim_sources += files(
+  'bottleneck.c',
+  'bound.c',
+  'checkpoint_line.c',
+  'checkpoint_pieces.c',
+  'comparison.c',
+  'diffusion.c',
+  'estimate.c',
+  'jobs.c',
+  'key_load.c',
+  'metrics.c',
+  'playback.c',
+  'ranks.c',
+  'record.c',
+  'result.c',
+  'sweep.c',
+  'write_bound.c',
+)

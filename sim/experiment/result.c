@@ -1,0 +1,160 @@
+#include "experiment/result.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+#include "base/message.h"
+#include "experiment/diffusion.h"
+#include "experiment/key_load.h"
+
+void result_open(struct result *result, const char *policy, uint32_t runs)
+{
+    *result =
+        (struct result){.policy = policy, .runs = runs, .jobs = NEW(struct job_outcome *, runs)};
+    result->jobs_in_run = NEW(uint32_t, runs);
+    for (int metric = 0; metric < METRIC_COUNT; metric++)
+        result->samples[metric] = NEW(double, runs);
+    for (int metric = FIRST_OPTIONAL_METRIC; metric < METRIC_COUNT; metric++)
+        for (uint32_t run = 0; run < runs; run++)
+            result->samples[metric][run] = NAN;
+}
+
+void result_record(struct result *result, uint32_t run, const struct cluster *cluster,
+                   const struct trace *trace)
+{
+    double metrics[METRIC_COUNT] = {0};
+    measure(cluster, trace, metrics);
+    for (int metric = 0; metric < FIRST_OPTIONAL_METRIC; metric++)
+        result->samples[metric][run] = metrics[metric];
+    if (run > 0)
+        return;
+    result->bottleneck = find_bottleneck(cluster, trace, &result->plan_bound);
+    result->served = served_bytes(cluster, &trace->plan);
+    result->node_count = cluster->node_count;
+    result->read_count = trace->plan.count;
+    result->read_seconds = NEW(double, trace->plan.count);
+    for (uint32_t i = 0; i < trace->plan.count; i++)
+        result->read_seconds[i] = trace->spans[i].finish - trace->spans[i].start;
+}
+
+static uint32_t listed_jobs(const struct job *job)
+{
+    return job->data->tasks ? job->data->tasks->job_names.count : 0;
+}
+
+static struct job_outcome *job_outcomes(const struct job *job, const struct trace *trace)
+{
+    struct job_outcome *outcomes = NEW(struct job_outcome, listed_jobs(job));
+    double *bytes = NEW(double, job->batch_count), *local = NEW(double, job->batch_count);
+    for (uint32_t i = 0; i < trace->plan.count; i++) {
+        const struct read *read = &trace->plan.reads[i];
+        uint32_t batch = job_batch_of(job, read->task);
+        bytes[batch] += (double)read->bytes;
+        if (job->cluster.disk_node[read->disk] == job->cluster.worker_node[read->worker])
+            local[batch] += (double)read->bytes;
+    }
+    for (uint32_t batch = 0; batch < job->batch_count; batch++) {
+        double finish = trace->batch_finish ? trace->batch_finish[batch] : trace->makespan;
+        outcomes[job_batch_origin(job, batch)] =
+            (struct job_outcome){fmax(0, finish - job_batch_arrival(job, batch)),
+                                 bytes[batch] > 0 ? local[batch] / bytes[batch] : 1, 1};
+    }
+    free(bytes);
+    free(local);
+    return outcomes;
+}
+
+void result_record_jobs(struct result *result, uint32_t run, const struct job *job,
+                        const struct trace *trace)
+{
+    result->samples[REDONE_TASKS][run] = trace->redone_tasks;
+    result->samples[LOST_TASKS][run] = job->lost_tasks + trace->lost_tasks;
+    result->samples[LOST_BYTES][run] = (double)(job->lost_bytes + trace->lost_bytes);
+    if (trace->course)
+        diffusion_record(result, run, job, trace);
+    if (job->weight) {
+        struct key_load load = key_load_of(job, &trace->plan);
+        result->samples[KEY_LOAD][run] = load.busiest;
+        result->samples[KEY_LOAD_BOUND][run] = load.bound;
+    }
+    double *mean = &result->samples[MEAN_JOB][run];
+    if (listed_jobs(job) <= 1) {
+        *mean = fmax(0, trace->makespan - job_batch_arrival(job, 0));
+        return;
+    }
+    result->jobs[run] = job_outcomes(job, trace);
+    result->jobs_in_run[run] = listed_jobs(job);
+    *mean = 0;
+    for (uint32_t listed = 0; listed < listed_jobs(job); listed++)
+        *mean += result->jobs[run][listed].seconds / job->batch_count;
+}
+
+void result_bound(struct result *result, uint32_t run, double seconds)
+{
+    /* A run that meets its bound sums the same times in another order, and can come out a few units
+     * in the last place lower. Rounding the bound down by far more than that keeps it a bound. */
+    result->samples[LOWER_BOUND][run] = seconds * (1 - 1e-11);
+}
+
+static void average_jobs(struct result *result)
+{
+    for (uint32_t run = 1; run < result->runs; run++)
+        if (result->jobs_in_run[run] != result->jobs_in_run[0])
+            fail("the recorded runs differ in their jobs; remove the record, and run again");
+    result->job_count = result->jobs_in_run[0];
+    for (uint32_t job = 0; job < result->job_count; job++) {
+        struct job_outcome sum = {0};
+        for (uint32_t run = 0; run < result->runs; run++) {
+            sum.seconds += result->jobs[run][job].seconds;
+            sum.runs += result->jobs[run][job].runs;
+            sum.local_share += result->jobs[run][job].local_share;
+        }
+        result->jobs[0][job] =
+            (struct job_outcome){sum.seconds / sum.runs, sum.local_share / sum.runs, sum.runs};
+    }
+}
+
+void result_close(struct result *result)
+{
+    average_jobs(result);
+    for (int metric = 0; metric < METRIC_COUNT; metric++) {
+        result->estimates[metric] = (struct estimate){NAN, NAN, NAN};
+        if (!result_has(result, (enum metric)metric))
+            continue;
+        struct estimate estimate = estimate_mean(result->samples[metric], result->runs);
+        estimate.low = fmax(estimate.low, 0);
+        estimate.high = fmin(estimate.high, metric_limit((enum metric)metric));
+        result->estimates[metric] = estimate;
+    }
+}
+
+struct estimate result_difference(const struct result *result, const struct result *other,
+                                  enum metric metric)
+{
+    uint32_t runs = result->runs < other->runs ? result->runs : other->runs;
+    double *more = NEW(double, runs);
+    for (uint32_t run = 0; run < runs; run++)
+        more[run] = result->samples[metric][run] - other->samples[metric][run];
+    struct estimate estimate = estimate_mean(more, runs);
+    free(more);
+    return estimate;
+}
+
+bool result_is_faster(const struct result *fast, const struct result *slow, enum metric time)
+{
+    struct estimate gain = result_difference(slow, fast, time);
+    return gain.low > 0 && gain.mean >= 0.005 * fast->estimates[time].mean;
+}
+
+void result_free(struct result *result)
+{
+    for (int metric = 0; metric < METRIC_COUNT; metric++)
+        free(result->samples[metric]);
+    for (uint32_t run = 0; run < result->runs; run++)
+        free(result->jobs[run]);
+    free(result->jobs);
+    free(result->jobs_in_run);
+    free(result->served);
+    free(result->read_seconds);
+    free(result->chronicle);
+}

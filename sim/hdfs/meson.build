@@ -1,0 +1,24 @@
+sim_sources += files(
+  'address.c',
+  'blocks.c',
+  'document.c',
+  'fault.c',
+  'files.c',
+  'members.c',
+  'parts.c',
+  'sighting.c',
+  'token.c',
+  'transfer.c',
+  'walk.c',
+  'webhdfs.c',
+  'wire.c',
+)
+
+# Only libcurl's header is needed here: libcurl.c loads the library when it is used.
+libcurl = dependency('libcurl', version: '>= 7.62', required: get_option('webhdfs'))
+if libcurl.found()
+  sim_needs += libcurl.partial_dependency(compile_args: true)
+  sim_sources += files('http.c', 'libcurl.c')
+else
+  sim_sources += files('http_absent.c')
+endif

@@ -1,0 +1,6 @@
+input_sources += files(
+  'audit_line.c',
+  'audit_log.c',
+  'history.c',
+  'path_tree.c',
+)

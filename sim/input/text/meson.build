@@ -1,0 +1,10 @@
+input_sources += files(
+  'csv_cells.c',
+  'csv_fields.c',
+  'csv_table.c',
+  'json.c',
+  'scenario_yaml.c',
+  'source.c',
+  'stream.c',
+  'text.c',
+)

@@ -1,0 +1,254 @@
+#include "base/memory.h"
+#include "base/order.h"
+#include "output/consequences.h"
+#include "output/diffusion.h"
+#include "output/findings_sweep.h"
+#include "output/jobs.h"
+#include "output/key_load_page.h"
+#include "output/sentences.h"
+#include "output/writes_page.h"
+
+static double mean_of(const struct result *result, enum metric metric)
+{
+    return result->estimates[metric].mean;
+}
+
+struct shown if_read(const struct result *result, struct shown figure)
+{
+    bool reads = mean_of(result, MAX_SERVED) > 0 || mean_of(result, MAX_READ) > 0;
+    return reads ? figure : (struct shown){"-"};
+}
+
+static void describe_job(struct page *page, const struct findings *findings)
+{
+    const struct result *first = &findings->results[0];
+    const struct cluster *cluster = findings->cluster;
+    uint32_t nodes = cluster->node_count - cluster->store_count, racks = 0;
+    bool *seen = NEW(bool, cluster->rack_count);
+    double bytes = 0;
+    for (uint32_t node = 0; node < cluster->node_count; node++) {
+        bytes += first->served[node];
+        racks += node < nodes && !seen[cluster->node_rack[node]];
+        seen[cluster->node_rack[node]] = true;
+    }
+    free(seen);
+    if (findings_only_write(findings))
+        page_paragraph(page, "%s write%s", show_count(findings->job->tasks.count).text,
+                       plural(findings->job->tasks.count));
+    else
+        page_paragraph(page, "%s read%s of %s", show_count(first->read_count).text,
+                       plural(first->read_count), show_bytes(bytes).text);
+    page_more(page, " by %s worker%s on %s node%s", show_count(cluster->worker_count).text,
+              plural(cluster->worker_count), show_count(nodes).text, plural(nodes));
+    if (racks > 1)
+        page_more(page, " in %s racks", show_count(racks).text);
+    if (cluster->store_count > 0)
+        page_more(page, ", from %s storage server%s", show_count(cluster->store_count).text,
+                  plural(cluster->store_count));
+    if (first->runs > 1)
+        page_more(page, "; the mean of %s runs", show_count(first->runs).text);
+    page_more(page, ".");
+}
+
+static void add_read_cells(struct page *page, const struct result *result)
+{
+    page_cell(page, "%s", if_read(result, show_share(mean_of(result, LOCAL_SHARE))).text);
+    page_cell(page, "%s", if_read(result, show_time(mean_of(result, MEAN_READ))).text);
+    page_cell(page, "%s", if_read(result, show_time(mean_of(result, MAX_READ))).text);
+    page_cell(page, "%s", show_bytes(mean_of(result, MAX_SERVED)).text);
+}
+
+static void add_table(struct page *page, const struct findings *findings)
+{
+    bool has_interval = findings->results[0].runs > 1;
+    page_table(page);
+    page_text_column(page, "policy");
+    page_number_column(page, "time");
+    if (has_interval)
+        page_number_column(page, "95% interval");
+    page_number_column(page, "x bound");
+    static const char *const of_reads[] = {"local", "mean read", "max read", "most served"};
+    for (size_t i = 0; i < COUNT_OF(of_reads) && !findings_only_write(findings); i++)
+        page_number_column(page, of_reads[i]);
+    page_number_column(page, "idle");
+    for (uint32_t i = 0; i < findings->result_count; i++) {
+        const struct result *result = &findings->results[i];
+        struct estimate time = result->estimates[MAKESPAN];
+        double bound = mean_of(result, LOWER_BOUND);
+        page_cell(page, "%s", result->policy);
+        page_cell(page, "%s", show_time(time.mean).text);
+        if (has_interval)
+            page_cell(page, "%s", margin_in_words(time, result->runs).text);
+        page_cell(page, "%s", bound_ratio_in_words(time.mean, bound).text);
+        if (!findings_only_write(findings))
+            add_read_cells(page, result);
+        page_cell(page, "%s", show_share(mean_of(result, IDLE_SHARE)).text);
+    }
+}
+
+enum metric findings_time(const struct findings *findings)
+{
+    return arrivals_dominate(findings) ? MEAN_JOB : MAKESPAN;
+}
+
+static void add_differences(struct page *page, const struct findings *findings)
+{
+    enum metric time = findings_time(findings);
+    const struct result *first = &findings->results[0];
+    page_heading(page, "%s against %s%s", time == MAKESPAN ? "Time" : "Mean job time",
+                 first->policy, first->runs > 1 ? ", from the runs in pairs" : "");
+    page_table(page);
+    page_text_column(page, "policy");
+    page_number_column(page, "difference");
+    if (first->runs > 1)
+        page_number_column(page, "95% interval");
+    for (uint32_t i = 1; i < findings->result_count; i++) {
+        struct estimate more = result_difference(&findings->results[i], first, time);
+        page_cell(page, "%s", findings->results[i].policy);
+        page_cell(page, "%s", change_in_words(more.mean).text);
+        if (first->runs > 1)
+            page_cell(page, "%s", margin_in_words(more, first->runs).text);
+    }
+}
+
+static const struct result *fastest(const struct findings *findings, uint32_t from,
+                                    enum metric time)
+{
+    const struct result *best = &findings->results[from];
+    for (uint32_t i = from + 1; i < findings->result_count; i++)
+        if (mean_of(&findings->results[i], time) < mean_of(best, time))
+            best = &findings->results[i];
+    return best;
+}
+
+static void compare_with_first(struct page *page, const struct findings *findings,
+                               const struct result *best, enum metric time)
+{
+    /* If the first is the best, the one to compare it with is the next best. */
+    const struct result *other =
+        best == findings->results ? fastest(findings, 1, time) : findings->results;
+    bool beats_any = false;
+    for (uint32_t i = 0; i < findings->result_count; i++)
+        beats_any |= result_is_faster(best, &findings->results[i], time);
+    if (!beats_any && findings->result_count > 2)
+        page_more(page, "These runs show no clear difference between the policies. ");
+    else if (result_is_faster(best, other, time))
+        page_more(page, "%s is %.2f times as fast as %s. ", best->policy,
+                  mean_of(other, time) / mean_of(best, time), other->policy);
+    else
+        page_more(page, "These runs show no clear difference between %s and %s. ", best->policy,
+                  other->policy);
+}
+
+static void judge_by_jobs(struct page *page, const struct findings *findings)
+{
+    const struct job *job = findings->job;
+    const struct result *best = fastest(findings, 0, MEAN_JOB);
+    page_more(page, "Jobs arrive for %s, so what counts is their mean time: %s under %s. ",
+              show_time(job_batch_arrival(job, job->batch_count - 1)).text,
+              show_time(mean_of(best, MEAN_JOB)).text, best->policy);
+    if (findings->result_count > 1)
+        compare_with_first(page, findings, best, MEAN_JOB);
+    page_more(page, "The table's time and bound are those of the last job's end.");
+}
+
+static void add_verdict(struct page *page, const struct findings *findings)
+{
+    const struct result *best = fastest(findings, 0, MAKESPAN);
+    double time = mean_of(best, MAKESPAN), bound = mean_of(best, LOWER_BOUND);
+    page_paragraph(page, "%s", "");
+    page_mark_finding(page);
+    if (!findings->bound) {
+        page_more(page,
+                  "In any order, these reads need %s: the time of the busiest disk, link or "
+                  "worker.",
+                  show_time(bound).text);
+        return;
+    }
+    if (mean_of(best, LOST_BYTES) > 0)
+        page_more(page, "%s of the data is lost under %s, and the times are of the rest. ",
+                  show_bytes(mean_of(best, LOST_BYTES)).text, best->policy);
+    if (arrivals_dominate(findings)) {
+        judge_by_jobs(page, findings);
+        return;
+    }
+    if (findings->result_count > 1)
+        compare_with_first(page, findings, best, MAKESPAN);
+    if (bound == 0 && time > 0) {
+        page_more(page, "There is no lower bound, since every task could be lost.");
+        return;
+    }
+    page_more(page, "No scheduler could end before %s, so ", show_time(bound).text);
+    if (time - bound <= 0.0005 * time)
+        page_more(page, "none can improve on %s. ", best->policy);
+    else
+        page_more(page, "a better one than %s would save at most %s. ", best->policy,
+                  show_share(1 - bound / time).text);
+    char *cause = bound_in_words(findings->bound, findings->cluster->disk_count,
+                                 findings->cluster->store_count > 0);
+    page_more(page, "That bound comes from %s.", cause);
+    free(cause);
+}
+
+static void add_bottlenecks(struct page *page, const struct findings *findings)
+{
+    page_heading(page, "Bottleneck%s", findings->results[0].runs > 1 ? " in the first run" : "");
+    for (uint32_t i = 0; i < findings->result_count; i++) {
+        const struct result *result = &findings->results[i];
+        char *words = bottleneck_in_words(&result->bottleneck, findings->data, findings->cluster,
+                                          result->samples[MAKESPAN][0]);
+        page_item(page, "%s: %s.", result->policy, words);
+        free(words);
+    }
+}
+
+static void add_busiest_nodes(struct page *page, const struct findings *findings)
+{
+    enum { MOST_LISTED = 5 };
+    uint32_t nodes = findings->cluster->node_count;
+    uint32_t *order = falling_order(findings->results[0].served, nodes);
+    page_heading(page, "Bytes served by the busiest nodes");
+    if (findings->result_count > 1)
+        page_more(page, " under %s", findings->results[0].policy);
+    if (findings->results[0].runs > 1)
+        page_more(page, ", in the first run");
+    page_table(page);
+    page_text_column(page, "node");
+    for (uint32_t i = 0; i < findings->result_count; i++)
+        page_number_column(page, findings->results[i].policy);
+    for (uint32_t row = 0; row < nodes && row < MOST_LISTED; row++) {
+        struct name_buffer room;
+        page_cell(page, "%s", dataset_node_name(findings->data, order[row], &room));
+        for (uint32_t i = 0; i < findings->result_count; i++)
+            page_cell(page, "%s", show_bytes(findings->results[i].served[order[row]]).text);
+    }
+    free(order);
+}
+
+void findings_describe(struct page *page, const struct findings *findings)
+{
+    if (findings->sweep) {
+        sweep_describe(page, findings);
+        return;
+    }
+    describe_job(page, findings);
+    add_table(page, findings);
+    add_verdict(page, findings);
+    page_diffusion(page, findings);
+    page_key_load(page, findings);
+    page_jobs(page, findings);
+    if (findings->job)
+        page_writes(page, findings->job, findings->results, findings->result_count);
+    if (findings->job)
+        page_consequences(page, findings->job, findings->results, findings->result_count);
+    if (findings->result_count > 1)
+        add_differences(page, findings);
+    add_bottlenecks(page, findings);
+    if (!findings_only_write(findings))
+        add_busiest_nodes(page, findings);
+    page_assumptions(page, findings->settings, findings->data);
+    if (findings->job)
+        page_item(page, "The %s, and nothing is in the page cache.",
+                  findings->job->batch_count > 1 ? "jobs have the cluster to themselves"
+                                                 : "job has the cluster to itself");
+}

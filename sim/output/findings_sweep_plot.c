@@ -1,0 +1,226 @@
+/* Time against the varied setting that has the most values, in a panel for each combination of the
+ * others. */
+#include <math.h>
+
+#include "base/order.h"
+#include "base/words.h"
+#include "output/chart.h"
+#include "output/findings_sweep.h"
+#include "output/sentences.h"
+
+enum { MOST_PANELS = 12 };
+
+struct abscissa {
+    uint32_t varied, count;
+    uint32_t stride;    /* between points that differ only by one step along it */
+    uint32_t *order;    /* [count]: the values from left to right */
+    double *x;          /* [count], in that order */
+    const char **names; /* [count]; NULL when the values are numbers */
+    char *label;
+};
+
+static uint32_t longest_setting(const struct sweep *sweep)
+{
+    uint32_t longest = 0;
+    for (uint32_t i = 1; i < sweep->varied_count; i++)
+        if (sweep->varied[i].value_count > sweep->varied[longest].value_count)
+            longest = i;
+    return longest;
+}
+
+static uint32_t panel_count(const struct sweep *sweep)
+{
+    return sweep->point_count / sweep->varied[longest_setting(sweep)].value_count;
+}
+
+void sweep_check_plot(const struct sweep *sweep)
+{
+    if (sweep->varied_count > 0 && panel_count(sweep) > MOST_PANELS)
+        fail_usage(
+            "the plot would need %u panels, and %d fit; vary less, or plot the --csv yourself",
+            panel_count(sweep), MOST_PANELS);
+}
+
+static const struct point *point_at(const struct sweep *sweep, const struct abscissa *along,
+                                    uint32_t panel, uint32_t value)
+{
+    return &sweep->points[(panel / along->stride * along->count + value) * along->stride +
+                          panel % along->stride];
+}
+
+/* The values as numbers, in the unit of the first that is not 0. Gives that unit, or NULL if they
+ * are not all quantities. */
+static const char *read_numbers(const struct sweep *sweep, const struct abscissa *along,
+                                double *numbers)
+{
+    const char *unit = NULL, *name = sweep->varied[along->varied].name;
+    double scale = 0;
+    for (uint32_t i = 0; i < along->count; i++) {
+        const struct point *point = point_at(sweep, along, 0, i);
+        const char *typed = point->values[along->varied];
+        char *rest;
+        numbers[i] = strtod(typed, &rest);
+        double stated = statement_number(&point->settings, name);
+        if (strspn(typed, "0123456789.") == 0 || !isfinite(numbers[i]) || strpbrk(rest, ",.:@"))
+            return NULL;
+        if (numbers[i] == 0)
+            continue;
+        if (!unit) {
+            unit = rest;
+            scale = stated > 0 ? numbers[i] / stated : 0;
+        } else if (strcmp(unit, rest) != 0) {
+            numbers[i] = stated * scale;
+        }
+        if (numbers[i] == 0)
+            return NULL;
+    }
+    return unit ? unit + strspn(unit, " ") : "";
+}
+
+static struct abscissa abscissa_of(const struct sweep *sweep)
+{
+    struct abscissa along = {.varied = longest_setting(sweep), .stride = 1};
+    const char *name = sweep->varied[along.varied].name;
+    along.count = sweep->varied[along.varied].value_count;
+    for (uint32_t later = along.varied + 1; later < sweep->varied_count; later++)
+        along.stride *= sweep->varied[later].value_count;
+    double *numbers = NEW(double, along.count);
+    const char *unit = along.count > 1 ? read_numbers(sweep, &along, numbers) : NULL;
+    along.label = unit && *unit ? text_format("%s (%s)", name, unit) : text_copy(name);
+    along.names = unit ? NULL : NEW(const char *, along.count);
+    for (uint32_t i = 0; along.names && i < along.count; i++) {
+        numbers[i] = i;
+        along.names[i] = point_at(sweep, &along, 0, i)->values[along.varied];
+    }
+    uint32_t *falling = falling_order(numbers, along.count);
+    along.order = NEW(uint32_t, along.count);
+    along.x = NEW(double, along.count);
+    for (uint32_t i = 0; i < along.count; i++) {
+        along.order[i] = falling[along.count - 1 - i];
+        along.x[i] = numbers[along.order[i]];
+    }
+    free(falling);
+    free(numbers);
+    return along;
+}
+
+static struct axis x_axis(const struct abscissa *along)
+{
+    if (along->names)
+        return (struct axis){along->label, .names = along->names, .name_count = along->count};
+    const double *x = along->x, first = x[0], last = x[along->count - 1];
+    double middle = (x[(along->count - 1) / 2] + x[along->count / 2]) / 2;
+    bool whole = true;
+    for (uint32_t i = 0; i < along->count; i++)
+        whole &= x[i] == floor(x[i]);
+    /* Logarithmic if the values lie nearer to equal ratios than to equal steps. */
+    bool by_ratio =
+        first > 0 && last >= 8 * first && middle < (sqrt(first * last) + (first + last) / 2) / 2;
+    return (struct axis){along->label, .logarithmic = by_ratio, .whole = whole};
+}
+
+/* The series owns `y`, and its intervals lie in the same array. */
+static struct series series_of(const struct sweep *sweep, const struct abscissa *along,
+                               uint32_t panel, uint32_t policy, enum metric metric)
+{
+    size_t count = along->count;
+    double *y = NEW(double, 3 * count), *low = y + count, *high = low + count;
+    for (uint32_t i = 0; i < count; i++) {
+        const struct result *result =
+            &point_at(sweep, along, panel, along->order[i])->comparison.results[policy];
+        y[i] = result->estimates[metric].mean;
+        low[i] = result->runs > 1 ? result->estimates[metric].low : NAN;
+        high[i] = result->runs > 1 ? result->estimates[metric].high : NAN;
+    }
+    return (struct series){sweep->points[0].comparison.results[policy].policy,
+                           along->names ? MARK_BARS : MARK_POINTS,
+                           policy,
+                           count,
+                           along->x,
+                           y,
+                           low,
+                           high};
+}
+
+static char *panel_title(const struct sweep *sweep, const struct abscissa *along, uint32_t panel)
+{
+    char *title = NULL;
+    for (uint32_t i = 0; i < sweep->varied_count; i++)
+        if (i != along->varied)
+            text_extend(&title, "%s%s %s", title ? ", " : "", sweep->varied[i].name,
+                        point_at(sweep, along, panel, 0)->values[i]);
+    return title;
+}
+
+static struct panel panel_of(const struct sweep *sweep, const struct abscissa *along,
+                             uint32_t panel, enum metric time, double top)
+{
+    uint32_t policies = sweep->points[0].comparison.policy_count, count = 0;
+    struct series *series = NEW(struct series, 2 * policies + 1);
+    for (uint32_t policy = 0; policy < policies; policy++) {
+        series[count++] = series_of(sweep, along, panel, policy, time);
+        if (along->names)
+            continue;
+        struct series line = series_of(sweep, along, panel, policy, time);
+        series[count++] = (struct series){NULL, MARK_LINE, policy, line.count, line.x, .y = line.y};
+    }
+    if (time == MAKESPAN) {
+        struct series bound = series_of(sweep, along, panel, 0, LOWER_BOUND);
+        series[count++] = (struct series){"lower bound", along->names ? MARK_BARS : MARK_DASHES,
+                                          policies,      bound.count,
+                                          bound.x,       .y = bound.y};
+    }
+    return (struct panel){panel_title(sweep, along, panel),
+                          x_axis(along),
+                          {time == MAKESPAN ? "job time (s)" : "mean job time (s)", .high = top},
+                          series,
+                          .series_count = count};
+}
+
+static double longest_time(const struct sweep *sweep, enum metric time)
+{
+    double longest = 0;
+    for (uint32_t point = 0; point < sweep->point_count; point++) {
+        const struct comparison *comparison = &sweep->points[point].comparison;
+        for (uint32_t i = 0; i < comparison->policy_count; i++)
+            longest = fmax(longest, comparison->results[i].estimates[time].high);
+    }
+    return longest;
+}
+
+void sweep_plot(struct easel easel, const struct sweep *sweep, enum metric time)
+{
+    struct abscissa along = abscissa_of(sweep);
+    uint32_t count = panel_count(sweep);
+    struct panel *panels = NEW(struct panel, count);
+    double top = 1.05 * longest_time(sweep, time);
+    for (uint32_t i = 0; i < count; i++)
+        panels[i] = panel_of(sweep, &along, i, time, top);
+    struct statement shared = sweep_shared_settings(sweep);
+    char *flags = settings_in_words(&shared, NO_BREAK);
+    char *caption = text_format(
+        "Means, with 95%% intervals where there are several runs. %s%s",
+        sweep_loses_data(sweep) ? "Some points lose data, and time only the rest. " : "", flags);
+    char *title = text_format("Job time against %s", sweep->varied[along.varied].name);
+    chart_show(&(struct chart){title, easel_stands_alone(easel) ? caption : NULL, panels, count,
+                               .columns = count == 4  ? 2
+                                          : count > 3 ? 3
+                                                      : 0},
+               easel);
+
+    for (uint32_t i = 0; i < count; i++) {
+        for (size_t series = 0; series < panels[i].series_count; series++)
+            free((void *)panels[i].series[series].y);
+        free((void *)panels[i].series);
+        free((void *)panels[i].title);
+    }
+    free(panels);
+    free(shared.items);
+    free(flags);
+    free(caption);
+    free(title);
+    free(along.order);
+    free(along.x);
+    free(along.names);
+    free(along.label);
+}

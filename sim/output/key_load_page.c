@@ -1,0 +1,31 @@
+#include "output/key_load_page.h"
+
+#include "base/units.h"
+#include "model/weights.h"
+
+void page_key_load(struct page *page, const struct findings *findings)
+{
+    const struct job *job = findings->job;
+    if (!job || !job->weight)
+        return;
+    bool is_drawn = job->scenario->subset.shape > 0;
+    page_heading(page, "The sub-dataset's bytes on the busiest node");
+    page_table(page);
+    page_text_column(page, "policy");
+    page_number_column(page, "load");
+    page_number_column(page, "x bound");
+    for (uint32_t i = 0; i < findings->result_count; i++) {
+        const struct estimate *estimates = findings->results[i].estimates;
+        double load = estimates[KEY_LOAD].mean, bound = estimates[KEY_LOAD_BOUND].mean;
+        page_cell(page, "%s", findings->results[i].policy);
+        page_cell(page, "%s", show_bytes(load).text);
+        page_cell(page, "%.2f", bound > 0 ? load / bound : 1);
+    }
+    page_paragraph(page, "%s %s in %s task%s. The bound is an even share, or the largest task.",
+                   is_drawn ? "The first run drew" : "The index finds",
+                   show_bytes(job_total_weight(job)).text, show_count(job->tasks.count).text,
+                   plural(job->tasks.count));
+    if (!job->compute)
+        page_more(page, " The times count only reading; give --compute to let these bytes take "
+                        "time.");
+}
