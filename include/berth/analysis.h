@@ -19,8 +19,8 @@
 
 #include <string.h>
 
-#include "detail/even_local.h"
-#include "detail/gamma_fit.h"
+#include "detail/analysis/even_local.h"
+#include "detail/analysis/gamma_fit.h"
 
 /* The largest shape of a node's Gamma distribution. */
 #define BERTH_MAX_SHAPE 1e12

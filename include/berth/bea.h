@@ -11,7 +11,7 @@
 #ifndef BERTH_BEA_H
 #define BERTH_BEA_H
 
-#include "detail/bond_tour.h"
+#include "detail/placement/bond_tour.h"
 
 typedef struct berth_bea_options {
     bool refine; /* then move columns and turn runs around while that raises the sum */

@@ -13,7 +13,7 @@
 #ifndef BERTH_BLOOM_H
 #define BERTH_BLOOM_H
 
-#include "detail/bloom_block.h"
+#include "detail/index/bloom_block.h"
 #include "detail/memory.h"
 
 #define BERTH_BLOOM_BLOCK_BYTES 32

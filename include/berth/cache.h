@@ -12,8 +12,8 @@
 #ifndef BERTH_CACHE_H
 #define BERTH_CACHE_H
 
-#include "detail/ring.h"
-#include "detail/slots.h"
+#include "detail/containers/hash_index.h"
+#include "detail/containers/ring.h"
 
 typedef enum berth_eviction {
     BERTH_EVICT_LRU,
@@ -45,7 +45,7 @@ typedef struct berthi_tier {
  * has been visited. Slot 0 is the head of the order, and alone in tier 0. */
 typedef struct berth_cache {
     berth_cache_options options_;
-    berthi_slots slots_;
+    berthi_hash_index slots_;
     berthi_link *order_; /* the next victim first; for SIEVE, the oldest */
     uint64_t *sizes_;
     berthi_tier *tiers_;
@@ -66,13 +66,13 @@ static inline bool berthi_cache_grow(berth_cache *cache, uint32_t capacity)
         BERTHI_REGROW(allocator, cache->tiers_, berthi_tier, count, &ok);
     if (cache->options_.eviction == BERTH_EVICT_RANDOM)
         BERTHI_REGROW(allocator, cache->members_, uint32_t, count, &ok);
-    return ok && berthi_slots_grow(allocator, &cache->slots_, capacity);
+    return ok && berthi_hash_index_grow(allocator, &cache->slots_, capacity);
 }
 
 static inline void berth_cache_free(berth_cache *cache)
 {
     const berth_allocator *allocator = &cache->options_.allocator;
-    berthi_slots_free(allocator, &cache->slots_);
+    berthi_hash_index_free(allocator, &cache->slots_);
     berthi_free(allocator, cache->order_);
     berthi_free(allocator, cache->sizes_);
     berthi_free(allocator, cache->tiers_);
@@ -100,7 +100,8 @@ static inline berth_status berth_cache_init(berth_cache *cache, const berth_cach
     made.options_ = *options;
     made.rng_ = berth_rng_seed(options->seed);
     uint32_t capacity = options->objects;
-    if (!berthi_cache_grow(&made, capacity ? capacity : berthi_slots_next_capacity(&made.slots_))) {
+    if (!berthi_cache_grow(&made,
+                           capacity ? capacity : berthi_hash_index_next_capacity(&made.slots_))) {
         berth_cache_free(&made);
         return BERTH_NO_MEMORY;
     }
@@ -125,7 +126,7 @@ static inline uint64_t berth_cache_bytes(const berth_cache *cache)
 /* Whether the object is there. This is not a use of it. */
 static inline bool berth_cache_has(const berth_cache *cache, uint64_t object)
 {
-    return berthi_slots_find(&cache->slots_, object) != 0;
+    return berthi_hash_index_find(&cache->slots_, object) != 0;
 }
 
 static inline void berthi_cache_leave_tier(berth_cache *cache, uint32_t at)
@@ -172,7 +173,7 @@ static inline void berthi_cache_promote(berth_cache *cache, uint32_t at)
 /* Use the object if it is there, and say whether it was: true is a hit. */
 static inline bool berth_cache_touch(berth_cache *cache, uint64_t object)
 {
-    uint32_t at = berthi_slots_find(&cache->slots_, object);
+    uint32_t at = berthi_hash_index_find(&cache->slots_, object);
     if (!at)
         return false;
     if (cache->options_.eviction == BERTH_EVICT_LRU) {
@@ -199,7 +200,7 @@ static inline void berthi_cache_drop(berth_cache *cache, uint32_t at)
     if (cache->hand_ == at)
         cache->hand_ = cache->order_[at].next;
     berthi_ring_remove(cache->order_, at);
-    berthi_slots_remove(&cache->slots_, at);
+    berthi_hash_index_remove(&cache->slots_, at);
     cache->bytes_ -= cache->sizes_[at];
 }
 
@@ -225,7 +226,7 @@ static inline void berthi_cache_evict(berth_cache *cache, uint32_t at)
 
 static inline void berthi_cache_insert(berth_cache *cache, uint64_t object, uint64_t bytes)
 {
-    uint32_t at = berthi_slots_add(&cache->slots_, object);
+    uint32_t at = berthi_hash_index_add(&cache->slots_, object);
     cache->sizes_[at] = bytes;
     cache->bytes_ += bytes;
     if (cache->options_.eviction == BERTH_EVICT_LFU)
@@ -245,14 +246,15 @@ static inline void berthi_cache_insert(berth_cache *cache, uint64_t object, uint
  */
 static inline berth_status berth_cache_admit(berth_cache *cache, uint64_t object, uint64_t bytes)
 {
-    const berthi_slots *slots = &cache->slots_;
+    const berthi_hash_index *slots = &cache->slots_;
     uint64_t limit = cache->options_.bytes ? cache->options_.bytes : UINT64_MAX;
     if (berth_cache_has(cache, object))
         return BERTH_OK;
     if (bytes > limit)
         return BERTH_TOO_LARGE;
     if (slots->count == slots->capacity && cache->bytes_ <= limit - bytes &&
-        !cache->options_.objects && !berthi_cache_grow(cache, berthi_slots_next_capacity(slots)))
+        !cache->options_.objects &&
+        !berthi_cache_grow(cache, berthi_hash_index_next_capacity(slots)))
         return BERTH_NO_MEMORY;
     while (slots->count == slots->capacity || cache->bytes_ > limit - bytes)
         berthi_cache_evict(cache, berthi_cache_victim(cache));
@@ -263,7 +265,7 @@ static inline berth_status berth_cache_admit(berth_cache *cache, uint64_t object
 /* Take an object out, and say whether it was there. This is not an eviction. */
 static inline bool berth_cache_remove(berth_cache *cache, uint64_t object)
 {
-    uint32_t at = berthi_slots_find(&cache->slots_, object);
+    uint32_t at = berthi_hash_index_find(&cache->slots_, object);
     if (at)
         berthi_cache_drop(cache, at);
     return at != 0;

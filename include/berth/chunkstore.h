@@ -18,8 +18,8 @@
 #ifndef BERTH_CHUNKSTORE_H
 #define BERTH_CHUNKSTORE_H
 
-#include "detail/chunk_cache.h"
-#include "detail/io_posix.h"
+#include "detail/store/chunk_cache.h"
+#include "detail/store/io_posix.h"
 
 typedef struct berth_store_options {
     const char *method;             /* "posix", "null", or the name of one below; NULL: "posix" */

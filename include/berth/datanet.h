@@ -9,8 +9,8 @@
 #ifndef BERTH_DATANET_H
 #define BERTH_DATANET_H
 
-#include "detail/task_holders.h"
-#include "detail/task_queues.h"
+#include "detail/dispatch/task_holders.h"
+#include "detail/dispatch/task_queues.h"
 
 typedef struct berthi_weighed {
     uint64_t weight;
@@ -24,11 +24,11 @@ typedef struct berthi_datanet {
     berthi_pool pool;
     berthi_holders holders;
     berthi_weighed *ranked;
-    uint32_t *rank;       /* by task */
-    berthi_marks waiting; /* by rank */
-    berthi_queues lists;  /* of ranks, by node */
-    uint64_t *load;       /* by node: of its running and finished tasks */
-    uint64_t total;       /* of the tasks that are not held, less the loads of absent nodes */
+    uint32_t *rank;        /* by task */
+    berthi_bitset waiting; /* by rank */
+    berthi_queues lists;   /* of ranks, by node */
+    uint64_t *load;        /* by node: of its running and finished tasks */
+    uint64_t total;        /* of the tasks that are not held, less the loads of absent nodes */
     uint32_t present_workers;
 } berthi_datanet;
 
@@ -102,7 +102,7 @@ static inline berth_status berthi_datanet_prepare(void *state,
     uint32_t count = pool->tasks.count, nodes = pool->layout.node_count;
     net->ranked = BERTHI_TAKE(&pool->memory, berthi_weighed, count);
     net->rank = BERTHI_TAKE(&pool->memory, uint32_t, count);
-    net->waiting = berthi_marks_make(&pool->memory, count, !options->hold);
+    net->waiting = berthi_bitset_make(&pool->memory, count, !options->hold);
     net->lists = berthi_queues_open(pool, net->holders.node, net->holders.start[count], nodes);
     net->load = BERTHI_TAKE_ZEROED(&pool->memory, uint64_t, nodes);
     if (pool->memory.failed)
@@ -130,7 +130,7 @@ static inline berth_status berthi_datanet_prepare(void *state,
  * without `rank` the ranks themselves. A list keeps a mark until a search finds it out of date. */
 typedef struct berthi_menu {
     const uint32_t *rank;
-    berthi_marks *marks;
+    berthi_bitset *marks;
     uint32_t first, end;
 } berthi_menu;
 
@@ -148,9 +148,9 @@ static inline uint64_t berthi_menu_weight(const berthi_datanet *net, const berth
 static inline bool berthi_menu_waits(const berthi_datanet *net, const berthi_menu *menu,
                                      uint32_t at)
 {
-    if (berthi_marks_has(&net->waiting, berthi_menu_rank(menu, at)))
+    if (berthi_bitset_has(&net->waiting, berthi_menu_rank(menu, at)))
         return true;
-    berthi_marks_clear(menu->marks, at);
+    berthi_bitset_clear(menu->marks, at);
     return false;
 }
 
@@ -158,7 +158,7 @@ static inline bool berthi_menu_waits(const berthi_datanet *net, const berthi_men
 static inline uint32_t berthi_menu_from(const berthi_datanet *net, const berthi_menu *menu,
                                         uint32_t at)
 {
-    while (at < menu->end && (at = berthi_marks_next(menu->marks, at)) < menu->end)
+    while (at < menu->end && (at = berthi_bitset_next(menu->marks, at)) < menu->end)
         if (berthi_menu_waits(net, menu, at))
             return at;
     return menu->end;
@@ -169,7 +169,7 @@ static inline uint32_t berthi_menu_before(const berthi_datanet *net, const berth
                                           uint32_t at)
 {
     do
-        at = berthi_marks_before(menu->marks, at);
+        at = berthi_bitset_before(menu->marks, at);
     while (!berthi_menu_waits(net, menu, at));
     return at;
 }
@@ -201,7 +201,7 @@ static inline berthi_menu berthi_datanet_menu(berthi_datanet *net, uint32_t node
     own.first = lists->front[node] = berthi_menu_from(net, &own, own.first);
     if (own.first < own.end)
         return own;
-    berthi_menu all = {NULL, &net->waiting, berthi_marks_next(&net->waiting, 0),
+    berthi_menu all = {NULL, &net->waiting, berthi_bitset_next(&net->waiting, 0),
                        net->pool.tasks.count};
     return all;
 }
@@ -210,7 +210,7 @@ static inline berthi_menu berthi_datanet_menu(berthi_datanet *net, uint32_t node
  * weights is nearer. */
 static inline uint64_t berthi_datanet_twice_gap(const berthi_datanet *net, uint32_t node)
 {
-    uint64_t crew = net->holders.crew_size[node], all = net->present_workers;
+    uint64_t crew = net->holders.worker_count[node], all = net->present_workers;
     uint64_t share = 2 * net->total / all * crew + (2 * net->total % all * crew + all - 1) / all;
     return share > 2 * net->load[node] ? share - 2 * net->load[node] : 0;
 }
@@ -249,7 +249,7 @@ static inline berth_answer berthi_datanet_choose(void *state, uint32_t worker, u
     berthi_menu menu = berthi_datanet_menu(net, node);
     uint32_t at = berthi_menu_nearest(net, &menu, berthi_datanet_twice_gap(net, node));
     uint32_t rank = berthi_menu_rank(&menu, at);
-    berthi_marks_clear(&net->waiting, rank);
+    berthi_bitset_clear(&net->waiting, rank);
     net->ranked[rank].runner = node;
     net->load[node] += net->ranked[rank].weight;
     return berthi_answer(net->ranked[rank].task);
@@ -266,7 +266,7 @@ static inline void berthi_datanet_enlist(void *state, uint32_t task, bool failed
         net->load[own.runner] -= own.weight;
     if (!failed || net->pool.away[own.runner])
         net->total += own.weight;
-    berthi_marks_set(&net->waiting, rank);
+    berthi_bitset_set(&net->waiting, rank);
     for (uint32_t slot = holders->start[task]; slot < holders->start[task + 1]; slot++)
         berthi_queues_restore(&net->lists, holders->node[slot], rank);
 }
@@ -276,10 +276,10 @@ static inline void berthi_datanet_moved(void *state, uint32_t node)
     berthi_datanet *net = (berthi_datanet *)state;
     if (net->pool.away[node]) {
         net->total -= net->load[node];
-        net->present_workers -= net->holders.crew_size[node];
+        net->present_workers -= net->holders.worker_count[node];
     } else {
         net->total += net->load[node];
-        net->present_workers += net->holders.crew_size[node];
+        net->present_workers += net->holders.worker_count[node];
     }
 }
 

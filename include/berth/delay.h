@@ -10,16 +10,16 @@
 #ifndef BERTH_DELAY_H
 #define BERTH_DELAY_H
 
-#include "detail/racks.h"
-#include "detail/task_holders.h"
-#include "detail/task_queues.h"
+#include "detail/containers/racks.h"
+#include "detail/dispatch/task_holders.h"
+#include "detail/dispatch/task_queues.h"
 
 typedef struct berthi_delay {
     berthi_pool pool;
     berthi_holders holders;
     berthi_racks racks;
     berthi_queues by_node, by_rack; /* by_rack only if there are several racks */
-    berthi_marks any, homeless;     /* by task; a mark may be out of date */
+    berthi_bitset any, homeless;    /* by task; a mark may be out of date */
     double wait[3];                 /* by berth_distance */
     bool started;
     berth_distance reach; /* how far from its data a task may go */
@@ -45,11 +45,11 @@ static inline bool berthi_delay_held(const berthi_delay *delay, uint32_t task, u
     return false;
 }
 
-static inline uint32_t berthi_delay_pop(berthi_delay *delay, berthi_marks *marks)
+static inline uint32_t berthi_delay_pop(berthi_delay *delay, berthi_bitset *marks)
 {
     uint32_t task = 0;
-    while ((task = berthi_marks_next(marks, task)) != BERTH_NONE) {
-        berthi_marks_clear(marks, task);
+    while ((task = berthi_bitset_next(marks, task)) != BERTH_NONE) {
+        berthi_bitset_clear(marks, task);
         if (berthi_pool_waits(&delay->pool, task))
             break;
     }
@@ -117,9 +117,9 @@ static inline void berthi_delay_enlist(void *state, uint32_t task, bool failed, 
     /* Spark stops waiting for a job that has run out of tasks; new work is a new job. */
     if (delay->pool.waiting == 1)
         berthi_delay_restart(delay, failed ? BERTH_OTHER_RACK : BERTH_SAME_NODE, now);
-    berthi_marks_set(&delay->any, task);
+    berthi_bitset_set(&delay->any, task);
     if (!berthi_delay_held(delay, task, BERTH_NONE))
-        berthi_marks_set(&delay->homeless, task);
+        berthi_bitset_set(&delay->homeless, task);
     for (uint32_t slot = holders->start[task]; slot < holders->start[task + 1]; slot++) {
         berthi_queues_restore(&delay->by_node, holders->node[slot], task);
         if (delay->racks.count > 1)
@@ -135,7 +135,7 @@ static inline void berthi_delay_moved(void *state, uint32_t node)
         if (!berthi_pool_waits(&delay->pool, task))
             continue;
         if (delay->pool.away[node])
-            berthi_marks_set(&delay->homeless, task);
+            berthi_bitset_set(&delay->homeless, task);
         else if (delay->racks.count > 1)
             berthi_queues_restore(&delay->by_rack, delay->racks.of_node[node], task);
     }
@@ -174,13 +174,13 @@ static inline berth_status berthi_delay_prepare(void *state, const berth_dispatc
     delay->racks =
         berthi_racks_make(&pool->memory, pool->layout.node_rack, pool->layout.node_count);
     delay->by_node = berthi_queues_make(pool, start, delay->holders.node, pool->layout.node_count);
-    delay->any = berthi_marks_make(&pool->memory, pool->tasks.count, !options->hold);
-    delay->homeless = berthi_marks_make(&pool->memory, pool->tasks.count, false);
+    delay->any = berthi_bitset_make(&pool->memory, pool->tasks.count, !options->hold);
+    delay->homeless = berthi_bitset_make(&pool->memory, pool->tasks.count, false);
     if (pool->memory.failed)
         return BERTH_NO_MEMORY;
     for (uint32_t task = 0; task < pool->waiting; task++)
         if (start[task] == start[task + 1])
-            berthi_marks_set(&delay->homeless, task);
+            berthi_bitset_set(&delay->homeless, task);
     if (delay->racks.count > 1)
         berthi_delay_queue_racks(delay);
     return BERTH_OK;

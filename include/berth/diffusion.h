@@ -22,7 +22,7 @@
 #ifndef BERTH_DIFFUSION_H
 #define BERTH_DIFFUSION_H
 
-#include "detail/window.h"
+#include "detail/dispatch/window.h"
 #include "fifo.h"
 
 typedef struct berthi_diffusion {

@@ -12,8 +12,8 @@
 #ifndef BERTH_DIRECTORY_H
 #define BERTH_DIRECTORY_H
 
-#include "detail/ring.h"
-#include "detail/slots.h"
+#include "detail/containers/hash_index.h"
+#include "detail/containers/ring.h"
 
 typedef struct berth_directory_options {
     berth_allocator allocator;
@@ -22,7 +22,7 @@ typedef struct berth_directory_options {
 /* A slot's key is its node and its block. Each array of links has the heads, and then the slots. */
 typedef struct berth_directory {
     berth_allocator allocator_;
-    berthi_slots slots_;
+    berthi_hash_index slots_;
     berthi_link *by_block_, *by_node_;
     uint32_t block_count_, node_count_;
 } berth_directory;
@@ -30,18 +30,18 @@ typedef struct berth_directory {
 static inline bool berthi_directory_grow(berth_directory *directory)
 {
     const berth_allocator *allocator = &directory->allocator_;
-    uint32_t capacity = berthi_slots_next_capacity(&directory->slots_);
+    uint32_t capacity = berthi_hash_index_next_capacity(&directory->slots_);
     size_t slots = (size_t)capacity + 1;
     bool ok = true;
     BERTHI_REGROW(allocator, directory->by_block_, berthi_link, directory->block_count_ + slots,
                   &ok);
     BERTHI_REGROW(allocator, directory->by_node_, berthi_link, directory->node_count_ + slots, &ok);
-    return ok && berthi_slots_grow(allocator, &directory->slots_, capacity);
+    return ok && berthi_hash_index_grow(allocator, &directory->slots_, capacity);
 }
 
 static inline void berth_directory_free(berth_directory *directory)
 {
-    berthi_slots_free(&directory->allocator_, &directory->slots_);
+    berthi_hash_index_free(&directory->allocator_, &directory->slots_);
     berthi_free(&directory->allocator_, directory->by_block_);
     berthi_free(&directory->allocator_, directory->by_node_);
     BERTHI_ZERO(*directory);
@@ -80,7 +80,7 @@ static inline berth_status berth_directory_init(berth_directory *directory, uint
 static inline bool berth_directory_has(const berth_directory *directory, uint32_t node,
                                        uint32_t block)
 {
-    return berthi_slots_find(&directory->slots_, berthi_pair_key(node, block)) != 0;
+    return berthi_hash_index_find(&directory->slots_, berthi_pair_key(node, block)) != 0;
 }
 
 /* Record a copy, unless it is known already.
@@ -98,7 +98,7 @@ static inline berth_status berth_directory_add(berth_directory *directory, uint3
         return BERTH_OK;
     if (directory->slots_.count == directory->slots_.capacity && !berthi_directory_grow(directory))
         return BERTH_NO_MEMORY;
-    uint32_t at = berthi_slots_add(&directory->slots_, berthi_pair_key(node, block));
+    uint32_t at = berthi_hash_index_add(&directory->slots_, berthi_pair_key(node, block));
     berthi_ring_append(directory->by_block_, block, directory->block_count_ + at);
     berthi_ring_append(directory->by_node_, node, directory->node_count_ + at);
     return BERTH_OK;
@@ -107,12 +107,12 @@ static inline berth_status berth_directory_add(berth_directory *directory, uint3
 /* Forget a copy, and say whether it was known. */
 static inline bool berth_directory_remove(berth_directory *directory, uint32_t node, uint32_t block)
 {
-    uint32_t at = berthi_slots_find(&directory->slots_, berthi_pair_key(node, block));
+    uint32_t at = berthi_hash_index_find(&directory->slots_, berthi_pair_key(node, block));
     if (!at)
         return false;
     berthi_ring_remove(directory->by_block_, directory->block_count_ + at);
     berthi_ring_remove(directory->by_node_, directory->node_count_ + at);
-    berthi_slots_remove(&directory->slots_, at);
+    berthi_hash_index_remove(&directory->slots_, at);
     return true;
 }
 

@@ -12,9 +12,9 @@
 #ifndef BERTH_DRAW_H
 #define BERTH_DRAW_H
 
-#include "detail/draw_matrix.h"
-#include "detail/mover.h"
-#include "detail/odpa.h"
+#include "detail/placement/draw_matrix.h"
+#include "detail/placement/mover.h"
+#include "detail/placement/odpa.h"
 
 static inline uint32_t berth_draw_count(const berth_grouping *grouping)
 {
@@ -207,13 +207,13 @@ static inline berth_status berth_draw(const berth_layout *layout, const berth_wo
     if (status != BERTH_OK)
         return status;
     berth_draw_step_options step = {scratch.allocator};
-    berthi_crews crews = berthi_crews_make(&scratch, layout, workers);
+    berthi_workers_by_node by_node = berthi_workers_by_node_make(&scratch, layout, workers);
     uint32_t count = berth_draw_count(grouping), size = 0;
     uint32_t *nodes = BERTHI_TAKE(&scratch, uint32_t, layout->node_count);
     uint32_t *blocks = BERTHI_TAKE(&scratch, uint32_t, count);
     uint32_t *place = BERTHI_TAKE(&scratch, uint32_t, count);
     for (uint32_t node = 0; !scratch.failed && node < layout->node_count; node++)
-        if (berthi_crew_size(&crews, node))
+        if (berthi_node_worker_count(&by_node, node))
             nodes[size++] = node;
     if (!scratch.failed && count > 0)
         scratch.failed = berth_draw_order(grouping, &step, blocks) != BERTH_OK ||

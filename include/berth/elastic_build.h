@@ -21,7 +21,7 @@
 
 #include <errno.h>
 
-#include "detail/elastic_tally.h"
+#include "detail/index/elastic_tally.h"
 #include "elastic_map.h"
 
 /* A budget that is enough for any block whose records span less than 2^49 bytes. */

@@ -18,7 +18,7 @@
 
 #include <math.h>
 
-#include "detail/elastic_format.h"
+#include "detail/index/elastic_format.h"
 #include "layout.h"
 
 /* Blocks are numbered through all files, and a file has ceil(bytes / block_bytes) of them. */

@@ -7,7 +7,7 @@
 #ifndef BERTH_FIFO_H
 #define BERTH_FIFO_H
 
-#include "detail/pool.h"
+#include "detail/dispatch/pool.h"
 
 typedef struct berthi_fifo {
     berthi_pool pool;

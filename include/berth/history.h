@@ -16,7 +16,7 @@
 #ifndef BERTH_HISTORY_H
 #define BERTH_HISTORY_H
 
-#include "detail/lists.h"
+#include "detail/containers/lists.h"
 #include "layout.h"
 
 /* Job j reads the files read_file[read_start[j]] up to read_file[read_start[j + 1]], and may name

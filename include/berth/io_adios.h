@@ -27,7 +27,7 @@
 #include <adios.h>
 #include <adios_read.h>
 
-#include "detail/io_posix.h"
+#include "detail/store/io_posix.h"
 
 /* ADIOS keeps global state, so a process has one of these, and its stores take turns. */
 typedef struct berth_adios {

@@ -13,7 +13,7 @@
 
 #include <mpi.h>
 
-#include "detail/io_posix.h"
+#include "detail/store/io_posix.h"
 
 static inline int berthi_mpi_error(int code)
 {

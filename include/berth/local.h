@@ -8,8 +8,8 @@
 #ifndef BERTH_LOCAL_H
 #define BERTH_LOCAL_H
 
-#include "detail/marks.h"
-#include "detail/task_holders.h"
+#include "detail/containers/bitset.h"
+#include "detail/dispatch/task_holders.h"
 #include "rng.h"
 
 typedef struct berthi_card {

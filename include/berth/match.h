@@ -12,7 +12,7 @@
 #ifndef BERTH_MATCH_H
 #define BERTH_MATCH_H
 
-#include "detail/match_unequal.h"
+#include "detail/match/unequal.h"
 #include "rng.h"
 #include "workers.h"
 
@@ -36,18 +36,18 @@ typedef struct berth_match_result {
 } berth_match_result;
 
 /* Count one block of a plan into result. */
-static inline void berthi_match_tally(const berth_layout *layout, const berthi_crews *crews,
-                                      const bool *limiting, uint32_t block, uint32_t worker,
-                                      berth_match_result *result)
+static inline void berthi_match_tally(const berth_layout *layout,
+                                      const berthi_workers_by_node *by_node, const bool *limiting,
+                                      uint32_t block, uint32_t worker, berth_match_result *result)
 {
     uint64_t bytes = berth_block_bytes(layout, block);
-    uint32_t home = berthi_crew_node(crews, worker);
+    uint32_t home = berthi_worker_node(by_node, worker);
     bool local = false, inside = false, outside = false;
     for (uint32_t r = layout->replica_start[block]; r < layout->replica_start[block + 1]; r++) {
         uint32_t node = layout->replica_node[r];
         local |= node == home;
         inside |= limiting[node];
-        outside |= !limiting[node] && berthi_crew_size(crews, node);
+        outside |= !limiting[node] && berthi_node_worker_count(by_node, node);
     }
     result->local_blocks += local;
     result->local_bytes += local ? bytes : 0;
@@ -57,7 +57,7 @@ static inline void berthi_match_tally(const berth_layout *layout, const berthi_c
 }
 
 static inline berth_match_result berthi_match_result(const berth_layout *layout,
-                                                     const berthi_crews *crews,
+                                                     const berthi_workers_by_node *by_node,
                                                      const uint32_t *worker_of_block,
                                                      const bool *limiting, uint64_t busiest)
 {
@@ -65,10 +65,11 @@ static inline berth_match_result berthi_match_result(const berth_layout *layout,
     BERTHI_ZERO(result);
     result.busiest_bytes = busiest;
     for (uint32_t block = 0; block < layout->block_count; block++)
-        berthi_match_tally(layout, crews, limiting, block, worker_of_block[block], &result);
+        berthi_match_tally(layout, by_node, limiting, block, worker_of_block[block], &result);
     for (uint32_t node = 0; node < layout->node_count; node++) {
         result.limiting_nodes += limiting[node];
-        result.allowed_bytes += limiting[node] ? berthi_crew_capacity(crews, node, busiest) : 0;
+        result.allowed_bytes +=
+            limiting[node] ? berthi_node_workers_capacity(by_node, node, busiest) : 0;
     }
     result.bound_bytes =
         result.total_bytes - result.stranded_bytes - (result.confined_bytes - result.allowed_bytes);
@@ -78,12 +79,12 @@ static inline berth_match_result berthi_match_result(const berth_layout *layout,
 /* Write the plan, and the cut unless limiting is NULL, and give the busiest worker's bytes. Nothing
  * is written if the scratch fails. */
 static inline uint64_t berthi_match_plan(berthi_scratch *scratch, const berth_layout *layout,
-                                         const berthi_crews *crews, berth_rng *rng,
+                                         const berthi_workers_by_node *by_node, berth_rng *rng,
                                          uint32_t *worker_of_block, bool *limiting)
 {
     berthi_sizes sizes = berthi_sizes_of(layout);
     berthi_equal equal =
-        berthi_equal_make(scratch, layout, crews, berthi_holdings_make(scratch, layout));
+        berthi_equal_make(scratch, layout, by_node, berthi_holdings_make(scratch, layout));
     if (sizes.smallest < sizes.largest) {
         berthi_unequal unequal;
         berthi_unequal_make(&unequal, scratch, &equal, sizes, rng);
@@ -133,14 +134,14 @@ static inline berth_status berth_match(const berth_layout *layout, const berth_w
         return BERTH_INVALID;
 
     berthi_scratch scratch = berthi_scratch_open(given.allocator);
-    berthi_crews crews = berthi_crews_make(&scratch, layout, workers);
+    berthi_workers_by_node by_node = berthi_workers_by_node_make(&scratch, layout, workers);
     bool *limiting = given.limiting;
     if (result && !limiting)
         limiting = BERTHI_TAKE(&scratch, bool, layout->node_count);
     uint64_t busiest =
-        berthi_match_plan(&scratch, layout, &crews, given.rng, worker_of_block, limiting);
+        berthi_match_plan(&scratch, layout, &by_node, given.rng, worker_of_block, limiting);
     if (result && !scratch.failed)
-        *result = berthi_match_result(layout, &crews, worker_of_block, limiting, busiest);
+        *result = berthi_match_result(layout, &by_node, worker_of_block, limiting, busiest);
     return berthi_scratch_close(&scratch);
 }
 

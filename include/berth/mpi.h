@@ -16,9 +16,9 @@
 #ifndef BERTH_MPI_H
 #define BERTH_MPI_H
 
-#include "detail/mpi_master.h"
-#include "detail/mpi_share.h"
-#include "detail/roll.h"
+#include "detail/mpi/host_lookup.h"
+#include "detail/mpi/master.h"
+#include "detail/mpi/share.h"
 #include "match.h"
 
 /* Room for a host name, a port and a terminator. */
@@ -84,7 +84,7 @@ typedef struct berthi_mpi_opening {
     berth_mpi_strangers strangers;
     char *hosts;
     uint32_t *rank_node;
-    berthi_roll roll;
+    berthi_host_lookup lookup;
     berth_locality index;
     berthi_ranges ranges;
 } berthi_mpi_opening;
@@ -139,28 +139,28 @@ static inline berth_status berthi_mpi_study(berthi_mpi_opening *opening, uint32_
     berthi_shared_measure(&opening->shared, &input->layout, &input->files, opening->ranges);
     opening->hosts = BERTHI_TAKE(&opening->scratch, char, (size_t)ranks *BERTH_MPI_HOST_SIZE);
     opening->rank_node = BERTHI_TAKE(&opening->scratch, uint32_t, ranks);
-    opening->roll = berthi_roll_make(&opening->scratch, input->layout.node_count, input->name_count,
-                                     input->name, input->name_node);
+    opening->lookup = berthi_host_lookup_make(&opening->scratch, input->layout.node_count,
+                                              input->name_count, input->name, input->name_node);
     return opening->scratch.failed ? BERTH_NO_MEMORY : BERTH_OK;
 }
 
-static inline void berthi_mpi_call_roll(berthi_mpi_opening *opening, uint32_t ranks)
+static inline void berthi_mpi_find_hosts(berthi_mpi_opening *opening, uint32_t ranks)
 {
     berth_mpi_strangers *strangers = &opening->strangers;
     uint32_t nodes = opening->input->layout.node_count, *node = opening->rank_node;
     for (uint32_t rank = 0; rank < ranks; rank++) {
         const char *host = opening->hosts + (size_t)rank * BERTH_MPI_HOST_SIZE;
-        node[rank] = berthi_roll_call(&opening->roll, host);
+        node[rank] = berthi_host_lookup_find(&opening->lookup, host);
         if (node[rank] == BERTH_NONE && strangers->first_rank == BERTH_NONE) {
             strangers->first_rank = rank;
             memcpy(strangers->first_host, host, BERTH_MPI_HOST_SIZE);
         }
     }
     for (uint32_t i = 0; i < nodes; i++)
-        opening->roll.machine[i] = berthi_roll_machine(&opening->roll, i);
+        opening->lookup.machine[i] = berthi_host_lookup_machine(&opening->lookup, i);
     for (uint32_t rank = 0; rank < ranks; rank++)
         node[rank] = node[rank] == BERTH_NONE ? nodes + strangers->count++
-                                              : opening->roll.machine[node[rank]];
+                                              : opening->lookup.machine[node[rank]];
     opening->shared.count[BERTHI_SHARED_NODES] = nodes + strangers->count;
     opening->shared.count[BERTHI_SHARED_RANKS] = ranks;
 }
@@ -179,7 +179,7 @@ static inline berth_status berthi_mpi_meet(const berth_mpi *job, berthi_mpi_open
     MPI_Gather(host, BERTH_MPI_HOST_SIZE, MPI_CHAR, opening->hosts, BERTH_MPI_HOST_SIZE, MPI_CHAR,
                job->root_, job->comm_);
     if (opening->input)
-        berthi_mpi_call_roll(opening, job->ranks.count);
+        berthi_mpi_find_hosts(opening, job->ranks.count);
     berth_mpi_strangers *strangers = &opening->strangers;
     MPI_Bcast(&strangers->count, 1, MPI_UINT32_T, job->root_, job->comm_);
     MPI_Bcast(&strangers->first_rank, 1, MPI_UINT32_T, job->root_, job->comm_);
@@ -201,7 +201,7 @@ static inline berth_status berthi_mpi_share(berth_mpi *job, berthi_mpi_opening *
         return status;
     if (input) {
         berthi_shared_fill(shared, &input->layout, &input->files, opening->ranges,
-                           opening->roll.machine);
+                           opening->lookup.machine);
         memcpy(shared->rank_node, opening->rank_node, job->ranks.count * sizeof(uint32_t));
     }
     berthi_shared_send(shared, job->root_, job->comm_);

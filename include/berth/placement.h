@@ -16,7 +16,7 @@
 
 #include <float.h>
 
-#include "detail/racks.h"
+#include "detail/containers/racks.h"
 #include "rng.h"
 
 typedef struct berth_placer_options {

@@ -10,7 +10,7 @@
 #ifndef BERTH_PROBABILITY_H
 #define BERTH_PROBABILITY_H
 
-#include "detail/lottery.h"
+#include "detail/dispatch/weighted_sample.h"
 
 typedef struct berthi_track_record {
     double seconds, bytes; /* of the node's finished tasks */
@@ -24,8 +24,8 @@ typedef struct berthi_stint {
 
 typedef struct berthi_probability {
     berthi_pool pool;
-    berthi_rivals rivals;
-    berthi_lottery lottery;
+    berthi_holder_loads holder_loads;
+    berthi_weighted_sample sample;
     berthi_track_record *record; /* by node */
     berthi_stint *stint;         /* by worker */
     double first_pace;           /* seconds a byte, of the first task to finish */
@@ -33,9 +33,9 @@ typedef struct berthi_probability {
 
 static inline void berthi_probability_weigh(berthi_probability *method, uint32_t node)
 {
-    method->rivals.load[node] = method->pool.away[node]
-                                    ? (double)INFINITY
-                                    : method->rivals.backlog[node] * method->record[node].pace;
+    method->holder_loads.load[node] =
+        method->pool.away[node] ? (double)INFINITY
+                                : method->holder_loads.backlog[node] * method->record[node].pace;
 }
 
 static inline berth_status berthi_probability_prepare(void *state,
@@ -43,10 +43,10 @@ static inline berth_status berthi_probability_prepare(void *state,
 {
     berthi_probability *method = (berthi_probability *)state;
     berthi_pool *pool = &method->pool;
-    berth_status status = berthi_rivals_make(&method->rivals, pool, pool->tasks.count);
+    berth_status status = berthi_holder_loads_make(&method->holder_loads, pool, pool->tasks.count);
     if (status != BERTH_OK)
         return status;
-    method->lottery = berthi_lottery_make(pool, &method->rivals, options->seed);
+    method->sample = berthi_weighted_sample_make(pool, &method->holder_loads, options->seed);
     method->record =
         BERTHI_TAKE_ZEROED(&pool->memory, berthi_track_record, pool->layout.node_count);
     method->stint = BERTHI_TAKE(&pool->memory, berthi_stint, pool->workers.count);
@@ -56,7 +56,7 @@ static inline berth_status berthi_probability_prepare(void *state,
     for (uint32_t worker = 0; worker < pool->workers.count; worker++)
         method->stint[worker] = idle;
     for (uint32_t node = 0; node < pool->layout.node_count; node++) {
-        uint32_t crew = method->rivals.holders.crew_size[node];
+        uint32_t crew = method->holder_loads.holders.worker_count[node];
         method->record[node].pace = crew ? 1.0 / crew : 0;
         berthi_probability_weigh(method, node);
     }
@@ -67,14 +67,14 @@ static inline berth_answer berthi_probability_choose(void *state, uint32_t worke
                                                      double now)
 {
     berthi_probability *method = (berthi_probability *)state;
-    berthi_rivals *rivals = &method->rivals;
-    berthi_lottery_expect(&method->lottery, berthi_pool_later_node(&method->pool, worker, 2),
-                          berthi_pool_later_node(&method->pool, worker, 4));
-    uint32_t list = rivals->backlog[node] > 0 ? node : rivals->nobody, room[3];
-    berthi_entry entry = berthi_lottery_draw(&method->lottery, list);
+    berthi_holder_loads *holder_loads = &method->holder_loads;
+    berthi_weighted_sample_expect(&method->sample, berthi_pool_later_node(&method->pool, worker, 2),
+                                  berthi_pool_later_node(&method->pool, worker, 4));
+    uint32_t list = holder_loads->backlog[node] > 0 ? node : holder_loads->nobody, room[3];
+    berthi_entry entry = berthi_weighted_sample_draw(&method->sample, list);
     const uint32_t *holder;
-    for (uint32_t i = berthi_entry_holders(rivals, entry, list, room, &holder); i-- > 0;) {
-        rivals->backlog[holder[i]]--;
+    for (uint32_t i = berthi_entry_holders(holder_loads, entry, list, room, &holder); i-- > 0;) {
+        holder_loads->backlog[holder[i]]--;
         berthi_probability_weigh(method, holder[i]);
     }
     berthi_stint stint = {now, entry.task};
@@ -86,15 +86,15 @@ static inline void berthi_probability_enlist(void *state, uint32_t task, bool fa
 {
     (void)failed, (void)now;
     berthi_probability *method = (berthi_probability *)state;
-    const berthi_holders *holders = &method->rivals.holders;
+    const berthi_holders *holders = &method->holder_loads.holders;
     for (uint32_t slot = holders->start[task]; slot < holders->start[task + 1]; slot++) {
         uint32_t node = holders->node[slot];
-        method->rivals.backlog[node]++;
+        method->holder_loads.backlog[node]++;
         berthi_probability_weigh(method, node);
-        berthi_lottery_cover(&method->lottery, node);
-        berthi_lottery_add(&method->lottery, node, task, slot);
+        berthi_weighted_sample_cover(&method->sample, node);
+        berthi_weighted_sample_add(&method->sample, node, task, slot);
     }
-    berthi_lottery_add_to_all(&method->lottery, task);
+    berthi_weighted_sample_add_to_all(&method->sample, task);
 }
 
 static inline void berthi_probability_finished(void *state, uint32_t task, uint32_t worker,
@@ -115,17 +115,17 @@ static inline void berthi_probability_finished(void *state, uint32_t task, uint3
     berthi_track_record *record = &method->record[node];
     record->seconds += seconds;
     record->bytes += bytes;
-    record->pace = record->seconds /
-                   (record->bytes * method->first_pace * method->rivals.holders.crew_size[node]);
+    record->pace = record->seconds / (record->bytes * method->first_pace *
+                                      method->holder_loads.holders.worker_count[node]);
     berthi_probability_weigh(method, node);
-    berthi_lottery_cover(&method->lottery, node);
+    berthi_weighted_sample_cover(&method->sample, node);
 }
 
 static inline void berthi_probability_moved(void *state, uint32_t node)
 {
     berthi_probability *method = (berthi_probability *)state;
     berthi_probability_weigh(method, node);
-    berthi_lottery_expire(&method->lottery);
+    berthi_weighted_sample_expire(&method->sample);
 }
 
 /* A berth_dispatch_open. It uses options->seed.

@@ -16,8 +16,8 @@
 
 #include <math.h>
 
+#include "detail/containers/ring.h"
 #include "detail/memory.h"
-#include "detail/ring.h"
 
 typedef struct berth_provisioner_options {
     uint32_t least_nodes;    /* nodes to have however short the queue */

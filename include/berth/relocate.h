@@ -11,14 +11,14 @@
 #ifndef BERTH_RELOCATE_H
 #define BERTH_RELOCATE_H
 
-#include "detail/heap.h"
-#include "detail/mover.h"
+#include "detail/containers/heap.h"
+#include "detail/placement/mover.h"
 #include "match.h"
 #include "optimal.h"
 
 typedef struct berthi_relocator {
     berthi_mover mover;
-    berthi_crews crews;
+    berthi_workers_by_node by_node;
     berthi_subset subset;
     uint32_t *block, *worker; /* by block of the subset */
     uint64_t *weight;         /* the same: how much it matters that the block stays */
@@ -35,7 +35,7 @@ static inline berthi_relocator berthi_relocator_make(berthi_scratch *scratch,
 {
     berthi_relocator relocator;
     relocator.mover = berthi_mover_make(scratch, layout, options, moves);
-    relocator.crews = berthi_crews_make(scratch, layout, workers);
+    relocator.by_node = berthi_workers_by_node_make(scratch, layout, workers);
     relocator.subset = berthi_subset_make(scratch, layout);
     relocator.block = BERTHI_TAKE(scratch, uint32_t, layout->block_count);
     relocator.worker = BERTHI_TAKE(scratch, uint32_t, layout->block_count);
@@ -75,8 +75,9 @@ static inline berth_status berthi_relocator_match(berthi_relocator *relocator,
 
 static inline void berthi_relocator_offer(berthi_relocator *relocator, uint32_t node)
 {
-    uint64_t crew = berthi_crew_size(&relocator->crews, node);
-    uint64_t quota = (relocator->subset.layout.block_count - 1) / relocator->crews.worker_count + 1;
+    uint64_t crew = berthi_node_worker_count(&relocator->by_node, node);
+    uint64_t quota =
+        (relocator->subset.layout.block_count - 1) / relocator->by_node.worker_count + 1;
     if (relocator->load[node] < quota * crew)
         berthi_heap_set(&relocator->open, node, (double)relocator->load[node] / (double)crew);
     else
@@ -90,7 +91,7 @@ static inline void berthi_relocator_send(berthi_relocator *relocator)
     berthi_heap *open = &relocator->open;
     for (uint32_t at = 0; at < relocator->subset.layout.block_count; at++) {
         uint32_t block = relocator->block[at];
-        uint32_t node = berthi_crew_node(&relocator->crews, relocator->worker[at]);
+        uint32_t node = berthi_worker_node(&relocator->by_node, relocator->worker[at]);
         if (berth_node_holds(&mover->layout, node, block))
             relocator->load[node]++;
         else if (mover->fixed[block])

@@ -18,7 +18,7 @@
 #ifndef BERTH_REPAIR_H
 #define BERTH_REPAIR_H
 
-#include "detail/repair_search.h"
+#include "detail/match/repair_search.h"
 #include "workers.h"
 
 typedef struct berth_repair {

@@ -15,7 +15,7 @@
 
 #include <math.h>
 
-#include "detail/scatter_spares.h"
+#include "detail/placement/scatter_spares.h"
 
 enum { BERTHI_SCATTER_ROUNDS = 4 };
 

@@ -7,31 +7,32 @@
 #ifndef BERTH_SLAM_H
 #define BERTH_SLAM_H
 
-#include "detail/slam_local.h"
-#include "detail/slam_remote.h"
+#include "detail/dispatch/slam_local.h"
+#include "detail/dispatch/slam_remote.h"
 
 typedef struct berthi_slam {
     berthi_pool pool;
-    berthi_rivals rivals;
+    berthi_holder_loads holder_loads;
     berthi_shelves shelves;
     berthi_remote remote;
 } berthi_slam;
 
 static inline void berthi_slam_weigh(berthi_slam *slam, uint32_t node)
 {
-    slam->rivals.load[node] = slam->pool.away[node] ? (double)INFINITY : slam->rivals.backlog[node];
+    slam->holder_loads.load[node] =
+        slam->pool.away[node] ? (double)INFINITY : slam->holder_loads.backlog[node];
 }
 
 static inline berth_status berthi_slam_prepare(void *state, const berth_dispatch_options *options)
 {
     (void)options;
     berthi_slam *slam = (berthi_slam *)state;
-    berth_status status = berthi_rivals_make(&slam->rivals, &slam->pool, 0);
+    berth_status status = berthi_holder_loads_make(&slam->holder_loads, &slam->pool, 0);
     if (status != BERTH_OK)
         return status;
-    for (uint32_t node = 0; node < slam->rivals.nobody; node++)
+    for (uint32_t node = 0; node < slam->holder_loads.nobody; node++)
         berthi_slam_weigh(slam, node);
-    slam->shelves = berthi_shelves_make(&slam->pool, &slam->rivals);
+    slam->shelves = berthi_shelves_make(&slam->pool, &slam->holder_loads);
     slam->remote = berthi_remote_make(&slam->pool, &slam->shelves);
     return BERTH_OK;
 }
@@ -42,18 +43,18 @@ static inline berth_answer berthi_slam_choose(void *state, uint32_t worker, uint
     (void)now;
     berthi_slam *slam = (berthi_slam *)state;
     berthi_shelves_expect(&slam->shelves, berthi_pool_later_node(&slam->pool, worker, 1));
-    berthi_rivals *rivals = &slam->rivals;
-    bool local = rivals->backlog[node] > 0;
-    berthi_entry entry =
-        local ? berthi_shelves_best(&slam->shelves, node)
-              : berthi_rivals_entry(rivals, berthi_remote_best(&slam->remote), BERTH_NONE);
+    berthi_holder_loads *holder_loads = &slam->holder_loads;
+    bool local = holder_loads->backlog[node] > 0;
+    berthi_entry entry = local ? berthi_shelves_best(&slam->shelves, node)
+                               : berthi_holder_loads_entry(
+                                     holder_loads, berthi_remote_best(&slam->remote), BERTH_NONE);
     uint32_t room[3];
     const uint32_t *holder;
-    for (uint32_t i =
-             berthi_entry_holders(rivals, entry, local ? node : rivals->nobody, room, &holder);
+    for (uint32_t i = berthi_entry_holders(holder_loads, entry, local ? node : holder_loads->nobody,
+                                           room, &holder);
          i-- > 0;) {
         berthi_ranking_lower(&slam->shelves.ranking, holder[i]);
-        rivals->load[holder[i]]--;
+        holder_loads->load[holder[i]]--;
     }
     return berthi_answer(entry.task);
 }
@@ -62,12 +63,12 @@ static inline void berthi_slam_enlist(void *state, uint32_t task, bool failed, d
 {
     (void)failed, (void)now;
     berthi_slam *slam = (berthi_slam *)state;
-    const berthi_holders *holders = &slam->rivals.holders;
+    const berthi_holders *holders = &slam->holder_loads.holders;
     for (uint32_t slot = holders->start[task]; slot < holders->start[task + 1]; slot++) {
         uint32_t node = holders->node[slot];
         berthi_shelves_add(&slam->shelves, task, slot);
         berthi_ranking_raise(&slam->shelves.ranking, node);
-        slam->rivals.load[node]++;
+        slam->holder_loads.load[node]++;
         berthi_remote_raise(&slam->remote, node);
     }
     berthi_remote_add(&slam->remote, task);

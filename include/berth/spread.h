@@ -9,7 +9,7 @@
 #ifndef BERTH_SPREAD_H
 #define BERTH_SPREAD_H
 
-#include "detail/flow.h"
+#include "detail/match/flow.h"
 
 typedef struct berth_spread_options {
     const double *node_rate; /* [node_count], bytes a second: above 0, or INFINITY; NULL: 1 */

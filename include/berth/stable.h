@@ -12,8 +12,8 @@
 #define BERTH_STABLE_H
 
 #include "assign.h"
-#include "detail/market.h"
-#include "detail/offers.h"
+#include "detail/assign/transportation.h"
+#include "detail/containers/array_heap.h"
 
 typedef struct berthi_suitors {
     berthi_offer *untried; /* a heap of tasks for each node, keyed by their bytes there, negated */
@@ -22,12 +22,13 @@ typedef struct berthi_suitors {
     int64_t *accepted;     /* by task: the bytes of the best proposal so far */
 } berthi_suitors;
 
-static inline void berthi_suitors_list(berthi_suitors *suitors, const berthi_market *market)
+static inline void berthi_suitors_list(berthi_suitors *suitors,
+                                       const berthi_transportation *problem)
 {
-    for (uint32_t task = 0; task < market->task_count; task++) {
-        for (size_t pair = market->start[task]; pair < market->start[task + 1]; pair++) {
-            uint32_t node = market->node[pair];
-            berthi_offer offer = {-market->bytes[pair], task};
+    for (uint32_t task = 0; task < problem->task_count; task++) {
+        for (size_t pair = problem->start[task]; pair < problem->start[task + 1]; pair++) {
+            uint32_t node = problem->node[pair];
+            berthi_offer offer = {-problem->bytes[pair], task};
             suitors->untried[suitors->start[node] + suitors->left[node]++] = offer;
         }
     }
@@ -39,7 +40,7 @@ static inline void berthi_suitors_propose(berthi_suitors *suitors, uint32_t node
 {
     while (node != BERTH_NONE && suitors->left[node] > 0) {
         berthi_offer best =
-            berthi_offers_pop(suitors->untried + suitors->start[node], suitors->left[node]--);
+            berthi_array_heap_pop(suitors->untried + suitors->start[node], suitors->left[node]--);
         if (-best.key <= suitors->accepted[best.id])
             continue;
         uint32_t loser = node_of_task[best.id];
@@ -49,21 +50,21 @@ static inline void berthi_suitors_propose(berthi_suitors *suitors, uint32_t node
     }
 }
 
-static inline void berthi_stable_solve(berthi_scratch *scratch, const berthi_market *market,
-                                       uint32_t *node_of_task)
+static inline void berthi_stable_solve(berthi_scratch *scratch,
+                                       const berthi_transportation *problem, uint32_t *node_of_task)
 {
     berthi_suitors suitors;
-    suitors.untried = BERTHI_TAKE(scratch, berthi_offer, market->start[market->task_count]);
-    suitors.start = berthi_market_runs(scratch, market);
-    suitors.left = BERTHI_TAKE_ZEROED(scratch, uint32_t, market->node_count);
-    suitors.accepted = BERTHI_TAKE_ZEROED(scratch, int64_t, market->task_count);
+    suitors.untried = BERTHI_TAKE(scratch, berthi_offer, problem->start[problem->task_count]);
+    suitors.start = berthi_transportation_runs(scratch, problem);
+    suitors.left = BERTHI_TAKE_ZEROED(scratch, uint32_t, problem->node_count);
+    suitors.accepted = BERTHI_TAKE_ZEROED(scratch, int64_t, problem->task_count);
     if (scratch->failed)
         return;
-    berthi_suitors_list(&suitors, market);
-    memset(node_of_task, 0xff, market->task_count * sizeof *node_of_task);
-    for (uint32_t node = 0; node < market->node_count; node++) {
-        berthi_offers_arrange(suitors.untried + suitors.start[node], suitors.left[node]);
-        for (uint32_t place = 0; place < market->capacity[node] && suitors.left[node]; place++)
+    berthi_suitors_list(&suitors, problem);
+    memset(node_of_task, 0xff, problem->task_count * sizeof *node_of_task);
+    for (uint32_t node = 0; node < problem->node_count; node++) {
+        berthi_array_heap_arrange(suitors.untried + suitors.start[node], suitors.left[node]);
+        for (uint32_t place = 0; place < problem->capacity[node] && suitors.left[node]; place++)
             berthi_suitors_propose(&suitors, node, node_of_task);
     }
 }
@@ -86,8 +87,8 @@ static inline berth_status berth_assign_stable(const berth_layout *layout, const
                                                uint32_t *worker_of_task,
                                                berth_assign_result *result)
 {
-    return berthi_market_solve(berthi_stable_solve, layout, tasks, workers, options, worker_of_task,
-                               result);
+    return berthi_transportation_solve(berthi_stable_solve, layout, tasks, workers, options,
+                                       worker_of_task, result);
 }
 
 #endif

@@ -7,8 +7,8 @@
 #ifndef BERTH_STEAL_H
 #define BERTH_STEAL_H
 
-#include "detail/heap.h"
-#include "detail/loot.h"
+#include "detail/containers/heap.h"
+#include "detail/dispatch/steal_index.h"
 #include "match.h"
 #include "stable.h"
 
@@ -18,7 +18,7 @@ typedef struct berthi_steal {
     berthi_queues lists;   /* by worker */
     uint32_t *length;      /* by worker: its waiting tasks */
     berthi_heap longest;   /* by minus a length that may since have fallen */
-    berthi_loot loot;
+    berthi_steal_index steal_index;
 } berthi_steal;
 
 static inline uint32_t berthi_steal_victim(berthi_steal *steal)
@@ -40,7 +40,7 @@ static inline berth_answer berthi_steal_choose(void *state, uint32_t worker, uin
     uint32_t owner = worker, task = BERTH_NONE;
     if (steal->length[worker] == 0) {
         owner = berthi_steal_victim(steal);
-        task = berthi_loot_best(&steal->loot, owner, steal->length[owner], node);
+        task = berthi_steal_index_best(&steal->steal_index, owner, steal->length[owner], node);
     }
     steal->length[owner]--;
     return berthi_answer(
@@ -53,7 +53,7 @@ static inline void berthi_steal_enlist(void *state, uint32_t task, bool failed, 
     berthi_steal *steal = (berthi_steal *)state;
     uint32_t owner = steal->owner[task];
     berthi_queues_restore(&steal->lists, owner, task);
-    berthi_loot_restore(&steal->loot, owner, task);
+    berthi_steal_index_restore(&steal->steal_index, owner, task);
     berthi_heap_set(&steal->longest, owner, -(double)++steal->length[owner]);
 }
 
@@ -131,7 +131,7 @@ static inline berth_status berthi_steal_prepare(void *state, const berth_dispatc
     steal->lists = berthi_queues_make(pool, NULL, steal->owner, workers);
     steal->length = BERTHI_TAKE(&pool->memory, uint32_t, workers);
     steal->longest = berthi_heap_make(&pool->memory, workers);
-    steal->loot = berthi_loot_make(pool, &steal->lists, replicas);
+    steal->steal_index = berthi_steal_index_make(pool, &steal->lists, replicas);
     if (pool->memory.failed)
         return BERTH_NO_MEMORY;
     for (uint32_t worker = 0; worker < workers; worker++) {

@@ -19,8 +19,8 @@
 
 #include <math.h>
 
-#include "detail/ring.h"
-#include "detail/slots.h"
+#include "detail/containers/hash_index.h"
+#include "detail/containers/ring.h"
 
 typedef struct berth_twomark_options {
     double storage_cost; /* s; 0 is 1. Below 1, each store is an LRU cache that only loads */
@@ -56,7 +56,7 @@ typedef struct berthi_mark_store {
 /* A slot's value is its list: BERTHI_MARK_SETS * store + marks. */
 typedef struct berth_twomark {
     berthi_scratch memory_;
-    berthi_slots slots_;
+    berthi_hash_index slots_;
     berthi_link *links_; /* the heads of the lists, and then the slots */
     berthi_mark_store *stores_;
     berthi_link *roomy_; /* the stores with empty space or a globally unmarked object; head last */
@@ -66,7 +66,7 @@ typedef struct berth_twomark {
 
 static inline void berth_twomark_free(berth_twomark *stores)
 {
-    berthi_slots_free(&stores->memory_.allocator, &stores->slots_);
+    berthi_hash_index_free(&stores->memory_.allocator, &stores->slots_);
     berthi_scratch_close(&stores->memory_);
     BERTHI_ZERO(*stores);
 }
@@ -94,7 +94,7 @@ static inline berth_status berth_twomark_init(berth_twomark *stores, uint32_t st
     made.links_ = BERTHI_TAKE(&made.memory_, berthi_link, (size_t)heads + room + 1);
     made.stores_ = BERTHI_TAKE_ZEROED(&made.memory_, berthi_mark_store, store_count);
     made.roomy_ = BERTHI_TAKE(&made.memory_, berthi_link, (size_t)store_count + 1);
-    if (made.memory_.failed || !berthi_slots_grow(&given.allocator, &made.slots_, room)) {
+    if (made.memory_.failed || !berthi_hash_index_grow(&given.allocator, &made.slots_, room)) {
         berth_twomark_free(&made);
         return BERTH_NO_MEMORY;
     }
@@ -122,7 +122,7 @@ static inline uint32_t berthi_twomark_marks(const berth_twomark *stores, uint32_
 /* The store that holds the object, or BERTH_NONE. */
 static inline uint32_t berth_twomark_find(const berth_twomark *stores, uint64_t object)
 {
-    uint32_t at = berthi_slots_find(&stores->slots_, object);
+    uint32_t at = berthi_hash_index_find(&stores->slots_, object);
     return at ? berthi_twomark_store(stores, at) : BERTH_NONE;
 }
 
@@ -185,7 +185,7 @@ static inline void berthi_twomark_evict(berth_twomark *stores, uint32_t at,
     berthi_twomark_act(steps, BERTH_TWOMARK_EVICT, stores->slots_.slot[at].key,
                        berthi_twomark_store(stores, at), BERTH_NONE);
     berthi_twomark_lift(stores, at);
-    berthi_slots_remove(&stores->slots_, at);
+    berthi_hash_index_remove(&stores->slots_, at);
 }
 
 static inline uint32_t berthi_twomark_load(berth_twomark *stores, uint32_t store, uint64_t object,
@@ -193,7 +193,7 @@ static inline uint32_t berthi_twomark_load(berth_twomark *stores, uint32_t store
 {
     berthi_twomark_act(steps, BERTH_TWOMARK_LOAD, object, BERTH_NONE, store);
     steps->cost += stores->storage_cost_;
-    return berthi_slots_add(&stores->slots_, object);
+    return berthi_hash_index_add(&stores->slots_, object);
 }
 
 /* For a full store: start a local phase if all its objects are locally marked. */
@@ -249,7 +249,7 @@ static inline void berthi_twomark_make_room(berth_twomark *stores, uint32_t stor
 static inline uint32_t berthi_twomark_reload(berth_twomark *stores, uint32_t store, uint64_t object,
                                              berth_twomark_steps *steps)
 {
-    uint32_t elsewhere = berthi_slots_find(&stores->slots_, object);
+    uint32_t elsewhere = berthi_hash_index_find(&stores->slots_, object);
     if (elsewhere)
         berthi_twomark_evict(stores, elsewhere, steps);
     if (stores->stores_[store].held == stores->size_)
@@ -272,7 +272,7 @@ static inline berth_status berth_twomark_request(berth_twomark *stores, uint32_t
     steps->count = 0;
     steps->cost = 0;
     bool marking = stores->storage_cost_ >= 1;
-    uint32_t at = berthi_slots_find(&stores->slots_, object);
+    uint32_t at = berthi_hash_index_find(&stores->slots_, object);
     if (at && berthi_twomark_store(stores, at) == store) {
         berthi_twomark_lift(stores, at);
     } else if (!marking) {

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include <berth/detail/heap.h>
+#include <berth/detail/containers/heap.h>
 
 #include "base/memory.h"
 #include "engine/network.h"

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-#include <berth/detail/heap.h>
+#include <berth/detail/containers/heap.h>
 
 #include "engine/sharing.h"
 

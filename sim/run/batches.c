@@ -1,6 +1,6 @@
 #include "run/batches.h"
 
-#include <berth/detail/heap.h>
+#include <berth/detail/containers/heap.h>
 
 #include "base/memory.h"
 #include "base/message.h"

@@ -10,7 +10,7 @@ static uint32_t worker_of[JOB_TASKS];
 /* Small jobs never use up the budget, so each of the two exact solvers is also run alone. */
 static uint64_t budget;
 
-static void solve_within_budget(berthi_scratch *scratch, const berthi_market *market,
+static void solve_within_budget(berthi_scratch *scratch, const berthi_transportation *market,
                                 uint32_t *node_of_task)
 {
     berthi_optimal_within(scratch, market, budget, node_of_task);
@@ -21,8 +21,8 @@ static berth_status assign_within_budget(const berth_layout *layout, const berth
                                          const berth_assign_options *options,
                                          uint32_t *worker_of_task, berth_assign_result *result)
 {
-    return berthi_market_solve(solve_within_budget, layout, tasks, workers, options, worker_of_task,
-                               result);
+    return berthi_transportation_solve(solve_within_budget, layout, tasks, workers, options,
+                                       worker_of_task, result);
 }
 
 static assigner *const methods[] = {berth_assign_stable, berth_assign_optimal};

@@ -11,37 +11,37 @@ static double draw_delay(berth_rng *rng, bool ties)
     return ties ? berth_rng_below(rng, 4) : pow(berth_rng_unit(rng), 4);
 }
 
-static void race_agenda(berthi_agenda *agenda, berthi_heap *heap, berth_rng *rng, bool ties)
+static void race_agenda(berthi_event_queue *agenda, berthi_heap *heap, berth_rng *rng, bool ties)
 {
     for (uint32_t id = 0; id < IDS; id++) {
         double time = draw_delay(rng, ties);
-        berthi_agenda_set(agenda, id, time);
+        berthi_event_queue_set(agenda, id, time);
         berthi_heap_set(heap, id, time);
     }
     for (int step = 0; heap->count > 0; step++) {
-        const berthi_heap_entry *first = berthi_agenda_first(agenda);
+        const berthi_heap_entry *first = berthi_event_queue_first(agenda);
         REQUIRE(first && first->id == heap->entry[0].id && first->key == heap->entry[0].key);
         uint32_t id = berth_rng_below(rng, 2) ? first->id : berth_rng_below(rng, IDS);
         double time = first->key + draw_delay(rng, ties);
         if (step < 20000 && berth_rng_below(rng, 8)) {
-            berthi_agenda_set(agenda, id, time);
+            berthi_event_queue_set(agenda, id, time);
             berthi_heap_set(heap, id, time);
         } else {
-            berthi_agenda_cancel(agenda, id);
+            berthi_event_queue_cancel(agenda, id);
             berthi_heap_remove(heap, id);
         }
     }
-    assert_null(berthi_agenda_first(agenda));
+    assert_null(berthi_event_queue_first(agenda));
 }
 
 TEST(the_agenda_gives_events_in_the_order_of_a_heap)
 {
     berth_rng rng = berth_rng_seed(1);
     berthi_scratch scratch = berthi_scratch_open((berth_allocator){0});
-    berthi_agenda agenda = berthi_agenda_make(&scratch, IDS);
+    berthi_event_queue agenda = berthi_event_queue_make(&scratch, IDS);
     berthi_heap heap = berthi_heap_make(&scratch, IDS);
     for (int trial = 0; trial < 8 && !scratch.failed; trial++) {
-        berthi_agenda_clear(&agenda, trial > 1);
+        berthi_event_queue_clear(&agenda, trial > 1);
         race_agenda(&agenda, &heap, &rng, trial % 2);
     }
     assert_int_equal(berthi_scratch_close(&scratch), BERTH_OK);

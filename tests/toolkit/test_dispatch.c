@@ -256,22 +256,22 @@ TEST(marks_find_the_next_member)
     for (size_t i = 0; i < sizeof counts / sizeof *counts; i++) {
         uint32_t count = counts[i], next = BERTH_NONE;
         berthi_scratch scratch = berthi_scratch_open((berth_allocator){0});
-        berthi_marks marks = berthi_marks_make(&scratch, count, true);
+        berthi_bitset marks = berthi_bitset_make(&scratch, count, true);
         REQUIRE(!scratch.failed);
         memset(member, 0, sizeof member);
         for (uint32_t at = 0; at < count; at++)
-            berthi_marks_clear(&marks, at);
+            berthi_bitset_clear(&marks, at);
         for (int added = 0; added < 9; added++) {
             uint32_t at = berth_rng_below(&rng, count);
             member[at] = true;
-            berthi_marks_set(&marks, at);
+            berthi_bitset_set(&marks, at);
         }
         for (uint32_t at = count + 1; at-- > 0;) {
             next = member[at] ? at : next;
-            REQUIRE(berthi_marks_next(&marks, at) == next);
+            REQUIRE(berthi_bitset_next(&marks, at) == next);
         }
         for (uint32_t at = 0, last = BERTH_NONE; at <= count; at++) {
-            REQUIRE(berthi_marks_before(&marks, at) == last);
+            REQUIRE(berthi_bitset_before(&marks, at) == last);
             last = member[at] ? at : last;
         }
         berthi_scratch_close(&scratch);

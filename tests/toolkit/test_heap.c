@@ -1,4 +1,4 @@
-#include <berth/detail/heap.h>
+#include <berth/detail/containers/heap.h>
 #include <berth/rng.h>
 
 #include "support/test.h"

@@ -31,7 +31,7 @@ static berth_match_result match(const berth_layout *layout)
 static uint32_t match_on_budget(const berth_layout *layout, uint32_t quota, int64_t budget)
 {
     berthi_scratch scratch = berthi_scratch_open((berth_allocator){0});
-    berthi_crews crews = berthi_crews_make(&scratch, layout, NULL);
+    berthi_workers_by_node crews = berthi_workers_by_node_make(&scratch, layout, NULL);
     berthi_matcher matcher =
         berthi_matcher_make(&scratch, layout, &crews, berthi_holdings_make(&scratch, layout));
     REQUIRE(!scratch.failed);

@@ -1,5 +1,5 @@
-#include <berth/detail/heap.h>
-#include <berth/detail/racks.h>
+#include <berth/detail/containers/heap.h>
+#include <berth/detail/containers/racks.h>
 
 #include "support/allocator.h"
 #include "support/test.h"

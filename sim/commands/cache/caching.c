@@ -1,7 +1,7 @@
 #include "commands/cache/caching.h"
 
 #include <berth/cache.h>
-#include <berth/detail/heap.h>
+#include <berth/detail/containers/heap.h>
 #include <berth/twomark.h>
 
 #include "base/memory.h"

@@ -1,0 +1,222 @@
+/* Internal: the worthiest task in one node's list.
+ *
+ * A scan stops at a task that nothing can beat, which comes early while loads are level. When scans
+ * of a long list have cost several times its length, it is sorted into a bin for each witness. The
+ * bins are then read from the most loaded witness down, until none could hold a better task. */
+#ifndef BERTH_DETAIL_DISPATCH_SLAM_LOCAL_H
+#define BERTH_DETAIL_DISPATCH_SLAM_LOCAL_H
+
+#include "../containers/ranking.h"
+#include "holder_loads.h"
+
+enum { BERTHI_BIN_BATCH = 12 };
+
+typedef struct berthi_span {
+    uint32_t start, end;
+} berthi_span;
+
+typedef struct berthi_shelf {
+    berthi_span *bin; /* by witness; NULL for a list that is shorter than that table */
+    uint32_t loose;   /* where the entries in no bin start */
+    uint64_t era;     /* the bins are of use only in this era */
+    uint64_t looks;   /* at entries, since the list was last sorted */
+} berthi_shelf;
+
+typedef struct berthi_shelves {
+    berthi_holder_loads *holder_loads;
+    berthi_ranking ranking; /* by backlog */
+    berthi_shelf *shelf;    /* by node */
+    uint32_t *bin_end;      /* room for sorting */
+    uint32_t fewest;        /* holders of any task that has one */
+    uint64_t era;           /* ends when a node leaves, since it then bounds nothing */
+} berthi_shelves;
+
+typedef struct berthi_search {
+    uint32_t node;
+    berthi_entry best;
+    double worth;
+    uint64_t looks;
+} berthi_search;
+
+static inline uint32_t berthi_fewest_holders(const berthi_holder_loads *holder_loads)
+{
+    uint32_t fewest = holder_loads->nobody;
+    for (uint32_t task = 0; task < holder_loads->pool->tasks.count; task++) {
+        uint32_t count = holder_loads->holders.start[task + 1] - holder_loads->holders.start[task];
+        fewest = count > 0 && count < fewest ? count : fewest;
+    }
+    return fewest;
+}
+
+/* Usable unless pool->memory.failed. */
+static inline berthi_shelves berthi_shelves_make(berthi_pool *pool,
+                                                 berthi_holder_loads *holder_loads)
+{
+    const uint32_t *run = holder_loads->holders.run;
+    uint32_t nodes = holder_loads->nobody, longest = 0;
+    size_t bins = 0;
+    for (uint32_t node = 0; node < nodes; node++) {
+        uint32_t length = run[node + 1] - run[node];
+        longest = length > longest ? length : longest;
+        bins += length > nodes ? nodes + 1 : 0;
+    }
+    berthi_shelves shelves;
+    shelves.holder_loads = holder_loads;
+    shelves.ranking = berthi_ranking_make(&pool->memory, holder_loads->backlog, nodes, longest);
+    shelves.shelf = BERTHI_TAKE_ZEROED(&pool->memory, berthi_shelf, nodes);
+    shelves.bin_end = BERTHI_TAKE(&pool->memory, uint32_t, (size_t)nodes + 1);
+    shelves.fewest = berthi_fewest_holders(holder_loads);
+    shelves.era = 1;
+    berthi_span *bin = BERTHI_TAKE(&pool->memory, berthi_span, bins);
+    for (uint32_t node = 0; !pool->memory.failed && node < nodes; node++) {
+        if (run[node + 1] - run[node] > nodes) {
+            shelves.shelf[node].bin = bin;
+            bin += nodes + 1;
+        }
+    }
+    return shelves;
+}
+
+/* Sweeping leaves the whole list loose. */
+static inline void berthi_shelves_unsort(berthi_shelves *shelves, uint32_t node)
+{
+    berthi_holder_loads_sweep(shelves->holder_loads, node);
+    shelves->shelf[node].era = 0;
+}
+
+static inline void berthi_shelves_sort(berthi_shelves *shelves, uint32_t node)
+{
+    berthi_holder_loads *holder_loads = shelves->holder_loads;
+    berthi_shelf *shelf = &shelves->shelf[node];
+    berthi_holder_loads_sort(holder_loads, node, NULL, shelves->bin_end, holder_loads->nobody + 1);
+    shelf->loose = holder_loads->holders.run[node];
+    for (uint32_t witness = 0; witness <= holder_loads->nobody; witness++) {
+        shelf->bin[witness].start = shelf->loose;
+        shelf->bin[witness].end = shelf->loose = shelves->bin_end[witness];
+    }
+    shelf->era = shelves->era;
+    shelf->looks = 0;
+}
+
+static inline void berthi_shelves_add(berthi_shelves *shelves, uint32_t task, uint32_t slot)
+{
+    berthi_holder_loads *holder_loads = shelves->holder_loads;
+    uint32_t node = holder_loads->holders.node[slot];
+    if (!berthi_bits_set(holder_loads->listed, slot))
+        return;
+    if (holder_loads->end[node] == holder_loads->holders.run[node + 1])
+        berthi_shelves_unsort(shelves, node);
+    holder_loads->entry[holder_loads->end[node]++] =
+        berthi_holder_loads_entry(holder_loads, task, slot);
+}
+
+/* A task with k present holders other than `node`, which may be nobody, is worth no more than the
+ * k-th largest backlog of the other nodes. */
+static inline double berthi_shelves_ceiling(const berthi_shelves *shelves, uint32_t node)
+{
+    bool holder = node != shelves->holder_loads->nobody;
+    uint32_t missing = shelves->holder_loads->pool->away_count + holder;
+    if (shelves->fewest <= missing)
+        return INFINITY;
+    uint32_t rank = shelves->fewest - missing - 1;
+    rank += holder && shelves->ranking.rank[node] <= rank;
+    return shelves->ranking.count[shelves->ranking.node[rank]];
+}
+
+/* Look through entries until one is worth `enough`. Those that no longer wait give way to the last,
+ * and leave a hole there. Gives the new end. */
+static inline uint32_t berthi_search_span(berthi_search *search, berthi_holder_loads *holder_loads,
+                                          uint32_t at, uint32_t end, double enough)
+{
+    berthi_entry *entry = holder_loads->entry;
+    double best = search->worth;
+    uint32_t start = at;
+    while (at < end && best < enough) {
+        double worth = berthi_entry_worth(holder_loads, entry[at], search->node);
+        if (worth <= best) {
+            at++;
+        } else if (berthi_pool_waits(holder_loads->pool, entry[at].task)) {
+            best = worth;
+            search->best = entry[at++];
+        } else {
+            berthi_bits_clear(holder_loads->listed, entry[at].slot);
+            entry[at] = entry[--end];
+            entry[end].task = BERTH_NONE;
+        }
+    }
+    search->worth = best;
+    search->looks += at - start;
+    return end;
+}
+
+/* Bins are fetched a batch at a time, so that their cache misses overlap. */
+static inline void berthi_search_bins(berthi_search *search, berthi_shelves *shelves,
+                                      double ceiling)
+{
+    berthi_holder_loads *holder_loads = shelves->holder_loads;
+    const uint32_t *ranked = shelves->ranking.node;
+    berthi_span *bins = shelves->shelf[search->node].bin, *bin = &bins[holder_loads->nobody];
+    bin->end = berthi_search_span(search, holder_loads, bin->start, bin->end, ceiling);
+    for (uint32_t rank = 0, fetched = 0; rank < holder_loads->nobody; rank++) {
+        double load = holder_loads->backlog[ranked[rank]], enough = load < ceiling ? load : ceiling;
+        if (search->worth >= enough)
+            return;
+        if (rank == fetched)
+            for (; fetched < rank + BERTHI_BIN_BATCH && fetched < holder_loads->nobody; fetched++)
+                BERTHI_PREFETCH(holder_loads->entry + bins[ranked[fetched]].start);
+        bin = &bins[ranked[rank]];
+        if (bin->start < bin->end)
+            bin->end = berthi_search_span(search, holder_loads, bin->start, bin->end, enough);
+    }
+}
+
+/* The worthiest task in the node's list that is worth more than `floor`, or the first found to be
+ * worth `ceiling`. If there is none, the search's worth stays at the floor. */
+static inline berthi_search berthi_shelves_search(berthi_shelves *shelves, uint32_t node,
+                                                  double floor, double ceiling)
+{
+    berthi_holder_loads *holder_loads = shelves->holder_loads;
+    berthi_shelf *shelf = &shelves->shelf[node];
+    uint32_t start = holder_loads->holders.run[node], length = holder_loads->end[node] - start;
+    if (shelf->bin && shelf->looks > 8 * ((uint64_t)length + holder_loads->nobody))
+        berthi_shelves_sort(shelves, node);
+    else if (shelf->era ? shelf->era != shelves->era
+                        : length - length / 4 > holder_loads->backlog[node])
+        berthi_shelves_unsort(shelves, node);
+    berthi_search search = {node, {0, 0, {0, 0}}, floor, 0};
+    if (shelf->bin && shelf->era) {
+        berthi_search_bins(&search, shelves, ceiling);
+        start = shelf->loose;
+    }
+    for (uint32_t at = start; at < holder_loads->end[node] && at - start < 256; at += 4)
+        BERTHI_PREFETCH(holder_loads->entry + at);
+    holder_loads->end[node] =
+        berthi_search_span(&search, holder_loads, start, holder_loads->end[node], ceiling);
+    shelf->looks += search.looks;
+    return search;
+}
+
+/* Start to fetch what a search of the node's list reads first. */
+static inline void berthi_shelves_expect(const berthi_shelves *shelves, uint32_t node)
+{
+    const berthi_holder_loads *holder_loads = shelves->holder_loads;
+    const berthi_shelf *shelf = &shelves->shelf[node];
+    if (shelf->bin && shelf->era) {
+        for (uint32_t rank = 0; rank < BERTHI_BIN_BATCH && rank < holder_loads->nobody; rank++)
+            BERTHI_PREFETCH(shelf->bin + shelves->ranking.node[rank]);
+        BERTHI_PREFETCH(shelf->bin + holder_loads->nobody);
+        BERTHI_PREFETCH(holder_loads->entry + shelf->loose);
+        return;
+    }
+    uint32_t start = holder_loads->holders.run[node];
+    for (uint32_t at = start; at < holder_loads->end[node] && at - start < 32; at += 4)
+        BERTHI_PREFETCH(holder_loads->entry + at);
+}
+
+/* Needs a backlog on the node. */
+static inline berthi_entry berthi_shelves_best(berthi_shelves *shelves, uint32_t node)
+{
+    return berthi_shelves_search(shelves, node, -1, berthi_shelves_ceiling(shelves, node)).best;
+}
+
+#endif

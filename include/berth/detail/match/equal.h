@@ -1,0 +1,119 @@
+/* Internal: Opass for blocks that all count alike: match them to nodes, then deal to workers. */
+#ifndef BERTH_DETAIL_MATCH_EQUAL_H
+#define BERTH_DETAIL_MATCH_EQUAL_H
+
+#include "../../rng.h"
+#include "matcher.h"
+
+typedef struct berthi_equal {
+    berthi_matcher matcher;
+    uint32_t *turn;  /* by node: which of its workers gets its next block */
+    uint32_t *load;  /* by worker, in blocks */
+    uint32_t *seats; /* a worker for each leftover block, and one round to spare */
+} berthi_equal;
+
+static inline berthi_equal berthi_equal_make(berthi_scratch *scratch, const berth_layout *layout,
+                                             const berthi_workers_by_node *by_node,
+                                             berthi_holdings held)
+{
+    berthi_equal equal;
+    equal.matcher = berthi_matcher_make(scratch, layout, by_node, held);
+    equal.turn = BERTHI_TAKE(scratch, uint32_t, by_node->node ? layout->node_count : 0);
+    equal.load = BERTHI_TAKE(scratch, uint32_t, by_node->worker_count);
+    equal.seats =
+        BERTHI_TAKE(scratch, uint32_t, (size_t)layout->block_count + by_node->worker_count);
+    return equal;
+}
+
+/* The fewest blocks that any worker gets when the leftovers go to the least loaded. */
+static inline uint32_t berthi_equal_water_level(const berthi_matcher *matcher)
+{
+    uint32_t low = 0, high = matcher->layout->block_count / matcher->by_node->worker_count;
+    for (uint32_t level = high; low < high; level = high - (high - low) / 2) {
+        uint64_t wanted = 0;
+        for (uint32_t node = 0; node < matcher->layout->node_count; node++) {
+            uint64_t above = (uint64_t)(matcher->quota - level) *
+                             berthi_node_worker_count(matcher->by_node, node);
+            wanted += matcher->node[node].room > above ? matcher->node[node].room - above : 0;
+        }
+        if (wanted <= matcher->free_count)
+            low = level;
+        else
+            high = level - 1;
+    }
+    return low;
+}
+
+/* Match at every quota in turn, from `first` up to ceil(blocks / workers). */
+static inline void berthi_equal_climb(berthi_matcher *matcher, uint32_t *owner, uint32_t first)
+{
+    uint32_t last = (matcher->layout->block_count - 1) / matcher->by_node->worker_count + 1;
+    uint32_t quota = first ? first : 1;
+    berthi_matcher_start(matcher, owner, quota);
+    for (; quota <= last; quota++)
+        berthi_matcher_fill(matcher, quota);
+}
+
+/* Give each block its node in owner[], or BERTH_NONE. Needs a block and a worker. */
+static inline void berthi_equal_match(berthi_equal *equal, uint32_t *owner)
+{
+    berthi_matcher *matcher = &equal->matcher;
+    uint32_t share = matcher->layout->block_count / matcher->by_node->worker_count;
+    berthi_equal_climb(matcher, owner, share);
+    if (matcher->quota == share)
+        return;
+    /* So many last slots may be taken that others stay two or more short of the share. Their
+     * shortfall is spread evenly only if the quotas below the share are filled in order too. */
+    uint32_t level = berthi_equal_water_level(matcher);
+    if (level + 1 < share)
+        berthi_equal_climb(matcher, owner, level);
+}
+
+/* Seat the leftovers round by round, so that they go to the least loaded workers. */
+static inline void berthi_equal_seat(berthi_equal *equal, berth_rng *rng)
+{
+    const berthi_workers_by_node *by_node = equal->matcher.by_node;
+    uint32_t leftovers = equal->matcher.free_count, round_start = 0;
+    size_t seated = 0;
+    for (uint32_t level = 0; seated < leftovers; level++) {
+        round_start = (uint32_t)seated;
+        for (uint32_t worker = 0; worker < by_node->worker_count; worker++) {
+            equal->seats[seated] = worker;
+            seated += equal->load[worker] <= level;
+        }
+    }
+    if (rng) {
+        berth_rng_shuffle(rng, equal->seats + round_start, (uint32_t)(seated - round_start));
+        berth_rng_shuffle(rng, equal->seats, leftovers);
+    }
+}
+
+/* Turn the matching's nodes into workers, and give every leftover block one too. */
+static inline void berthi_equal_deal(berthi_equal *equal, berth_rng *rng)
+{
+    const berthi_matcher *matcher = &equal->matcher;
+    const berthi_workers_by_node *by_node = matcher->by_node;
+    uint32_t *owner = matcher->owner, block_count = matcher->layout->block_count;
+    if (by_node->node) {
+        memset(equal->turn, 0, matcher->layout->node_count * sizeof *equal->turn);
+        memset(equal->load, 0, by_node->worker_count * sizeof *equal->load);
+        for (uint32_t block = 0; block < block_count; block++) {
+            uint32_t node = owner[block];
+            if (node == BERTH_NONE)
+                continue;
+            uint32_t turn = equal->turn[node];
+            equal->turn[node] = turn + 1 < berthi_node_worker_count(by_node, node) ? turn + 1 : 0;
+            owner[block] = berthi_node_worker(by_node, node, turn);
+            equal->load[owner[block]]++;
+        }
+    } else {
+        for (uint32_t worker = 0; worker < by_node->worker_count; worker++)
+            equal->load[worker] = matcher->quota - matcher->node[worker].room;
+    }
+    berthi_equal_seat(equal, rng);
+    for (uint32_t block = 0, seat = 0; seat < matcher->free_count; block++)
+        if (owner[block] == BERTH_NONE)
+            owner[block] = equal->seats[seat++];
+}
+
+#endif
