@@ -17,6 +17,7 @@ sim_needs = [
 sim_sources = []
 input_sources = []
 subdir('base')
+subdir('problem')
 subdir('model')
 subdir('input')
 subdir('hdfs')

@@ -36,8 +36,8 @@ static bool has_own_uplink(const struct scenario *scenario)
 
 void scope_add(struct scope *scope, const struct job *job)
 {
-    for (uint32_t task = 0; task < job->tasks.count && !scope->computes; task++)
-        scope->computes = job_compute(job, task) > 0;
+    for (uint32_t task = 0; task < job->work.tasks.count && !scope->computes; task++)
+        scope->computes = task_compute(&job->work, task) > 0;
     scope->has_racks |= job->cluster.rack_count > 1;
     scope->has_own_uplink |= has_own_uplink(job->scenario);
     scope->has_jobs |= job->batch_count > 1;

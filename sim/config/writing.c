@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/message.h"
-#include "model/cluster.h"
+#include "problem/cluster.h"
 
 #define AT(member) offsetof(struct scenario, writing.member)
 

@@ -14,7 +14,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "model/cluster.h"
+#include "problem/cluster.h"
 
 enum event_kind {
     EVENT_ALARM,   /* id is the alarm */

@@ -3,7 +3,7 @@
 #define SIM_ENGINE_NETWORK_H
 
 #include "engine/sharing.h"
-#include "model/cluster.h"
+#include "problem/cluster.h"
 
 /* The resources of a node's or a rack's link. BERTH_NONE for a way that can limit nothing. */
 struct link {

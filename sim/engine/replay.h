@@ -2,8 +2,8 @@
 #ifndef SIM_ENGINE_REPLAY_H
 #define SIM_ENGINE_REPLAY_H
 
-#include "model/cluster.h"
 #include "model/plan.h"
+#include "problem/cluster.h"
 
 /* A read is issued at start, before its latency, and its last byte arrives at finish. */
 struct period {

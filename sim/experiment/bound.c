@@ -7,8 +7,8 @@
 #include "base/memory.h"
 #include "base/order.h"
 #include "experiment/write_bound.h"
-#include "model/excerpt.h"
 #include "model/incidents.h"
+#include "problem/excerpt.h"
 
 /* Of the k * bins + 1 largest items some bin gets k + 1, and so at least the smallest k + 1 of
  * them. Gives the most that this forces on one bin, and that k + 1. Sorts the sizes. */
@@ -52,12 +52,12 @@ static double whole_block_seconds(const berth_layout *on_disks, const bool *limi
 }
 
 /* For a job that reads each block once. */
-static void spread_blocks(struct bound *bound, const struct job *job)
+static void spread_blocks(struct bound *bound, const struct cluster *cluster,
+                          const struct workload *work)
 {
-    const struct cluster *cluster = &job->cluster;
-    berth_layout on_disks = *job->layout;
+    berth_layout on_disks = *work->layout;
     on_disks.node_count = cluster->disk_count;
-    on_disks.replica_node = job->replica_disk;
+    on_disks.replica_node = work->replica_disk;
     on_disks.node_rack = NULL;
     bool *limiting = NEW(bool, cluster->disk_count);
     berth_spread_options options = {.node_rate = cluster->disk_rate, .limiting = limiting};
@@ -77,9 +77,9 @@ static void spread_blocks(struct bound *bound, const struct job *job)
 /* Whether some replica of each of the task's blocks is never down. */
 static bool is_safe(const struct job *job, uint32_t task, const bool *down)
 {
-    for (uint32_t i = berth_first_input(&job->tasks, task);
-         i < berth_first_input(&job->tasks, task + 1); i++)
-        if (!block_is_up(job->layout, berth_input_block(&job->tasks, i), down))
+    for (uint32_t i = berth_first_input(&job->work.tasks, task);
+         i < berth_first_input(&job->work.tasks, task + 1); i++)
+        if (!block_is_up(job->work.layout, berth_input_block(&job->work.tasks, i), down))
             return false;
     return true;
 }
@@ -87,25 +87,25 @@ static bool is_safe(const struct job *job, uint32_t task, const bool *down)
 /* The job without the tasks that a failure could lose, since giving one up takes no time. */
 static struct job safe_part(const struct job *job)
 {
-    uint32_t *start = NEW(uint32_t, job->tasks.count + 1), count = 0;
-    uint32_t *block = NEW(uint32_t, job_input_count(job));
+    uint32_t *start = NEW(uint32_t, job->work.tasks.count + 1), count = 0;
+    uint32_t *block = NEW(uint32_t, workload_input_count(&job->work));
     bool *down = ever_down(job), some_stay = false;
     for (uint32_t worker = 0; worker < job->workers.count; worker++)
         some_stay |= !down[job->cluster.worker_node[worker]];
     struct job safe = *job;
-    safe.compute = NEW(double, job->tasks.count);
-    safe.arrival = NEW(double, job->tasks.count);
-    for (uint32_t task = 0, inputs = 0; task < job->tasks.count && some_stay; task++) {
+    safe.work.compute = NEW(double, job->work.tasks.count);
+    safe.work.arrival = NEW(double, job->work.tasks.count);
+    for (uint32_t task = 0, inputs = 0; task < job->work.tasks.count && some_stay; task++) {
         if (!is_safe(job, task, down))
             continue;
-        for (uint32_t i = berth_first_input(&job->tasks, task);
-             i < berth_first_input(&job->tasks, task + 1); i++)
-            block[inputs++] = berth_input_block(&job->tasks, i);
-        safe.compute[count] = job_compute(job, task);
-        safe.arrival[count] = job_arrival(job, task);
+        for (uint32_t i = berth_first_input(&job->work.tasks, task);
+             i < berth_first_input(&job->work.tasks, task + 1); i++)
+            block[inputs++] = berth_input_block(&job->work.tasks, i);
+        safe.work.compute[count] = task_compute(&job->work, task);
+        safe.work.arrival[count] = task_arrival(&job->work, task);
         start[++count] = inputs;
     }
-    safe.tasks = (berth_tasks){count, start, block};
+    safe.work.tasks = (berth_tasks){count, start, block};
     free(down);
     return safe;
 }
@@ -118,45 +118,45 @@ static void bound_safely(struct bound *bound, const struct job *job,
         return;
     }
     struct job safe = safe_part(job);
-    if (safe.tasks.count > 0)
+    if (safe.work.tasks.count > 0)
         fill(bound, &safe);
-    free((void *)safe.tasks.input_start);
-    free((void *)safe.tasks.input_block);
-    free(safe.compute);
-    free(safe.arrival);
+    free((void *)safe.work.tasks.input_start);
+    free((void *)safe.work.tasks.input_block);
+    free(safe.work.compute);
+    free(safe.work.arrival);
 }
 
 static void spread_inputs(struct bound *bound, const struct job *job)
 {
-    if (!job->tasks.input_block) {
-        spread_blocks(bound, job);
+    if (!job->work.tasks.input_block) {
+        spread_blocks(bound, &job->cluster, &job->work);
         return;
     }
     struct excerpt inputs;
-    excerpt_make(&inputs, job, 0, job->tasks.count, NULL);
-    spread_blocks(bound, &inputs.job);
+    excerpt_make(&inputs, &job->work, 0, job->work.tasks.count, NULL);
+    spread_blocks(bound, &job->cluster, &inputs.work);
     excerpt_free(&inputs);
 }
 
 static bool is_cacheable(const struct job *job, uint32_t block)
 {
     uint64_t room = job->scenario->diffusion.cache_bytes;
-    return room > 0 && berth_block_bytes(job->layout, block) <= room;
+    return room > 0 && berth_block_bytes(job->work.layout, block) <= room;
 }
 
 /* With caches, only the first read of a block that fits has to come from where it is stored. */
 static void spread_first_reads(struct bound *bound, const struct job *job)
 {
-    bool *seen = NEW(bool, job->layout->block_count);
-    uint32_t *blocks = NEW(uint32_t, job_input_count(job)), count = 0;
-    for (uint32_t input = 0; input < job_input_count(job); input++) {
-        uint32_t block = berth_input_block(&job->tasks, input);
+    bool *seen = NEW(bool, job->work.layout->block_count);
+    uint32_t *blocks = NEW(uint32_t, workload_input_count(&job->work)), count = 0;
+    for (uint32_t input = 0; input < workload_input_count(&job->work); input++) {
+        uint32_t block = berth_input_block(&job->work.tasks, input);
         if (!seen[block] || !is_cacheable(job, block))
             blocks[count++] = block;
         seen[block] = true;
     }
     struct job first = *job;
-    first.tasks = (berth_tasks){.count = count, .input_block = blocks};
+    first.work.tasks = (berth_tasks){.count = count, .input_block = blocks};
     spread_inputs(bound, &first);
     free(blocks);
     free(seen);
@@ -174,10 +174,10 @@ static double best_rate(const struct job *job, const bool *has_worker, uint32_t 
 {
     const struct cluster *cluster = &job->cluster;
     double best = 0;
-    for (uint32_t r = job->layout->replica_start[block]; r < job->layout->replica_start[block + 1];
-         r++) {
-        uint32_t node = job->layout->replica_node[r];
-        double rate = cluster->disk_rate[job->replica_disk[r]];
+    for (uint32_t r = job->work.layout->replica_start[block];
+         r < job->work.layout->replica_start[block + 1]; r++) {
+        uint32_t node = job->work.layout->replica_node[r];
+        double rate = cluster->disk_rate[job->work.replica_disk[r]];
         if (!has_worker[node])
             rate = fmin(rate, fmin(cluster->stream_cap, cluster->nic_rate[node]));
         best = rate > best ? rate : best;
@@ -208,12 +208,12 @@ static struct crew muster_crew(const struct cluster *cluster)
 static double least_reading(const struct job *job, const struct crew *crew, uint32_t task)
 {
     double seconds = 0;
-    for (uint32_t i = berth_first_input(&job->tasks, task);
-         i < berth_first_input(&job->tasks, task + 1); i++) {
-        uint32_t block = berth_input_block(&job->tasks, i);
+    for (uint32_t i = berth_first_input(&job->work.tasks, task);
+         i < berth_first_input(&job->work.tasks, task + 1); i++) {
+        uint32_t block = berth_input_block(&job->work.tasks, i);
         double rate = fmax(best_rate(job, crew->on_node, block),
                            is_cacheable(job, block) ? crew->top_disk_rate : 0);
-        seconds += job->cluster.latency + (double)berth_block_bytes(job->layout, block) / rate;
+        seconds += job->cluster.latency + (double)berth_block_bytes(job->work.layout, block) / rate;
     }
     return seconds;
 }
@@ -238,14 +238,14 @@ static double spread_work(const struct cluster *cluster, double reading, double 
 /* From each arrival on, there is that task to do, and all that come later to share. */
 static double after_arrivals(const struct job *job, const double *least)
 {
-    uint32_t *latest_first = falling_order(job->arrival, job->tasks.count);
+    uint32_t *latest_first = falling_order(job->work.arrival, job->work.tasks.count);
     long double work = 0;
     double seconds = 0;
-    for (uint32_t i = 0; i < job->tasks.count && job->arrival[latest_first[i]] > 0; i++) {
+    for (uint32_t i = 0; i < job->work.tasks.count && job->work.arrival[latest_first[i]] > 0; i++) {
         uint32_t task = latest_first[i];
         work += least[task];
-        seconds = fmax(seconds,
-                       job->arrival[task] + fmax(least[task], (double)(work / job->workers.count)));
+        seconds = fmax(seconds, job->work.arrival[task] +
+                                    fmax(least[task], (double)(work / job->workers.count)));
     }
     free(latest_first);
     return seconds;
@@ -255,20 +255,20 @@ static void share_tasks(struct bound *bound, const struct job *job)
 {
     struct crew crew = muster_crew(&job->cluster);
     struct write_limits limits = write_limits_of(job);
-    double *least = NEW(double, job->tasks.count);
+    double *least = NEW(double, job->work.tasks.count);
     long double reading = 0, computing = 0;
-    for (uint32_t task = 0; task < job->tasks.count; task++) {
+    for (uint32_t task = 0; task < job->work.tasks.count; task++) {
         least[task] = job->scenario->writing.only ? 0 : least_reading(job, &crew, task);
         least[task] += least_writing(&limits, task);
         reading += least[task];
-        computing += job_compute(job, task);
-        least[task] += job_compute(job, task) / crew.top_speed;
+        computing += task_compute(&job->work, task);
+        least[task] += task_compute(&job->work, task) / crew.top_speed;
     }
     bound->seconds[BOUND_WORK] = spread_work(&job->cluster, (double)reading, (double)computing);
-    bound->seconds[BOUND_ARRIVALS] = job->arrival ? after_arrivals(job, least) : 0;
+    bound->seconds[BOUND_ARRIVALS] = job->work.arrival ? after_arrivals(job, least) : 0;
     bound->seconds[BOUND_WRITES] = least_storing(&limits);
     bound->seconds[BOUND_CROWD] =
-        forced_load(least, job->tasks.count, job->workers.count, &bound->crowd);
+        forced_load(least, job->work.tasks.count, job->workers.count, &bound->crowd);
     free(least);
     free(crew.on_node);
 }

@@ -106,9 +106,9 @@ static void carry_optional_metrics(struct carrier *carrier, struct result *resul
 
 static void carry_chronicle(struct carrier *carrier, struct result *result)
 {
-    double *numbers = (double *)result->chronicle;
-    carry_numbers(carrier, "chronicle", &numbers, sizeof *result->chronicle / sizeof *numbers);
-    result->chronicle = (struct chronicle *)numbers;
+    double *numbers = (double *)result->over_time;
+    carry_numbers(carrier, "chronicle", &numbers, sizeof *result->over_time / sizeof *numbers);
+    result->over_time = (struct time_bins *)numbers;
 }
 
 static void carry_piece(struct carrier *carrier, const struct comparison *comparison, uint32_t run,
@@ -145,9 +145,9 @@ static void forget_run(struct result *result, uint32_t run)
         return;
     free(result->served);
     free(result->read_seconds);
-    free(result->chronicle);
+    free(result->over_time);
     result->served = result->read_seconds = NULL;
-    result->chronicle = NULL;
+    result->over_time = NULL;
 }
 
 bool piece_read(const struct entry *entry, struct comparison *comparison, uint32_t run,

@@ -79,9 +79,9 @@ static void run_policy(struct comparison *comparison, const struct job *job, uin
     result_record_jobs(result, run, job, &trace);
     if (run == 0 && !comparison->is_detailed) {
         free(result->read_seconds);
-        free(result->chronicle);
+        free(result->over_time);
         result->read_seconds = NULL;
-        result->chronicle = NULL;
+        result->over_time = NULL;
     }
     trace_free(&trace);
     phase_end("measure", began);

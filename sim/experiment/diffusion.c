@@ -37,13 +37,14 @@ static void total_cluster(struct totals *totals, const struct cluster *cluster)
 
 static struct totals totals_of(const struct job *job)
 {
-    struct totals totals = {.tasks = job->tasks.count, .reads = job_input_count(job)};
+    struct totals totals = {.tasks = job->work.tasks.count,
+                            .reads = workload_input_count(&job->work)};
     total_cluster(&totals, &job->cluster);
-    for (uint32_t task = 0; task < job->tasks.count; task++) {
-        double compute = job_compute(job, task) / totals.speed;
-        totals.bytes += (double)berth_task_bytes(job->layout, &job->tasks, task);
+    for (uint32_t task = 0; task < job->work.tasks.count; task++) {
+        double compute = task_compute(&job->work, task) / totals.speed;
+        totals.bytes += (double)task_bytes(&job->work, task);
         totals.compute += compute;
-        totals.last_ready = fmax(totals.last_ready, job_arrival(job, task) + compute);
+        totals.last_ready = fmax(totals.last_ready, task_arrival(&job->work, task) + compute);
     }
     return totals;
 }
@@ -51,7 +52,7 @@ static struct totals totals_of(const struct job *job)
 /* The model takes the cost of each kind of read as given. Here that is its time when every worker
  * makes such a read at once. */
 static double model_seconds(const struct job *job, const struct totals *totals,
-                            const struct course *course)
+                            const struct time_series *series)
 {
     const struct cluster *cluster = &job->cluster;
     double bytes = totals->bytes / totals->tasks;
@@ -65,9 +66,9 @@ static double model_seconds(const struct job *job, const struct totals *totals,
         .tasks = totals->tasks,
         .processors = totals->workers,
         .compute = totals->compute / totals->tasks,
-        .local = {course->total[STRAND_LOCAL], latency + bytes / disk},
-        .peer = {course->total[STRAND_PEER], latency + bytes / fmin(disk, link)},
-        .storage = {course->total[STRAND_STORAGE], latency + bytes / storage}};
+        .local = {series->total[SERIES_LOCAL], latency + bytes / disk},
+        .peer = {series->total[SERIES_PEER], latency + bytes / fmin(disk, link)},
+        .storage = {series->total[SERIES_STORAGE], latency + bytes / storage}};
     berth_diffusion_forecast forecast;
     if (berth_diffusion_predict(&model, &forecast) != BERTH_OK)
         return NAN;
@@ -88,8 +89,8 @@ static double all_local_seconds(const struct job *job, const struct totals *tota
 static double active_storage_seconds(const struct job *job, const struct totals *totals)
 {
     double data = 0;
-    for (uint32_t block = 0; block < job->layout->block_count; block++)
-        data += (double)berth_block_bytes(job->layout, block);
+    for (uint32_t block = 0; block < job->work.layout->block_count; block++)
+        data += (double)berth_block_bytes(job->work.layout, block);
     double rounds = fmax(1, ceil(log2(totals->nodes)));
     return fmax(data / totals->storage_rate, rounds * data / totals->link_rate) +
            all_local_seconds(job, totals);
@@ -108,7 +109,7 @@ static void record_times(double *const *samples, uint32_t run, const struct job 
     samples[SLOWDOWN][run] = ratio(trace->makespan, ideal);
     if (writing_is_on(&job->scenario->writing))
         return; /* the formulas know only reads */
-    samples[MODEL_TIME][run] = model_seconds(job, &totals, trace->course);
+    samples[MODEL_TIME][run] = model_seconds(job, &totals, trace->series);
     samples[ALL_LOCAL_TIME][run] = all_local_seconds(job, &totals);
     if (job->scenario->diffusion.demand.workload == WORKLOAD_ALL_PAIRS)
         samples[ACTIVE_STORAGE_TIME][run] = active_storage_seconds(job, &totals);
@@ -117,25 +118,25 @@ static void record_times(double *const *samples, uint32_t run, const struct job 
 void diffusion_record(struct result *result, uint32_t run, const struct job *job,
                       const struct trace *trace)
 {
-    const struct course *course = trace->course;
+    const struct time_series *series = trace->series;
     double *const *samples = result->samples;
-    samples[LOCAL_HITS][run] = (double)course->count[STRAND_LOCAL];
-    samples[PEER_HITS][run] = (double)course->count[STRAND_PEER];
-    samples[MISSES][run] = (double)course->count[STRAND_STORAGE];
-    samples[PEER_BYTES][run] = course->total[STRAND_PEER];
-    samples[STORAGE_BYTES][run] = course->total[STRAND_STORAGE];
-    samples[STALE_READS][run] = course->stale_reads;
+    samples[LOCAL_HITS][run] = (double)series->count[SERIES_LOCAL];
+    samples[PEER_HITS][run] = (double)series->count[SERIES_PEER];
+    samples[MISSES][run] = (double)series->count[SERIES_STORAGE];
+    samples[PEER_BYTES][run] = series->total[SERIES_PEER];
+    samples[STORAGE_BYTES][run] = series->total[SERIES_STORAGE];
+    samples[STALE_READS][run] = series->stale_reads;
     samples[MEAN_QUEUE][run] =
-        trace->makespan > 0 ? course->total[STRAND_QUEUE] / trace->makespan : 0;
-    samples[MAX_QUEUE][run] = course->longest_queue;
-    samples[MEAN_RESPONSE][run] = course->response_seconds / job->tasks.count;
-    samples[PROCESSOR_HOURS][run] = course->total[STRAND_PRESENT] / 3600;
-    if (job->scenario->diffusion.provisioning.is_on && course->total[STRAND_PRESENT] > 0)
+        trace->makespan > 0 ? series->total[SERIES_QUEUE] / trace->makespan : 0;
+    samples[MAX_QUEUE][run] = series->longest_queue;
+    samples[MEAN_RESPONSE][run] = series->response_seconds / job->work.tasks.count;
+    samples[PROCESSOR_HOURS][run] = series->total[SERIES_PRESENT] / 3600;
+    if (job->scenario->diffusion.provisioning.is_on && series->total[SERIES_PRESENT] > 0)
         samples[IDLE_SHARE][run] =
-            fmax(0, 1 - course->total[STRAND_BUSY] / course->total[STRAND_PRESENT]);
+            fmax(0, 1 - series->total[SERIES_BUSY] / series->total[SERIES_PRESENT]);
     record_times(samples, run, job, trace);
     if (run == 0)
-        result->chronicle = duplicate(&course->chronicle, 1, sizeof course->chronicle);
+        result->over_time = duplicate(&series->over_time, 1, sizeof series->over_time);
 }
 
 /* Speed-up over processor time. The baseline of the speed-up cancels once the best is made 1. */

@@ -4,7 +4,7 @@
 
 #include "experiment/result.h"
 
-/* For a trace that has a course. Threads may record different runs at once. */
+/* For a trace that has a time series. Threads may record different runs at once. */
 void diffusion_record(struct result *result, uint32_t run, const struct job *job,
                       const struct trace *trace);
 

@@ -7,13 +7,13 @@
 struct key_load key_load_of(const struct job *job, const struct plan *plan)
 {
     struct key_load load = {0, 0};
-    if (!job->weight)
+    if (!job->work.weight)
         return load;
     const struct cluster *cluster = &job->cluster;
     double *of_node = NEW(double, cluster->node_count), total = 0, nodes = 0;
-    bool *is_counted = NEW(bool, job->tasks.count), *works = NEW(bool, cluster->node_count);
+    bool *is_counted = NEW(bool, job->work.tasks.count), *works = NEW(bool, cluster->node_count);
     for (const struct read *read = plan->reads; read < plan->reads + plan->count; read++) {
-        double weight = is_counted[read->task] ? 0 : (double)job->weight[read->task];
+        double weight = is_counted[read->task] ? 0 : (double)job->work.weight[read->task];
         is_counted[read->task] = true;
         total += weight;
         load.bound = fmax(load.bound, weight);

@@ -70,9 +70,9 @@ void result_record_jobs(struct result *result, uint32_t run, const struct job *j
     result->samples[REDONE_TASKS][run] = trace->redone_tasks;
     result->samples[LOST_TASKS][run] = job->lost_tasks + trace->lost_tasks;
     result->samples[LOST_BYTES][run] = (double)(job->lost_bytes + trace->lost_bytes);
-    if (trace->course)
+    if (trace->series)
         diffusion_record(result, run, job, trace);
-    if (job->weight) {
+    if (job->work.weight) {
         struct key_load load = key_load_of(job, &trace->plan);
         result->samples[KEY_LOAD][run] = load.busiest;
         result->samples[KEY_LOAD_BOUND][run] = load.bound;
@@ -156,5 +156,5 @@ void result_free(struct result *result)
     free(result->jobs_in_run);
     free(result->served);
     free(result->read_seconds);
-    free(result->chronicle);
+    free(result->over_time);
 }

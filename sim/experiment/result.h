@@ -29,7 +29,7 @@ struct result {
     double *served;       /* [nodes], in bytes */
     double *read_seconds; /* [read_count]; NULL in a sweep */
     uint32_t node_count, read_count;
-    struct chronicle *chronicle; /* NULL unless data diffusion is reported */
+    struct time_bins *over_time; /* NULL unless data diffusion is reported */
 };
 
 static inline bool result_has(const struct result *result, enum metric metric)

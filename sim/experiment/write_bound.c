@@ -60,8 +60,7 @@ struct write_limits write_limits_of(const struct job *job)
 
 static double output_of(const struct job *job, uint32_t task)
 {
-    return (double)writing_bytes(&job->scenario->writing,
-                                 berth_task_bytes(job->layout, &job->tasks, task));
+    return (double)writing_bytes(&job->scenario->writing, task_bytes(&job->work, task));
 }
 
 double least_writing(const struct write_limits *limits, uint32_t task)
@@ -81,8 +80,8 @@ double least_storing(const struct write_limits *limits)
         return 0;
     bool spares_reads = job->scenario->writing.only || job->scenario->diffusion.cache_bytes > 0;
     long double read = 0, written = 0, all_disks = 0;
-    for (uint32_t task = 0; task < job->tasks.count; task++) {
-        read += spares_reads ? 0 : berth_task_bytes(job->layout, &job->tasks, task);
+    for (uint32_t task = 0; task < job->work.tasks.count; task++) {
+        read += spares_reads ? 0 : task_bytes(&job->work, task);
         written += output_of(job, task);
     }
     for (uint32_t disk = cluster->first_disk[first_target(cluster)]; disk < cluster->disk_count;

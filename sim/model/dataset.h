@@ -10,7 +10,7 @@
 
 #include "model/catalog.h"
 #include "model/scenario.h"
-#include "model/workload.h"
+#include "model/task_list.h"
 
 /* How a dataset came from another, by a what-if. */
 struct change {

@@ -93,15 +93,15 @@ static berth_tasks tasks_of_picks(const berth_tasks *scan, const uint32_t *picks
 static void replace_tasks(struct job *job, berth_rng *rng)
 {
     const struct demand *demand = &job->scenario->diffusion.demand;
-    berth_tasks scan = job->tasks;
+    berth_tasks scan = job->work.tasks;
     bool pairs = demand->workload == WORKLOAD_ALL_PAIRS;
     uint32_t count = demand->task_count;
     uint32_t *picks = pairs ? pair_items(scan.count, &count) : draw_items(demand, scan.count, rng);
-    job->tasks = tasks_of_picks(&scan, picks, count, pairs ? 2 : 1);
+    job->work.tasks = tasks_of_picks(&scan, picks, count, pairs ? 2 : 1);
     free(picks);
     free((void *)scan.input_start);
     free((void *)scan.input_block);
-    if (berth_tasks_check(job->layout, &job->tasks) != BERTH_OK)
+    if (berth_tasks_check(job->work.layout, &job->work.tasks) != BERTH_OK)
         fail("the tasks read more than 4 EiB; use fewer");
 }
 
@@ -147,5 +147,5 @@ void job_add_demand(struct job *job, uint32_t run)
     if (demand->workload != WORKLOAD_SCAN)
         replace_tasks(job, &picks);
     if (demand->arrivals != ARRIVALS_NONE)
-        job->arrival = arrival_times(demand, job->tasks.count, &times);
+        job->work.arrival = arrival_times(demand, job->work.tasks.count, &times);
 }

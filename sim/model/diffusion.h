@@ -9,12 +9,12 @@
 
 enum { MOST_DRAWN_TASKS = 100000000 };
 
-enum workload { WORKLOAD_SCAN, WORKLOAD_RANDOM, WORKLOAD_ALL_PAIRS, WORKLOAD_ASTRONOMY };
+enum access_pattern { WORKLOAD_SCAN, WORKLOAD_RANDOM, WORKLOAD_ALL_PAIRS, WORKLOAD_ASTRONOMY };
 enum arrivals { ARRIVALS_NONE, ARRIVALS_RISING, ARRIVALS_SINE, ARRIVALS_POISSON };
 enum popularity { POPULARITY_UNIFORM, POPULARITY_ZIPF };
 
 struct demand {
-    uint32_t workload; /* enum workload */
+    uint32_t workload; /* enum access_pattern */
     uint32_t task_count;
     uint32_t popularity; /* enum popularity */
     double exponent;

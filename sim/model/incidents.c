@@ -147,9 +147,10 @@ uint32_t stand_in_disk(const struct job *job, uint32_t block, const bool *down)
         return BERTH_NONE;
     uint32_t origin = data->block_origin[block], first = block, end = block, earlier = 0;
     while (first > 0 && data->block_origin[first - 1] == origin)
-        earlier += !block_is_up(job->layout, --first, down);
+        earlier += !block_is_up(job->work.layout, --first, down);
     bool used[UINT8_MAX + 1] = {false};
-    for (end = first; end < job->layout->block_count && data->block_origin[end] == origin; end++)
+    for (end = first; end < job->work.layout->block_count && data->block_origin[end] == origin;
+         end++)
         used[data->block_part[end]] = true;
 
     /* The group's k-th lost part takes its k-th spare one. */

@@ -29,7 +29,7 @@ static void set_speeds(struct job *job, uint32_t run)
 static uint32_t disk_of_replica(const struct job *job, uint32_t block, uint32_t replica)
 {
     const struct dataset *data = job->data;
-    uint32_t node = job->layout->replica_node[replica];
+    uint32_t node = job->work.layout->replica_node[replica];
     uint32_t first = job->cluster.first_disk[node], disks = cluster_node_disks(&job->cluster, node);
     if (disks == 1)
         return first;
@@ -46,10 +46,10 @@ void job_build(struct job *job, const struct dataset *data, const struct scenari
     const berth_layout *layout = &data->layout;
     *job = (struct job){.scenario = scenario,
                         .data = data,
-                        .layout = layout,
-                        .replica_disk = NEW(uint32_t, berth_replica_count(layout)),
-                        .policy_seed = stream_seed(scenario, run, STREAM_POLICY),
-                        .source_seed = stream_seed(scenario, run, STREAM_SOURCE)};
+                        .work.layout = layout,
+                        .work.replica_disk = NEW(uint32_t, berth_replica_count(layout)),
+                        .work.policy_seed = stream_seed(scenario, run, STREAM_POLICY),
+                        .work.source_seed = stream_seed(scenario, run, STREAM_SOURCE)};
     cluster_build(&job->cluster, data, scenario, run, NULL);
     job->workers =
         (berth_workers){.count = job->cluster.worker_count, .node = job->cluster.worker_node};
@@ -58,22 +58,22 @@ void job_build(struct job *job, const struct dataset *data, const struct scenari
     job_add_tasks(job, run);
     for (uint32_t block = 0; block < layout->block_count; block++)
         for (uint32_t r = layout->replica_start[block]; r < layout->replica_start[block + 1]; r++)
-            job->replica_disk[r] = disk_of_replica(job, block, r);
+            job->work.replica_disk[r] = disk_of_replica(job, block, r);
 }
 
 void job_free(struct job *job)
 {
     cluster_free(&job->cluster);
-    free((void *)job->tasks.input_start);
-    free((void *)job->tasks.input_block);
+    free((void *)job->work.tasks.input_start);
+    free((void *)job->work.tasks.input_block);
     free(job->task_origin);
-    free(job->compute);
-    free(job->weight);
-    free(job->arrival);
+    free(job->work.compute);
+    free(job->work.weight);
+    free(job->work.arrival);
     free(job->incidents);
     free(job->batch_start);
     free(job->batch_origin);
-    free(job->replica_disk);
+    free(job->work.replica_disk);
 }
 
 const char *job_task_name(const struct job *job, uint32_t task, struct name_buffer *room)
@@ -82,8 +82,8 @@ const char *job_task_name(const struct job *job, uint32_t task, struct name_buff
         return names_get(&job->data->tasks->task_names, job->task_origin[task]);
     if (job->data->task_inputs > 1 || job->scenario->diffusion.demand.workload != WORKLOAD_SCAN)
         return numbered_name("task", task, room);
-    uint32_t input = berth_first_input(&job->tasks, task);
-    return dataset_block_name(job->data, berth_input_block(&job->tasks, input), room);
+    uint32_t input = berth_first_input(&job->work.tasks, task);
+    return dataset_block_name(job->data, berth_input_block(&job->work.tasks, input), room);
 }
 
 const char *job_batch_name(const struct job *job, uint32_t batch)
@@ -104,11 +104,11 @@ uint32_t job_batch_origin(const struct job *job, uint32_t batch)
 double job_batch_arrival(const struct job *job, uint32_t batch)
 {
     if (job->batch_origin)
-        return job_arrival(job, job->batch_start[batch]);
-    double first = job->arrival ? INFINITY : 0;
+        return task_arrival(&job->work, job->batch_start[batch]);
+    double first = job->work.arrival ? INFINITY : 0;
     for (uint32_t task = job->batch_start[batch]; first > 0 && task < job->batch_start[batch + 1];
          task++)
-        first = fmin(first, job_arrival(job, task));
+        first = fmin(first, task_arrival(&job->work, task));
     return first;
 }
 
@@ -116,7 +116,7 @@ uint64_t job_batch_bytes(const struct job *job, uint32_t batch)
 {
     uint64_t bytes = 0;
     for (uint32_t task = job->batch_start[batch]; task < job->batch_start[batch + 1]; task++)
-        bytes += berth_task_bytes(job->layout, &job->tasks, task);
+        bytes += task_bytes(&job->work, task);
     return bytes;
 }
 
@@ -147,28 +147,29 @@ void plan_add_task(struct plan *plan, const struct job *job, uint32_t task, uint
                    const uint32_t *replica_of_input)
 {
     uint32_t node = job->cluster.worker_node[worker];
-    uint32_t first = berth_first_input(&job->tasks, task);
-    uint32_t end = berth_first_input(&job->tasks, task + 1);
+    uint32_t first = berth_first_input(&job->work.tasks, task);
+    uint32_t end = berth_first_input(&job->work.tasks, task + 1);
     /* One local read, which is most tasks of a good plan, needs no draws. */
     uint32_t only =
         end - first == 1 && !replica_of_input
-            ? only_local_replica(job->layout, berth_input_block(&job->tasks, first), node)
+            ? only_local_replica(job->work.layout, berth_input_block(&job->work.tasks, first), node)
             : BERTH_NONE;
-    berth_rng rng = only == BERTH_NONE ? job_source_rng(job, task) : (berth_rng){0};
+    berth_rng rng = only == BERTH_NONE ? task_source_rng(&job->work, task) : (berth_rng){0};
     RESERVE(plan->reads, plan->capacity, plan->count + (end - first));
     for (uint32_t input = first; input < end; input++) {
-        uint32_t block = berth_input_block(&job->tasks, input);
+        uint32_t block = berth_input_block(&job->work.tasks, input);
         uint32_t replica = replica_of_input ? replica_of_input[input] : only;
         if (replica == BERTH_NONE)
-            replica = berth_nearest_replica(job->layout, block, node, &rng);
+            replica = berth_nearest_replica(job->work.layout, block, node, &rng);
         plan->reads[plan->count++] = (struct read){
-            .bytes = berth_block_bytes(job->layout, block),
-            .compute =
-                input + 1 == end ? job_compute(job, task) / job->cluster.node_speed[node] : 0,
+            .bytes = berth_block_bytes(job->work.layout, block),
+            .compute = input + 1 == end
+                           ? task_compute(&job->work, task) / job->cluster.node_speed[node]
+                           : 0,
             .task = task,
             .block = block,
             .worker = worker,
-            .disk = job->replica_disk[replica],
+            .disk = job->work.replica_disk[replica],
         };
     }
 }
@@ -176,7 +177,7 @@ void plan_add_task(struct plan *plan, const struct job *job, uint32_t task, uint
 void plan_from_assignment(struct plan *plan, const struct job *job, const uint32_t *worker_of_task)
 {
     /* Tasks are taken in order, which reads the layout in order, and written to their place. */
-    const berth_tasks *tasks = &job->tasks;
+    const berth_tasks *tasks = &job->work.tasks;
     uint32_t *next = NEW(uint32_t, job->workers.count + 1);
     for (uint32_t task = 0; task < tasks->count; task++)
         next[worker_of_task[task] + 1] +=

@@ -7,6 +7,7 @@
 
 #include "model/machines.h"
 #include "model/plan.h"
+#include "problem/workload.h"
 
 enum incident_kind { INCIDENT_FAIL, INCIDENT_JOIN, INCIDENT_SLOW };
 
@@ -20,17 +21,11 @@ struct incident {
 struct job {
     const struct scenario *scenario;
     const struct dataset *data;
-    const berth_layout *layout;
     struct cluster cluster;
     berth_workers workers;
-    uint32_t *replica_disk; /* [replicas], as the cluster numbers its disks */
-    uint64_t policy_seed, source_seed;
+    struct workload work;
 
-    berth_tasks tasks;
     uint32_t *task_origin;  /* [tasks], in the dataset's task list; NULL without one */
-    double *compute;        /* [tasks], in seconds at speed 1; NULL when there is none */
-    uint64_t *weight;       /* [tasks]: the bytes of a sub-dataset; NULL without one */
-    double *arrival;        /* [tasks]; NULL when all are there from the start */
     uint32_t batch_count;   /* at least 1; batches are in the order of their first arrivals */
     uint32_t *batch_start;  /* [batch_count + 1]: each batch is a range of tasks */
     uint32_t *batch_origin; /* [batch_count], in a task list that has only jobs; else NULL */
@@ -59,39 +54,6 @@ uint32_t job_batch_origin(const struct job *job, uint32_t batch);
 double job_batch_arrival(const struct job *job, uint32_t batch);
 uint64_t job_batch_bytes(const struct job *job, uint32_t batch);
 uint32_t job_batch_of(const struct job *job, uint32_t task);
-
-static inline bool job_is_a_task_a_block(const struct job *job)
-{
-    return !job->tasks.input_start && !job->tasks.input_block;
-}
-
-static inline uint32_t job_input_count(const struct job *job)
-{
-    return berth_first_input(&job->tasks, job->tasks.count);
-}
-
-static inline double job_compute(const struct job *job, uint32_t task)
-{
-    return job->compute ? job->compute[task] : 0;
-}
-
-/* The bytes that a task works on: those of the sub-dataset, or else all that it reads. */
-static inline uint64_t job_task_weight(const struct job *job, uint32_t task)
-{
-    return job->weight ? job->weight[task] : berth_task_bytes(job->layout, &job->tasks, task);
-}
-
-static inline double job_arrival(const struct job *job, uint32_t task)
-{
-    return job->arrival ? job->arrival[task] : 0;
-}
-
-/* The draws that choose a task's sources. Each task has its own, so that they do not depend on what
- * a policy did before. */
-static inline berth_rng job_source_rng(const struct job *job, uint32_t task)
-{
-    return berth_rng_seed(berth_rng_derive(job->source_seed, task));
-}
 
 /* Add a task's reads to a plan. replica_of_input[all tasks' inputs] indexes the layout's replicas;
  * with NULL, each read comes from the replica that HDFS would choose. */

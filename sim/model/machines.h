@@ -2,8 +2,8 @@
 #ifndef SIM_MODEL_MACHINES_H
 #define SIM_MODEL_MACHINES_H
 
-#include "model/cluster.h"
 #include "model/dataset.h"
+#include "problem/cluster.h"
 
 /* The workers of a plan. */
 struct staff {
@@ -16,13 +16,5 @@ struct staff {
 void cluster_build(struct cluster *cluster, const struct dataset *data,
                    const struct scenario *scenario, uint32_t run, const struct staff *staff);
 void cluster_free(struct cluster *cluster);
-
-static inline uint32_t cluster_node_disks(const struct cluster *cluster, uint32_t node)
-{
-    return cluster->first_disk[node + 1] - cluster->first_disk[node];
-}
-
-/* The rate of a read that has the cluster to itself. */
-double cluster_solo_rate(const struct cluster *cluster, uint32_t disk, uint32_t node);
 
 #endif

@@ -3,7 +3,6 @@ sim_sources += files(
   'catalog.c',
   'dataset.c',
   'demand.c',
-  'excerpt.c',
   'generate.c',
   'incidents.c',
   'job.c',
@@ -14,6 +13,6 @@ sim_sources += files(
   'tasks.c',
   'timetable.c',
   'weights.c',
-  'workload.c',
+  'task_list.c',
   'world.c',
 )

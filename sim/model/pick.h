@@ -7,8 +7,8 @@
 #ifndef SIM_MODEL_PICK_H
 #define SIM_MODEL_PICK_H
 
-#include "model/cluster.h"
 #include "model/dataset.h"
+#include "problem/cluster.h"
 
 struct picker {
     const struct dataset *data;

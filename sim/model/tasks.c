@@ -79,21 +79,23 @@ static void add_listed_inputs(struct job *job, const struct task_list *list)
         job->task_origin[count++] = origin;
         start[count] = inputs;
     }
-    job->tasks = (berth_tasks){count, start, block};
+    job->work.tasks = (berth_tasks){count, start, block};
     free(first);
 }
 
 static void add_listed_times(struct job *job, const struct task_list *list)
 {
-    for (uint32_t task = 0; task < job->tasks.count; task++) {
+    for (uint32_t task = 0; task < job->work.tasks.count; task++) {
         const struct listed_task *listed = &list->tasks[job->task_origin[task]];
         if (!isnan(listed->compute)) {
-            job->compute = job->compute ? job->compute : NEW(double, job->tasks.count);
-            job->compute[task] = listed->compute;
+            job->work.compute =
+                job->work.compute ? job->work.compute : NEW(double, job->work.tasks.count);
+            job->work.compute[task] = listed->compute;
         }
         if (listed->arrival > 0) {
-            job->arrival = job->arrival ? job->arrival : NEW(double, job->tasks.count);
-            job->arrival[task] = listed->arrival;
+            job->work.arrival =
+                job->work.arrival ? job->work.arrival : NEW(double, job->work.tasks.count);
+            job->work.arrival[task] = listed->arrival;
         }
         if (task > 0 && listed->job != list->tasks[job->task_origin[task - 1]].job)
             job->batch_start[job->batch_count++] = task;
@@ -131,17 +133,17 @@ static void add_trace_inputs(struct job *job, const struct task_list *list)
         job->batch_origin[job->batch_count++] = index;
         job->batch_start[job->batch_count] = count;
     }
-    job->tasks = (berth_tasks){.count = count, .input_block = block};
+    job->work.tasks = (berth_tasks){.count = count, .input_block = block};
     free(first);
 }
 
 static double recorded_compute(const struct job *job, const struct listed_job *listed,
                                uint32_t task)
 {
-    uint32_t block = job->tasks.input_block[task];
+    uint32_t block = job->work.tasks.input_block[task];
     double seconds = listed->recorded[job->data->block_origin[block] - listed->first_block];
     double reading =
-        (double)berth_block_bytes(job->layout, block) / job->scenario->compute.recorded_rate;
+        (double)berth_block_bytes(job->work.layout, block) / job->scenario->compute.recorded_rate;
     return isnan(seconds) ? 0 : fmax(0, seconds - reading);
 }
 
@@ -149,16 +151,16 @@ static void add_trace_times(struct job *job, const struct task_list *list)
 {
     bool as_recorded = job->scenario->compute.recorded_rate > 0;
     if (as_recorded)
-        job->compute = NEW(double, job->tasks.count);
+        job->work.compute = NEW(double, job->work.tasks.count);
     if (list->jobs[job->batch_origin[job->batch_count - 1]].arrival > 0)
-        job->arrival = NEW(double, job->tasks.count);
+        job->work.arrival = NEW(double, job->work.tasks.count);
     for (uint32_t batch = 0; batch < job->batch_count; batch++) {
         const struct listed_job *listed = &list->jobs[job->batch_origin[batch]];
         for (uint32_t task = job->batch_start[batch]; task < job->batch_start[batch + 1]; task++) {
-            if (job->arrival)
-                job->arrival[task] = listed->arrival;
+            if (job->work.arrival)
+                job->work.arrival[task] = listed->arrival;
             if (as_recorded)
-                job->compute[task] = recorded_compute(job, listed, task);
+                job->work.compute[task] = recorded_compute(job, listed, task);
         }
     }
 }
@@ -190,29 +192,29 @@ static void add_inputs(struct job *job)
     else if (job->data->tasks)
         add_listed_inputs(job, job->data->tasks);
     else
-        job->tasks = consecutive_tasks(job->data);
-    if (berth_tasks_check(job->layout, &job->tasks) != BERTH_OK)
+        job->work.tasks = consecutive_tasks(job->data);
+    if (berth_tasks_check(job->work.layout, &job->work.tasks) != BERTH_OK)
         fail("the tasks read more than 4 EiB; split them");
 }
 
 static uint64_t bytes_read(const struct job *job)
 {
     uint64_t bytes = 0;
-    for (uint32_t task = 0; task < job->tasks.count; task++)
-        bytes += berth_task_bytes(job->layout, &job->tasks, task);
+    for (uint32_t task = 0; task < job->work.tasks.count; task++)
+        bytes += task_bytes(&job->work, task);
     return bytes;
 }
 
 static void count_losses(struct job *job, const struct dataset *before)
 {
-    if (job->tasks.count == 0)
+    if (job->work.tasks.count == 0)
         fail("no task has any data left without those nodes; remove fewer");
-    if (before->layout.block_count == job->layout->block_count)
+    if (before->layout.block_count == job->work.layout->block_count)
         return;
-    struct job whole = {.data = before, .layout = &before->layout};
+    struct job whole = {.data = before, .work.layout = &before->layout};
     add_inputs(&whole);
     uint64_t all = bytes_read(&whole), left = bytes_read(job);
-    job->lost_tasks = whole.tasks.count - job->tasks.count;
+    job->lost_tasks = whole.work.tasks.count - job->work.tasks.count;
     job->lost_bytes = all > left ? all - left : 0;
     job_free(&whole);
 }
@@ -223,13 +225,13 @@ static double *draw_compute(const struct job *job, uint32_t run)
     if (compute_is_none(compute))
         return NULL;
     berth_rng rng = berth_rng_seed(stream_seed(job->scenario, run, STREAM_COMPUTE));
-    double *seconds = NEW(double, job->tasks.count);
+    double *seconds = NEW(double, job->work.tasks.count);
     /* With a sub-dataset, a time for each task is that of a task of the mean weight. */
     struct compute cost = *compute;
-    if (job->weight && cost.per_bytes == 0)
-        cost.per_bytes = job_total_weight(job) / job->tasks.count;
-    for (uint32_t task = 0; task < job->tasks.count; task++)
-        seconds[task] = compute_draw(&cost, job_task_weight(job, task), &rng);
+    if (job->work.weight && cost.per_bytes == 0)
+        cost.per_bytes = workload_total_weight(&job->work) / job->work.tasks.count;
+    for (uint32_t task = 0; task < job->work.tasks.count; task++)
+        seconds[task] = compute_draw(&cost, task_weight(&job->work, task), &rng);
     return seconds;
 }
 
@@ -240,8 +242,8 @@ void job_add_tasks(struct job *job, uint32_t run)
     if (job->data->change.before)
         count_losses(job, job->data->change.before);
     job_add_demand(job, run);
-    job->weight = job_weights(job, run);
-    job->compute = draw_compute(job, run);
+    job->work.weight = job_weights(job, run);
+    job->work.compute = draw_compute(job, run);
     if (job->scenario->compute.recorded_rate > 0 && !(list && list->jobs && list->jobs->recorded))
         fail_usage("--compute recorded is for running the jobs of a Rumen trace; give a time");
     if (list && list->jobs) {
@@ -252,5 +254,5 @@ void job_add_tasks(struct job *job, uint32_t run)
     job->batch_start = NEW(uint32_t, (list ? list->job_names.count : 0) + 2);
     if (list)
         add_listed_times(job, list);
-    job->batch_start[job->batch_count] = job->tasks.count;
+    job->batch_start[job->batch_count] = job->work.tasks.count;
 }

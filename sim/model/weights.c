@@ -10,9 +10,9 @@ static uint64_t indexed_weight(const struct job *job, uint32_t task)
 {
     uint64_t weight = 0;
     uint32_t last = BERTH_NONE;
-    for (uint32_t input = berth_first_input(&job->tasks, task);
-         input < berth_first_input(&job->tasks, task + 1); input++) {
-        uint32_t origin = job->data->block_origin[berth_input_block(&job->tasks, input)];
+    for (uint32_t input = berth_first_input(&job->work.tasks, task);
+         input < berth_first_input(&job->work.tasks, task + 1); input++) {
+        uint32_t origin = job->data->block_origin[berth_input_block(&job->work.tasks, input)];
         weight += origin != last ? job->data->tasks->key_bytes[origin] : 0;
         last = origin;
     }
@@ -29,8 +29,8 @@ uint64_t *job_weights(const struct job *job, uint32_t run)
     struct distribution gamma = {DISTRIBUTION_GAMMA, subset->shape * scale,
                                  sqrt(subset->shape) * scale};
     berth_rng rng = berth_rng_seed(stream_seed(job->scenario, run, STREAM_SUBSET));
-    uint64_t *weight = NEW(uint64_t, job->tasks.count);
-    for (uint32_t task = 0; task < job->tasks.count; task++) {
+    uint64_t *weight = NEW(uint64_t, job->work.tasks.count);
+    for (uint32_t task = 0; task < job->work.tasks.count; task++) {
         double bytes = is_indexed ? (double)indexed_weight(job, task)
                                   : fmax(1, round(distribution_draw(&gamma, &rng)));
         total += bytes;
@@ -39,12 +39,4 @@ uint64_t *job_weights(const struct job *job, uint32_t run)
         weight[task] = (uint64_t)bytes;
     }
     return weight;
-}
-
-double job_total_weight(const struct job *job)
-{
-    double total = 0;
-    for (uint32_t task = 0; task < job->tasks.count; task++)
-        total += (double)job->weight[task];
-    return total;
 }

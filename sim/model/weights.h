@@ -7,6 +7,4 @@
 /* For a job that has its tasks: from an index's sizes, or drawn. NULL without a sub-dataset. */
 uint64_t *job_weights(const struct job *job, uint32_t run);
 
-double job_total_weight(const struct job *job);
-
 #endif

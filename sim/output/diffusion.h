@@ -7,7 +7,7 @@
 /* Adds nothing unless the results have those metrics. */
 void page_diffusion(struct page *page, const struct findings *findings);
 
-/* The first run over time. False, and nothing is drawn, unless the results have its chronicle. */
+/* The first run over time. False, and nothing is drawn, unless the results have its over_time. */
 bool diffusion_plot(struct easel easel, const struct findings *findings);
 
 #endif

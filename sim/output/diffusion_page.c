@@ -97,7 +97,8 @@ static void explain_hits(struct page *page, const struct findings *findings)
     page_paragraph(page, "The model is the abstract one of data diffusion, given these hit ratios "
                          "and the hardware.");
     const struct job *job = findings->job;
-    if (!findings->sweep && job->scenario->diffusion.cache_bytes > 0 && !job->tasks.input_block)
+    if (!findings->sweep && job->scenario->diffusion.cache_bytes > 0 &&
+        !job->work.tasks.input_block)
         page_more(page, " No block is read twice, so no cache can hit; --task-count, --workload "
                         "or --tasks gives a job that reads again.");
 }

@@ -33,8 +33,8 @@ static void describe_job(struct page *page, const struct findings *findings)
     }
     free(seen);
     if (findings_only_write(findings))
-        page_paragraph(page, "%s write%s", show_count(findings->job->tasks.count).text,
-                       plural(findings->job->tasks.count));
+        page_paragraph(page, "%s write%s", show_count(findings->job->work.tasks.count).text,
+                       plural(findings->job->work.tasks.count));
     else
         page_paragraph(page, "%s read%s of %s", show_count(first->read_count).text,
                        plural(first->read_count), show_bytes(bytes).text);

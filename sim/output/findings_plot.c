@@ -21,7 +21,7 @@ static void draw(struct easel easel, const struct findings *findings, const stru
     const char *source =
         findings->source && strcmp(findings->source, "-") != 0 ? basename(findings->source) : NULL;
     bool writes = findings_only_write(findings);
-    uint32_t count = writes ? findings->job->tasks.count : first->read_count;
+    uint32_t count = writes ? findings->job->work.tasks.count : first->read_count;
     uint32_t nodes = findings->cluster->node_count - findings->cluster->store_count;
     char *title = text_format("%s%s%s %s%s on %s node%s", source ? source : "", source ? ": " : "",
                               show_count(count).text, writes ? "write" : "read", plural(count),

@@ -6,7 +6,7 @@
 void page_key_load(struct page *page, const struct findings *findings)
 {
     const struct job *job = findings->job;
-    if (!job || !job->weight)
+    if (!job || !job->work.weight)
         return;
     bool is_drawn = job->scenario->subset.shape > 0;
     page_heading(page, "The sub-dataset's bytes on the busiest node");
@@ -23,9 +23,9 @@ void page_key_load(struct page *page, const struct findings *findings)
     }
     page_paragraph(page, "%s %s in %s task%s. The bound is an even share, or the largest task.",
                    is_drawn ? "The first run drew" : "The index finds",
-                   show_bytes(job_total_weight(job)).text, show_count(job->tasks.count).text,
-                   plural(job->tasks.count));
-    if (!job->compute)
+                   show_bytes(workload_total_weight(&job->work)).text,
+                   show_count(job->work.tasks.count).text, plural(job->work.tasks.count));
+    if (!job->work.compute)
         page_more(page, " The times count only reading; give --compute to let these bytes take "
                         "time.");
 }

@@ -107,7 +107,7 @@ static void put_write(const struct timeline *timeline, const struct job *job,
                       const struct write *write)
 {
     struct name_buffer room;
-    double compute = job_compute(job, write->task) /
+    double compute = task_compute(&job->work, write->task) /
                      job->cluster.node_speed[job->cluster.worker_node[write->worker]];
     /* There is no read to carry it. */
     if (job->scenario->writing.only && compute > 0) {

@@ -8,8 +8,8 @@
 static void plan_with(__typeof__(berth_assign_stable) *assign, const struct job *job,
                       struct plan *plan)
 {
-    uint32_t *worker_of_task = NEW(uint32_t, job->tasks.count);
-    require(assign(job->layout, &job->tasks, &job->workers, NULL, worker_of_task, NULL));
+    uint32_t *worker_of_task = NEW(uint32_t, job->work.tasks.count);
+    require(assign(job->work.layout, &job->work.tasks, &job->workers, NULL, worker_of_task, NULL));
     plan_from_assignment(plan, job, worker_of_task);
     free(worker_of_task);
 }

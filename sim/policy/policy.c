@@ -48,9 +48,9 @@ void policy_open(const struct policy *policy, berth_dispatcher *dispatcher, cons
 {
     const struct scenario *scenario = job->scenario;
     berth_dispatch_options options = {
-        .seed = job->policy_seed,
+        .seed = job->work.policy_seed,
         .hold = hold,
-        .task_weight = job->weight,
+        .task_weight = job->work.weight,
         .directory = directory,
         .window = scenario->diffusion.window,
         .threshold = scenario->diffusion.threshold > 0 ? scenario->diffusion.threshold : -1,
@@ -60,7 +60,7 @@ void policy_open(const struct policy *policy, berth_dispatcher *dispatcher, cons
     };
     *dispatcher = (berth_dispatcher){0};
     berth_status status =
-        policy->open(dispatcher, job->layout, &job->tasks, &job->workers, &options);
+        policy->open(dispatcher, job->work.layout, &job->work.tasks, &job->workers, &options);
     if (status != BERTH_OK)
         fail("policy %s cannot start: %s", policy->name, berth_status_text(status));
     if (!dispatcher->ask || !dispatcher->submit || !dispatcher->fail)

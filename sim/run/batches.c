@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/message.h"
 #include "base/units.h"
-#include "model/excerpt.h"
+#include "problem/excerpt.h"
 #include "run/planned.h"
 
 struct batch {
@@ -38,7 +38,7 @@ static const struct job *merge_batches(struct batches *batches)
     batches->merged = *batches->job;
     batches->merged.batch_count = 1;
     batches->merged.batch_start = batches->merged_start;
-    batches->merged_start[1] = batches->job->tasks.count;
+    batches->merged_start[1] = batches->job->work.tasks.count;
     return batches->job = &batches->merged;
 }
 
@@ -50,8 +50,8 @@ struct batches *batches_new(const struct job *job, const struct policy *policy, 
         job = merge_batches(batches);
     berthi_scratch *memory = &batches->memory;
     batches->batch = BERTHI_TAKE_ZEROED(memory, struct batch, job->batch_count);
-    batches->is_waiting = BERTHI_TAKE_ZEROED(memory, bool, job->tasks.count);
-    batches->batch_of = BERTHI_TAKE_ZEROED(memory, uint32_t, job->tasks.count);
+    batches->is_waiting = BERTHI_TAKE_ZEROED(memory, bool, job->work.tasks.count);
+    batches->batch_of = BERTHI_TAKE_ZEROED(memory, uint32_t, job->work.tasks.count);
     batches->turns = berthi_heap_make(memory, job->batch_count);
     batches->passed = BERTHI_TAKE(memory, uint32_t, job->batch_count);
     if (memory->failed)
@@ -84,11 +84,13 @@ static void open_dispatcher(struct batches *batches, uint32_t index, double now)
 {
     struct batch *batch = &batches->batch[index];
     const struct job *job = batches->job;
+    struct job part = *job;
     if (job->batch_count > 1) {
         batch->excerpt = NEW(struct excerpt, 1);
-        excerpt_make(batch->excerpt, job, job->batch_start[index], job->batch_start[index + 1],
-                     NULL);
-        job = &batch->excerpt->job;
+        excerpt_make(batch->excerpt, &job->work, job->batch_start[index],
+                     job->batch_start[index + 1], NULL);
+        part.work = batch->excerpt->work;
+        job = &part;
     }
     policy_open(batches->policy, &batch->dispatcher, job, batch->holds, batches->directory);
     for (uint32_t node = 0; node < job->cluster.node_count; node++)
@@ -103,7 +105,7 @@ static void open_batch(struct batches *batches, uint32_t index, double now)
     uint32_t first = job->batch_start[index];
     batch->open = true;
     for (uint32_t task = first; task < job->batch_start[index + 1]; task++)
-        batch->holds |= job_arrival(job, task) != job_arrival(job, first);
+        batch->holds |= task_arrival(&job->work, task) != task_arrival(&job->work, first);
     if (batches->plans)
         plans_open(batches->plans, &batch->dispatcher, batches->policy,
                    (struct planning){index, batch->holds, batches->down});

@@ -61,13 +61,13 @@ struct caches *caches_new(const struct job *job, struct batches *batches)
                               .readers = NEW(berthi_link, (size_t)workers + nodes + 1),
                               .holders = NEW(uint32_t, nodes)};
     berthi_ring_reset(caches->readers, 0, stale_head(caches) + 1);
-    require(berth_directory_init(&caches->directory, job->layout->block_count, nodes,
+    require(berth_directory_init(&caches->directory, job->work.layout->block_count, nodes,
                                  &(berth_directory_options){program_allocator}));
     for (uint32_t node = 0; node < nodes; node++) {
         struct shelf *shelf = &caches->shelves[node];
         berth_cache_options options = {.bytes = diffusion->cache_bytes,
                                        .eviction = (berth_eviction)diffusion->eviction,
-                                       .seed = berth_rng_derive(~job->source_seed, node),
+                                       .seed = berth_rng_derive(~job->work.source_seed, node),
                                        .evicted = evicted,
                                        .context = shelf,
                                        .allocator = program_allocator};
@@ -100,7 +100,7 @@ static uint32_t disk_for(const struct cluster *cluster, uint32_t node, uint32_t 
 
 static uint32_t nearest_peer(struct caches *caches, uint32_t node, uint32_t block, berth_rng *rng)
 {
-    const berth_layout *layout = caches->job->layout;
+    const berth_layout *layout = caches->job->work.layout;
     uint32_t start[] = {
         0, berth_directory_holders(&caches->directory, block, caches->holders, layout->node_count)};
     berth_layout copies = {1, layout->node_count, start, caches->holders, NULL, layout->node_rack};
@@ -136,7 +136,7 @@ bool caches_end_read(struct caches *caches, uint32_t worker)
     berthi_ring_remove(caches->readers, worker);
     if (fetch.supplier != OWN_NODE &&
         berth_cache_admit(&caches->shelves[node].cache, fetch.block,
-                          berth_block_bytes(job->layout, fetch.block)) == BERTH_OK) {
+                          berth_block_bytes(job->work.layout, fetch.block)) == BERTH_OK) {
         require(berth_directory_add(&caches->directory, node, fetch.block));
         batches_recache(caches->batches, node, fetch.block);
     }

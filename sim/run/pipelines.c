@@ -59,7 +59,7 @@ uint32_t pipelines_pick(struct pipelines *pipelines, uint32_t task, uint32_t nod
         make_placer(pipelines);
 
     /* The streams after those of the tasks' reads: these too do not depend on the policy. */
-    berth_rng rng = job_source_rng(job, job->tasks.count + task);
+    berth_rng rng = task_source_rng(&job->work, job->work.tasks.count + task);
     uint32_t nodes[MOST_WRITE_REPLICAS] = {node};
     uint32_t count =
         berth_placer_pick(&pipelines->placer, &rng, nodes, 1, job->scenario->writing.replicas);

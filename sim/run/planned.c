@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "model/excerpt.h"
+#include "problem/excerpt.h"
 
 struct planned_task {
     uint32_t worker;
@@ -37,8 +37,8 @@ struct plans *plans_new(const struct job *job)
 {
     struct plans *plans = NEW(struct plans, 1);
     *plans = (struct plans){job,
-                            NEW(struct planned_task, job->tasks.count),
-                            NEW(uint32_t, job_input_count(job)),
+                            NEW(struct planned_task, job->work.tasks.count),
+                            NEW(uint32_t, workload_input_count(&job->work)),
                             NEW(double, job->workers.count),
                             NEW(struct agenda, job->workers.count),
                             0};
@@ -158,7 +158,7 @@ static uint32_t muster(const struct job *job, struct planning planning, uint32_t
 {
     uint32_t all = job->workers.count, count = 0;
     uint64_t start =
-        planning.batch && all ? berth_rng_derive(job->policy_seed, planning.batch) % all : 0;
+        planning.batch && all ? berth_rng_derive(job->work.policy_seed, planning.batch) % all : 0;
     for (int any = 0; any <= 1 && count == 0; any++) {
         for (uint32_t i = 0; i < all; i++) {
             uint32_t worker = (uint32_t)(start + i < all ? start + i : start + i - all);
@@ -182,14 +182,16 @@ static struct plan plan_batch(const struct plans *plans, const struct policy *po
         busy_for[i] = plans->backlog[workers[i]];
     }
     struct excerpt part;
-    excerpt_make(&part, job, job->batch_start[planning.batch], job->batch_start[planning.batch + 1],
-                 planning.down);
-    part.job.cluster.worker_count = count;
-    part.job.cluster.worker_node = nodes;
-    part.job.workers = (berth_workers){count, nodes};
-    part.job.busy_for = planning.batch > 0 ? busy_for : NULL;
+    excerpt_make(&part, &job->work, job->batch_start[planning.batch],
+                 job->batch_start[planning.batch + 1], planning.down);
+    struct job own = *job;
+    own.work = part.work;
+    own.cluster.worker_count = count;
+    own.cluster.worker_node = nodes;
+    own.workers = (berth_workers){count, nodes};
+    own.busy_for = planning.batch > 0 ? busy_for : NULL;
     struct plan plan = {0};
-    policy->plan(&part.job, &plan);
+    policy->plan(&own, &plan);
     for (uint32_t i = 0; i < plan.count; i++)
         plan.reads[i].worker = workers[plan.reads[i].worker];
     excerpt_free(&part);
@@ -213,7 +215,7 @@ void plans_open(struct plans *plans, berth_dispatcher *dispatcher, const struct 
         queues->of_worker[worker].first = BERTH_NONE;
 
     struct plan plan = plan_batch(plans, policy, planning);
-    uint32_t *disk = plans->disk + berth_first_input(&job->tasks, first);
+    uint32_t *disk = plans->disk + berth_first_input(&job->work.tasks, first);
     for (uint32_t i = 0; i < plan.count; i++) {
         const struct read *read = &plan.reads[i];
         double rate = cluster_solo_rate(cluster, read->disk, cluster->worker_node[read->worker]);

@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 
-struct elastic {
+struct node_pool {
     const struct provisioning *settings;
     berth_provisioner provisioner;
     berthi_heap coming; /* the requested nodes, by arrival */
@@ -13,79 +13,79 @@ struct elastic {
     berthi_scratch memory;
 };
 
-struct elastic *elastic_new(const struct job *job, bool *down)
+struct node_pool *node_pool_new(const struct job *job, bool *down)
 {
     const struct provisioning *settings = &job->scenario->diffusion.provisioning;
     uint32_t nodes = job->cluster.node_count;
-    struct elastic *elastic = NEW(struct elastic, 1);
-    elastic->settings = settings;
-    elastic->delays = berth_rng_seed(~job->source_seed);
-    elastic->coming = berthi_heap_make(&elastic->memory, nodes);
-    elastic->works = BERTHI_TAKE_ZEROED(&elastic->memory, bool, nodes);
-    if (elastic->memory.failed)
+    struct node_pool *pool = NEW(struct node_pool, 1);
+    pool->settings = settings;
+    pool->delays = berth_rng_seed(~job->work.source_seed);
+    pool->coming = berthi_heap_make(&pool->memory, nodes);
+    pool->works = BERTHI_TAKE_ZEROED(&pool->memory, bool, nodes);
+    if (pool->memory.failed)
         out_of_memory();
-    berth_provisioner *provisioner = &elastic->provisioner;
+    berth_provisioner *provisioner = &pool->provisioner;
     require(berth_provisioner_init(
         provisioner, nodes,
         &(berth_provisioner_options){settings->least, settings->tasks_per_node,
                                      settings->idle_seconds, program_allocator}));
     for (uint32_t worker = 0; worker < job->cluster.worker_count; worker++)
-        elastic->works[job->cluster.worker_node[worker]] = true;
+        pool->works[job->cluster.worker_node[worker]] = true;
     for (uint32_t node = 0; node < nodes; node++) {
-        berth_provisioner_bar(provisioner, node, down[node] || !elastic->works[node]);
-        down[node] |= elastic->works[node];
+        berth_provisioner_bar(provisioner, node, down[node] || !pool->works[node]);
+        down[node] |= pool->works[node];
     }
     for (uint32_t node; (node = berth_provisioner_request(provisioner, 0)) != BERTH_NONE;) {
         berth_provisioner_arrive(provisioner, node, 0);
         down[node] = false;
     }
-    return elastic;
+    return pool;
 }
 
-void elastic_free(struct elastic *elastic)
+void node_pool_free(struct node_pool *pool)
 {
-    if (!elastic)
+    if (!pool)
         return;
-    berth_provisioner_free(&elastic->provisioner);
-    berthi_scratch_close(&elastic->memory);
-    free(elastic);
+    berth_provisioner_free(&pool->provisioner);
+    berthi_scratch_close(&pool->memory);
+    free(pool);
 }
 
-berth_provisioner *elastic_provisioner(struct elastic *elastic)
+berth_provisioner *node_pool_provisioner(struct node_pool *pool)
 {
-    return &elastic->provisioner;
+    return &pool->provisioner;
 }
 
-static double next_arrival(const struct elastic *elastic)
+static double next_arrival(const struct node_pool *pool)
 {
-    return elastic->coming.count > 0 ? elastic->coming.entry[0].key : INFINITY;
+    return pool->coming.count > 0 ? pool->coming.entry[0].key : INFINITY;
 }
 
-uint32_t elastic_next_change(struct elastic *elastic, double now, bool *joins)
+uint32_t node_pool_next_change(struct node_pool *pool, double now, bool *joins)
 {
-    *joins = next_arrival(elastic) <= now;
+    *joins = next_arrival(pool) <= now;
     if (!*joins)
-        return berth_provisioner_release(&elastic->provisioner, now);
-    uint32_t node = berthi_heap_pop(&elastic->coming);
-    berth_provisioner_arrive(&elastic->provisioner, node, now);
+        return berth_provisioner_release(&pool->provisioner, now);
+    uint32_t node = berthi_heap_pop(&pool->coming);
+    berth_provisioner_arrive(&pool->provisioner, node, now);
     return node;
 }
 
-double elastic_request(struct elastic *elastic, uint32_t waiting, double now)
+double node_pool_request(struct node_pool *pool, uint32_t waiting, double now)
 {
     for (uint32_t node;
-         (node = berth_provisioner_request(&elastic->provisioner, waiting)) != BERTH_NONE;)
-        berthi_heap_set(&elastic->coming, node,
-                        now + distribution_draw(&elastic->settings->delay, &elastic->delays));
-    return fmin(next_arrival(elastic), berth_provisioner_release_at(&elastic->provisioner));
+         (node = berth_provisioner_request(&pool->provisioner, waiting)) != BERTH_NONE;)
+        berthi_heap_set(&pool->coming, node,
+                        now + distribution_draw(&pool->settings->delay, &pool->delays));
+    return fmin(next_arrival(pool), berth_provisioner_release_at(&pool->provisioner));
 }
 
-bool elastic_undergo(struct elastic *elastic, struct incident incident)
+bool node_pool_undergo(struct node_pool *pool, struct incident incident)
 {
-    if (!elastic->works[incident.id])
+    if (!pool->works[incident.id])
         return false;
-    berth_provisioner_bar(&elastic->provisioner, incident.id, incident.kind == INCIDENT_FAIL);
+    berth_provisioner_bar(&pool->provisioner, incident.id, incident.kind == INCIDENT_FAIL);
     if (incident.kind == INCIDENT_FAIL)
-        berthi_heap_remove(&elastic->coming, incident.id);
+        berthi_heap_remove(&pool->coming, incident.id);
     return incident.kind == INCIDENT_JOIN;
 }

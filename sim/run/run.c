@@ -6,8 +6,9 @@
 
 static bool is_planned_once(const struct job *job, const struct policy *policy)
 {
-    return policy->plan && !job->arrival && job->batch_count == 1 && job->incident_count == 0 &&
-           !writing_is_on(&job->scenario->writing) && !job->scenario->diffusion.is_reported;
+    return policy->plan && !job->work.arrival && job->batch_count == 1 &&
+           job->incident_count == 0 && !writing_is_on(&job->scenario->writing) &&
+           !job->scenario->diffusion.is_reported;
 }
 
 void run_job(struct trace *trace, const struct job *job, const struct policy *policy)

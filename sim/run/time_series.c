@@ -3,46 +3,46 @@
 #include <math.h>
 #include <string.h>
 
-static void widen(struct chronicle *chronicle)
+static void widen(struct time_bins *over_time)
 {
-    for (size_t bin = 0; bin < COURSE_BINS / 2; bin++)
-        for (int strand = 0; strand < STRAND_COUNT; strand++)
-            chronicle->bins[bin][strand] =
-                chronicle->bins[2 * bin][strand] + chronicle->bins[2 * bin + 1][strand];
-    memset(chronicle->bins[COURSE_BINS / 2], 0, sizeof chronicle->bins / 2);
-    chronicle->width *= 2;
+    for (size_t bin = 0; bin < TIME_BINS / 2; bin++)
+        for (int kind = 0; kind < SERIES_COUNT; kind++)
+            over_time->bins[bin][kind] =
+                over_time->bins[2 * bin][kind] + over_time->bins[2 * bin + 1][kind];
+    memset(over_time->bins[TIME_BINS / 2], 0, sizeof over_time->bins / 2);
+    over_time->width *= 2;
 }
 
 /* A queue counts only if it lasts: a task that starts on arrival has not waited. */
-static void advance(struct course *course, double now)
+static void advance(struct time_series *series, double now)
 {
-    struct chronicle *chronicle = &course->chronicle;
-    if (course->level[STRAND_QUEUE] > course->longest_queue)
-        course->longest_queue = course->level[STRAND_QUEUE];
-    while (now / COURSE_BINS >= chronicle->width)
-        widen(chronicle);
-    for (int bin = (int)(chronicle->end / chronicle->width); chronicle->end < now; bin++) {
-        double until = fmin(now, (bin + 1) * chronicle->width), seconds = until - chronicle->end;
-        for (int strand = STRAND_QUEUE; strand < STRAND_COUNT; strand++) {
-            chronicle->bins[bin][strand] += course->level[strand] * seconds;
-            course->total[strand] += course->level[strand] * seconds;
+    struct time_bins *over_time = &series->over_time;
+    if (series->level[SERIES_QUEUE] > series->longest_queue)
+        series->longest_queue = series->level[SERIES_QUEUE];
+    while (now / TIME_BINS >= over_time->width)
+        widen(over_time);
+    for (int bin = (int)(over_time->end / over_time->width); over_time->end < now; bin++) {
+        double until = fmin(now, (bin + 1) * over_time->width), seconds = until - over_time->end;
+        for (int kind = SERIES_QUEUE; kind < SERIES_COUNT; kind++) {
+            over_time->bins[bin][kind] += series->level[kind] * seconds;
+            series->total[kind] += series->level[kind] * seconds;
         }
-        chronicle->end = until;
+        over_time->end = until;
     }
 }
 
-void course_add(struct course *course, double now, enum strand strand, double amount)
+void time_series_add(struct time_series *series, double now, enum series_kind kind, double amount)
 {
-    struct chronicle *chronicle = &course->chronicle;
-    if (chronicle->width == 0)
-        chronicle->width = 0x1p-30; /* a power of two, so that bins end exactly */
-    if (now > chronicle->end)
-        advance(course, now);
-    course->count[strand]++;
-    if (strand >= STRAND_QUEUE) {
-        course->level[strand] += amount;
+    struct time_bins *over_time = &series->over_time;
+    if (over_time->width == 0)
+        over_time->width = 0x1p-30; /* a power of two, so that bins end exactly */
+    if (now > over_time->end)
+        advance(series, now);
+    series->count[kind]++;
+    if (kind >= SERIES_QUEUE) {
+        series->level[kind] += amount;
     } else {
-        course->total[strand] += amount;
-        chronicle->bins[(int)(now / chronicle->width)][strand] += amount;
+        series->total[kind] += amount;
+        over_time->bins[(int)(now / over_time->width)][kind] += amount;
     }
 }

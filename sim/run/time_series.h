@@ -4,37 +4,37 @@
 
 #include <stdint.h>
 
-enum strand {
+enum series_kind {
     /* Bytes, which count when a read ends or a task arrives. */
-    STRAND_LOCAL,
-    STRAND_PEER,
-    STRAND_STORAGE,
-    STRAND_DEMAND,
+    SERIES_LOCAL,
+    SERIES_PEER,
+    SERIES_STORAGE,
+    SERIES_DEMAND,
     /* Levels, of which a bin has the integral. */
-    STRAND_QUEUE,
-    STRAND_BUSY,
-    STRAND_PRESENT, /* workers */
-    STRAND_COUNT
+    SERIES_QUEUE,
+    SERIES_BUSY,
+    SERIES_PRESENT, /* workers */
+    SERIES_COUNT
 };
 
-enum { COURSE_BINS = 256 };
+enum { TIME_BINS = 256 };
 
 /* Only doubles, so that a record can keep it as a list of numbers. */
-struct chronicle {
+struct time_bins {
     double width, end; /* seconds */
-    double bins[COURSE_BINS][STRAND_COUNT];
+    double bins[TIME_BINS][SERIES_COUNT];
 };
 
-struct course {
-    struct chronicle chronicle;
-    double level[STRAND_COUNT];
-    double total[STRAND_COUNT];
-    uint64_t count[STRAND_COUNT]; /* of the additions */
+struct time_series {
+    struct time_bins over_time;
+    double level[SERIES_COUNT];
+    double total[SERIES_COUNT];
+    uint64_t count[SERIES_COUNT]; /* of the additions */
     double longest_queue, response_seconds;
     uint32_t stale_reads;
 };
 
-/* Add to a strand of bytes, or change a level. The time does not run backwards. */
-void course_add(struct course *course, double now, enum strand strand, double amount);
+/* Add to a kind of bytes, or change a level. The time does not run backwards. */
+void time_series_add(struct time_series *series, double now, enum series_kind kind, double amount);
 
 #endif

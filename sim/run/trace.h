@@ -16,9 +16,9 @@ struct trace {
     double *slowed_at; /* [disks]: 0 for one that did not slow during the run; NULL if none did */
     double slow_share;
     uint32_t redone_tasks, lost_tasks;
-    uint64_t lost_bytes;   /* all that the lost tasks were to read */
-    double *batch_finish;  /* [batches]; NULL when there is one */
-    struct course *course; /* NULL unless data diffusion is reported */
+    uint64_t lost_bytes;        /* all that the lost tasks were to read */
+    double *batch_finish;       /* [batches]; NULL when there is one */
+    struct time_series *series; /* NULL unless data diffusion is reported */
 };
 
 static inline void trace_free(struct trace *trace)
@@ -28,7 +28,7 @@ static inline void trace_free(struct trace *trace)
     free(trace->slowed_at);
     written_free(&trace->written);
     free(trace->batch_finish);
-    free(trace->course);
+    free(trace->series);
     *trace = (struct trace){0};
 }
 

@@ -3,10 +3,10 @@
 #include "base/message.h"
 #include "run/sources.h"
 
-void floor_note(const struct floor *floor, enum strand strand, double amount)
+void floor_note(const struct floor *floor, enum series_kind kind, double amount)
 {
-    if (floor->trace->course)
-        course_add(floor->trace->course, engine_now(floor->engine), strand, amount);
+    if (floor->trace->series)
+        time_series_add(floor->trace->series, engine_now(floor->engine), kind, amount);
 }
 
 /* A worker takes a task, or has it no longer. */
@@ -14,18 +14,18 @@ static void note_busy(struct floor *floor, uint32_t index, bool busy)
 {
     uint32_t node = floor->job->cluster.worker_node[index];
     floor->running = busy ? floor->running + 1 : floor->running - 1;
-    floor_note(floor, STRAND_BUSY, busy ? 1 : -1);
-    if (floor->elastic && busy)
-        berth_provisioner_begin(elastic_provisioner(floor->elastic), node);
-    else if (floor->elastic)
-        berth_provisioner_end(elastic_provisioner(floor->elastic), node, engine_now(floor->engine));
+    floor_note(floor, SERIES_BUSY, busy ? 1 : -1);
+    if (floor->pool && busy)
+        berth_provisioner_begin(node_pool_provisioner(floor->pool), node);
+    else if (floor->pool)
+        berth_provisioner_end(node_pool_provisioner(floor->pool), node, engine_now(floor->engine));
 }
 
 static void start_read(struct floor *floor, uint32_t index)
 {
     const struct job *job = floor->job;
     struct worker *worker = &floor->workers[index];
-    uint32_t block = berth_input_block(&job->tasks, worker->input);
+    uint32_t block = berth_input_block(&job->work.tasks, worker->input);
     worker->disk = batches_planned_disk(floor->batches, worker->task, worker->input, index);
     if (worker->disk == BERTH_NONE || floor->down[job->cluster.disk_node[worker->disk]])
         worker->disk =
@@ -37,13 +37,13 @@ static void start_read(struct floor *floor, uint32_t index)
     if (worker->lost)
         engine_sleep(floor->engine, index, engine_now(floor->engine));
     else
-        engine_read(floor->engine, index, worker->disk, berth_block_bytes(job->layout, block));
+        engine_read(floor->engine, index, worker->disk, berth_block_bytes(job->work.layout, block));
 }
 
 static double compute_seconds(const struct floor *floor, uint32_t index)
 {
     const struct job *job = floor->job;
-    return job_compute(job, floor->workers[index].task) /
+    return task_compute(&job->work, floor->workers[index].task) /
            job->cluster.node_speed[job->cluster.worker_node[index]];
 }
 
@@ -58,12 +58,12 @@ static void offer(struct floor *floor, uint32_t index)
     }
     idle_remove(&floor->idle, index);
     note_busy(floor, index, true);
-    floor_note(floor, STRAND_QUEUE, -1);
+    floor_note(floor, SERIES_QUEUE, -1);
     floor->workers[index] =
         (struct worker){.task = answer.task,
                         .began = engine_now(floor->engine),
-                        .input = berth_first_input(&floor->job->tasks, answer.task),
-                        .sources = job_source_rng(floor->job, answer.task)};
+                        .input = berth_first_input(&floor->job->work.tasks, answer.task),
+                        .sources = task_source_rng(&floor->job->work, answer.task)};
     if (floor->job->scenario->writing.only)
         engine_sleep(floor->engine, index,
                      engine_now(floor->engine) + compute_seconds(floor, index));
@@ -127,20 +127,20 @@ static void end_task(struct floor *floor, uint32_t index)
     uint32_t task = floor->workers[index].task;
     if (floor->workers[index].lost) {
         floor->trace->lost_tasks++;
-        floor->trace->lost_bytes += berth_task_bytes(floor->job->layout, &floor->job->tasks, task);
+        floor->trace->lost_bytes += task_bytes(&floor->job->work, task);
     } else {
         floor->trace->redone_tasks += floor->interrupted[task];
-        floor->bytes_done += berth_task_bytes(floor->job->layout, &floor->job->tasks, task);
+        floor->bytes_done += task_bytes(&floor->job->work, task);
     }
     floor->workers[index].task = BERTH_NONE;
     floor->ended++;
     note_busy(floor, index, false);
-    if (floor->trace->course)
-        floor->trace->course->response_seconds += now - job_arrival(floor->job, task);
+    if (floor->trace->series)
+        floor->trace->series->response_seconds += now - task_arrival(&floor->job->work, task);
     floor->trace->makespan = now;
     if (floor->trace->batch_finish)
         floor->trace->batch_finish[job_batch_of(floor->job, task)] = now;
-    if (floor->writes && floor->ended == floor->job->tasks.count)
+    if (floor->writes && floor->ended == floor->job->work.tasks.count)
         writes_end_job(floor->writes);
     batches_finish(floor->batches, task, index, now);
     floor_ask(floor, index);
@@ -168,15 +168,15 @@ static void note_read(struct floor *floor, uint32_t index, uint64_t bytes)
     bool is_local = cluster->disk_node[floor->workers[index].disk] == cluster->worker_node[index];
     bool from_peer = floor->caches && caches_end_read(floor->caches, index);
     floor_note(floor,
-               is_local    ? STRAND_LOCAL
-               : from_peer ? STRAND_PEER
-                           : STRAND_STORAGE,
+               is_local    ? SERIES_LOCAL
+               : from_peer ? SERIES_PEER
+                           : SERIES_STORAGE,
                (double)bytes);
     for (uint32_t other;
          floor->caches && (other = caches_next_stale(floor->caches)) != BERTH_NONE;) {
         if (!floor->workers[other].reading)
             continue;
-        floor->trace->course->stale_reads++;
+        floor->trace->series->stale_reads++;
         engine_cancel(floor->engine, other);
         start_read(floor, other);
     }
@@ -188,8 +188,8 @@ void floor_end_read(struct floor *floor, uint32_t index)
     struct worker *worker = &floor->workers[index];
     struct plan *plan = &floor->trace->plan;
     double now = engine_now(floor->engine), compute = 0;
-    uint32_t block = berth_input_block(&job->tasks, worker->input++);
-    bool last = worker->input == berth_first_input(&job->tasks, worker->task + 1);
+    uint32_t block = berth_input_block(&job->work.tasks, worker->input++);
+    bool last = worker->input == berth_first_input(&job->work.tasks, worker->task + 1);
     if (last)
         compute = compute_seconds(floor, index);
     RESERVE(plan->reads, plan->capacity, plan->count + 1);
@@ -198,9 +198,13 @@ void floor_end_read(struct floor *floor, uint32_t index)
     worker->began = now;
     worker->reading = false;
     worker->last_read = plan->count;
-    plan->reads[plan->count++] = (struct read){
-        berth_block_bytes(job->layout, block), compute, worker->task, block, index, worker->disk};
-    note_read(floor, index, berth_block_bytes(job->layout, block));
+    plan->reads[plan->count++] = (struct read){berth_block_bytes(job->work.layout, block),
+                                               compute,
+                                               worker->task,
+                                               block,
+                                               index,
+                                               worker->disk};
+    note_read(floor, index, berth_block_bytes(job->work.layout, block));
     if (!last)
         start_read(floor, index);
     else if (compute > 0)
@@ -224,7 +228,7 @@ static void abort_task(struct floor *floor, uint32_t index)
     floor->interrupted[worker->task] = true;
     *worker = (struct worker){.task = BERTH_NONE};
     note_busy(floor, index, false);
-    floor_note(floor, STRAND_QUEUE, 1);
+    floor_note(floor, SERIES_QUEUE, 1);
 }
 
 void floor_take_stock(struct floor *floor)
@@ -246,6 +250,6 @@ void floor_take_stock(struct floor *floor)
             start_read(floor, index);
         }
     }
-    if (floor->trace->course)
-        floor_note(floor, STRAND_PRESENT, present - floor->trace->course->level[STRAND_PRESENT]);
+    if (floor->trace->series)
+        floor_note(floor, SERIES_PRESENT, present - floor->trace->series->level[SERIES_PRESENT]);
 }

@@ -28,9 +28,9 @@ struct floor {
     size_t span_capacity;
     struct engine *engine;
     struct batches *batches;
-    struct writes *writes;   /* NULL when the tasks write nothing */
-    struct caches *caches;   /* NULL without any */
-    struct elastic *elastic; /* NULL without provisioning */
+    struct writes *writes;  /* NULL when the tasks write nothing */
+    struct caches *caches;  /* NULL without any */
+    struct node_pool *pool; /* NULL without provisioning */
     double provision_at;
     struct worker *workers;
     struct idle idle;
@@ -41,8 +41,8 @@ struct floor {
     uint32_t arrived, happened, running, ended;
 };
 
-/* Add to the trace's course, if it keeps one. */
-void floor_note(const struct floor *floor, enum strand strand, double amount);
+/* Add to the trace's series, if it keeps one. */
+void floor_note(const struct floor *floor, enum series_kind kind, double amount);
 
 void floor_ask(struct floor *floor, uint32_t index);
 void floor_let_idle_ask(struct floor *floor);

@@ -11,17 +11,16 @@ enum { ALARM_INCIDENT, ALARM_ARRIVAL, ALARM_PROVISION, ALARM_COUNT };
 static void admit_arrivals(struct floor *floor)
 {
     double now = engine_now(floor->engine);
-    for (; floor->arrived < floor->job->tasks.count; floor->arrived++) {
+    for (; floor->arrived < floor->job->work.tasks.count; floor->arrived++) {
         uint32_t task = floor->arrivals ? floor->arrivals[floor->arrived] : floor->arrived;
-        if (job_arrival(floor->job, task) > now) {
-            engine_alarm(floor->engine, ALARM_ARRIVAL, job_arrival(floor->job, task));
+        if (task_arrival(&floor->job->work, task) > now) {
+            engine_alarm(floor->engine, ALARM_ARRIVAL, task_arrival(&floor->job->work, task));
             break;
         }
         batches_submit(floor->batches, task, now);
-        floor_note(floor, STRAND_QUEUE, 1);
-        if (floor->trace->course)
-            floor_note(floor, STRAND_DEMAND,
-                       (double)berth_task_bytes(floor->job->layout, &floor->job->tasks, task));
+        floor_note(floor, SERIES_QUEUE, 1);
+        if (floor->trace->series)
+            floor_note(floor, SERIES_DEMAND, (double)task_bytes(&floor->job->work, task));
     }
     floor_let_idle_ask(floor);
 }
@@ -41,13 +40,13 @@ static void provision(struct floor *floor)
 {
     double now = engine_now(floor->engine);
     bool joins;
-    for (uint32_t node; (node = elastic_next_change(floor->elastic, now, &joins)) != BERTH_NONE;) {
+    for (uint32_t node; (node = node_pool_next_change(floor->pool, now, &joins)) != BERTH_NONE;) {
         set_node(floor, node, !joins);
         floor_take_stock(floor);
         floor_let_idle_ask(floor);
     }
     uint32_t waiting = floor->arrived - floor->running - floor->ended;
-    double next = elastic_request(floor->elastic, waiting, now);
+    double next = node_pool_request(floor->pool, waiting, now);
     if (next < floor->provision_at || floor->provision_at <= now)
         engine_alarm(floor->engine, ALARM_PROVISION, floor->provision_at = next);
 }
@@ -74,7 +73,7 @@ static void undergo_incidents(struct floor *floor)
         }
         if (incident.kind == INCIDENT_SLOW)
             slow_disk(floor, incident.id);
-        else if (!floor->elastic || !elastic_undergo(floor->elastic, incident))
+        else if (!floor->pool || !node_pool_undergo(floor->pool, incident))
             set_node(floor, incident.id, incident.kind == INCIDENT_FAIL);
     }
     if (floor->writes)
@@ -88,17 +87,17 @@ static void undergo_incidents(struct floor *floor)
 static void give_up(struct floor *floor)
 {
     const struct job *job = floor->job;
-    uint32_t left = job->tasks.count - floor->ended;
+    uint32_t left = job->work.tasks.count - floor->ended;
     if (floor->idle.links[floor->idle.end].next != floor->idle.end)
         fail("policy %s refuses every worker with %u task%s left; it must give each out in the end",
              floor->policy->name, left, plural(left));
     floor->trace->lost_tasks += left;
     floor->trace->lost_bytes = 0;
-    for (uint32_t task = 0; task < job->tasks.count; task++)
-        floor->trace->lost_bytes += berth_task_bytes(job->layout, &job->tasks, task);
+    for (uint32_t task = 0; task < job->work.tasks.count; task++)
+        floor->trace->lost_bytes += task_bytes(&job->work, task);
     floor->trace->lost_bytes -= floor->bytes_done;
     floor->trace->makespan = engine_now(floor->engine);
-    floor_note(floor, STRAND_QUEUE, 0);
+    floor_note(floor, SERIES_QUEUE, 0);
 }
 
 /* Workers first ask in a random order, so that no node is favoured for its name. */
@@ -109,7 +108,7 @@ static void line_up(struct floor *floor)
         order[worker] = worker;
         floor->workers[worker].task = BERTH_NONE;
     }
-    berth_rng rng = berth_rng_seed(floor->job->source_seed);
+    berth_rng rng = berth_rng_seed(floor->job->work.source_seed);
     berth_rng_shuffle(&rng, order, count);
     for (uint32_t i = 0; i < count; i++)
         idle_add(&floor->idle, order[i]);
@@ -132,7 +131,7 @@ static void handle(struct floor *floor, struct event event)
         floor_go_on(floor, event.id);
     else
         floor_ask(floor, event.id);
-    if (floor->elastic)
+    if (floor->pool)
         provision(floor);
 }
 
@@ -140,16 +139,16 @@ static void add_diffusion(struct floor *floor)
 {
     const struct diffusion *diffusion = &floor->job->scenario->diffusion;
     if (diffusion->is_reported)
-        floor->trace->course = NEW(struct course, 1);
+        floor->trace->series = NEW(struct time_series, 1);
     if (diffusion->cache_bytes > 0 && !floor->policy->ignores_caches)
         floor->caches = caches_new(floor->job, floor->batches);
     if (diffusion->provisioning.is_on)
-        floor->elastic = elastic_new(floor->job, floor->down);
+        floor->pool = node_pool_new(floor->job, floor->down);
 }
 
 static bool has_work(const struct floor *floor)
 {
-    return floor->ended < floor->job->tasks.count ||
+    return floor->ended < floor->job->work.tasks.count ||
            (floor->writes && writes_are_draining(floor->writes));
 }
 
@@ -164,9 +163,10 @@ void run_workers(struct trace *trace, const struct job *job, const struct policy
                           .workers = NEW(struct worker, job->workers.count),
                           .idle = idle_make(job->workers.count),
                           .down = down_at_start(job),
-                          .interrupted = NEW(bool, job->tasks.count),
-                          .arrivals =
-                              job->arrival ? rising_order(job->arrival, job->tasks.count) : NULL};
+                          .interrupted = NEW(bool, job->work.tasks.count),
+                          .arrivals = job->work.arrival
+                                          ? rising_order(job->work.arrival, job->work.tasks.count)
+                                          : NULL};
     floor.batches = batches_new(job, policy, floor.down);
     if (replicas > 0)
         floor.writes = writes_new(job, floor.engine, floor.down, &trace->written);
@@ -175,17 +175,17 @@ void run_workers(struct trace *trace, const struct job *job, const struct policy
     line_up(&floor);
     undergo_incidents(&floor);
     admit_arrivals(&floor);
-    if (floor.elastic)
+    if (floor.pool)
         provision(&floor);
     for (struct event event; has_work(&floor) && engine_next(floor.engine, &event);)
         handle(&floor, event);
-    if (floor.ended < job->tasks.count)
+    if (floor.ended < job->work.tasks.count)
         give_up(&floor);
 
     writes_free(floor.writes);
     batches_free(floor.batches);
     caches_free(floor.caches);
-    elastic_free(floor.elastic);
+    node_pool_free(floor.pool);
     engine_free(floor.engine);
     free(floor.workers);
     free(floor.idle.links);

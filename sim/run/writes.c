@@ -170,8 +170,7 @@ void writes_start(struct writes *writes, uint32_t worker, uint32_t task)
     struct written *written = writes->written;
     struct writer *writer = &writes->writers[worker];
     double now = engine_now(writes->engine);
-    uint64_t bytes =
-        writing_bytes(&job->scenario->writing, berth_task_bytes(job->layout, &job->tasks, task));
+    uint64_t bytes = writing_bytes(&job->scenario->writing, task_bytes(&job->work, task));
     if (bytes == 0) {
         engine_sleep(writes->engine, worker, now);
         return;

@@ -6,7 +6,7 @@
 
 #include <berth/rng.h>
 
-#include "model/cluster.h"
+#include "problem/cluster.h"
 
 enum { MAX_NODES = 16, MAX_A_NODE = 3 };
 

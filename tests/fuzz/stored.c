@@ -184,7 +184,7 @@ static void take_entry(void *context, const struct entry *entry)
     free(jobs);
     free(result.served);
     free(result.read_seconds);
-    free(result.chronicle);
+    free(result.over_time);
 }
 
 void fuzz_runs(struct sample sample)

@@ -2,7 +2,7 @@
 #ifndef SIM_COMMANDS_INDEX_SUBSET_H
 #define SIM_COMMANDS_INDEX_SUBSET_H
 
-#include "model/workload.h"
+#include "model/task_list.h"
 
 /* Drop the inputs without the key, and the tasks that then have none, and fill in key_bytes. An
  * empty list first gets a task a block. An index that does not fit the layout ends the run. */

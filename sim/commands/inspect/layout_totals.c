@@ -63,7 +63,7 @@ static void weigh_nodes(struct survey *survey)
 
 static double expected_local_bytes(const struct job *job)
 {
-    const berth_layout *layout = job->layout;
+    const berth_layout *layout = job->work.layout;
     double *share = NEW(double, layout->node_count), bytes = 0;
     for (uint32_t worker = 0; worker < job->workers.count; worker++)
         share[job->cluster.worker_node[worker]] += 1.0 / job->workers.count;
@@ -77,16 +77,16 @@ static double expected_local_bytes(const struct job *job)
 /* The local bytes if every task ran on the node that holds the most of it. */
 static uint64_t most_local_bytes(const struct job *job)
 {
-    const berth_layout *layout = job->layout;
+    const berth_layout *layout = job->work.layout;
     uint64_t total = 0;
-    for (uint32_t task = 0; task < job->tasks.count; task++) {
+    for (uint32_t task = 0; task < job->work.tasks.count; task++) {
         uint64_t most = 0;
-        for (uint32_t i = berth_first_input(&job->tasks, task);
-             i < berth_first_input(&job->tasks, task + 1); i++) {
-            const uint32_t *start = &layout->replica_start[berth_input_block(&job->tasks, i)];
+        for (uint32_t i = berth_first_input(&job->work.tasks, task);
+             i < berth_first_input(&job->work.tasks, task + 1); i++) {
+            const uint32_t *start = &layout->replica_start[berth_input_block(&job->work.tasks, i)];
             for (uint32_t r = start[0]; r < start[1]; r++) {
                 uint64_t bytes =
-                    berth_task_local_bytes(layout, &job->tasks, task, layout->replica_node[r]);
+                    berth_task_local_bytes(layout, &job->work.tasks, task, layout->replica_node[r]);
                 most = bytes > most ? bytes : most;
             }
         }
@@ -97,17 +97,18 @@ static uint64_t most_local_bytes(const struct job *job)
 
 static void match_tasks(struct survey *survey, const struct job *job)
 {
-    uint32_t *worker_of_task = NEW(uint32_t, job->tasks.count);
-    bool *limiting = NEW(bool, job->layout->node_count);
+    uint32_t *worker_of_task = NEW(uint32_t, job->work.tasks.count);
+    bool *limiting = NEW(bool, job->work.layout->node_count);
     match_job(job, worker_of_task, limiting, &survey->match);
-    for (uint32_t node = 0; node < job->layout->node_count; node++)
+    for (uint32_t node = 0; node < job->work.layout->node_count; node++)
         survey->holdings[survey->data->node_origin[node]].limiting = limiting[node];
     uint64_t local = 0;
-    for (uint32_t task = 0; task < job->tasks.count; task++)
-        local += berth_task_local_bytes(job->layout, &job->tasks, task,
+    for (uint32_t task = 0; task < job->work.tasks.count; task++)
+        local += berth_task_local_bytes(job->work.layout, &job->work.tasks, task,
                                         job->cluster.worker_node[worker_of_task[task]]);
     double total = (double)survey->match.total_bytes;
-    uint64_t most = job_is_a_task_a_block(job) ? survey->match.bound_bytes : most_local_bytes(job);
+    uint64_t most =
+        workload_is_a_task_a_block(&job->work) ? survey->match.bound_bytes : most_local_bytes(job);
     survey->local_share = total > 0 ? (double)local / total : 1;
     survey->local_share_bound = total > 0 ? (double)most / total : 1;
     /* Rounding in the sum must not turn 100% into 99.9%. */
@@ -128,10 +129,10 @@ void survey_take(struct survey *survey, const struct dataset *data, const struct
     diagnose(&survey->diagnosis, data);
     struct job job;
     job_build(&job, data, scenario, 0);
-    survey->has_job = job.tasks.count > 0 && job.workers.count > 0;
+    survey->has_job = job.work.tasks.count > 0 && job.workers.count > 0;
     if (survey->has_job) {
         survey->workers = job.workers.count;
-        survey->tasks = job.tasks.count;
+        survey->tasks = job.work.tasks.count;
         match_tasks(survey, &job);
         bound_disks(&survey->bound, &job);
         bound_workers(&survey->bound, &job);

@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "experiment/metrics.h"
-#include "model/excerpt.h"
+#include "problem/excerpt.h"
 #include "run/run.h"
 
 struct sampled {
@@ -31,7 +31,7 @@ static void draw_sample(struct running *running, struct trial *trial, uint32_t f
     for (uint32_t job = first_job; job < grouping->job_count; job++)
         if (grouping->pattern_of_job[job] != BERTH_NONE)
             patterns[trial->job_count++] = grouping->pattern_of_job[job];
-    berth_rng rng = berth_rng_seed(berth_rng_derive(testbed->before->policy_seed, first_job));
+    berth_rng rng = berth_rng_seed(berth_rng_derive(testbed->before->work.policy_seed, first_job));
     berth_rng_shuffle(&rng, patterns, trial->job_count);
     running->sample = NEW(struct sampled, grouping->pattern_count);
     for (uint64_t reads = 0; trial->simulated_jobs < trial->job_count; trial->simulated_jobs++) {
@@ -69,11 +69,10 @@ static double *compute_of(const struct job *job)
 {
     if (compute_is_none(&job->scenario->compute))
         return NULL;
-    berth_rng rng = berth_rng_seed(berth_rng_derive(job->policy_seed, STREAM_COMPUTE));
-    double *seconds = NEW(double, job->tasks.count);
-    for (uint32_t task = 0; task < job->tasks.count; task++)
-        seconds[task] = compute_draw(&job->scenario->compute,
-                                     berth_task_bytes(job->layout, &job->tasks, task), &rng);
+    berth_rng rng = berth_rng_seed(berth_rng_derive(job->work.policy_seed, STREAM_COMPUTE));
+    double *seconds = NEW(double, job->work.tasks.count);
+    for (uint32_t task = 0; task < job->work.tasks.count; task++)
+        seconds[task] = compute_draw(&job->scenario->compute, task_bytes(&job->work, task), &rng);
     return seconds;
 }
 
@@ -89,11 +88,11 @@ static struct outcome simulate(const struct job *job, const struct policy *polic
 
 static bool has_moved(const struct running *running, const berth_tasks *tasks)
 {
-    const berth_layout *before = running->whole[BEFORE]->layout;
+    const berth_layout *before = running->whole[BEFORE]->work.layout;
     for (uint32_t i = 0; i < tasks->input_start[tasks->count]; i++) {
         const uint32_t *start = &before->replica_start[tasks->input_block[i]];
         for (uint32_t r = start[0]; r < start[1]; r++)
-            if (before->replica_node[r] != running->whole[AFTER]->layout->replica_node[r])
+            if (before->replica_node[r] != running->whole[AFTER]->work.layout->replica_node[r])
                 return true;
     }
     return false;
@@ -108,20 +107,22 @@ static void run_piece(void *context, uint32_t piece)
     struct outcome *outcome = running->outcomes[piece];
     for (int side = BEFORE; side <= (has_moved(running, &tasks) ? AFTER : BEFORE); side++) {
         struct job whole = *running->whole[side];
-        whole.tasks = tasks;
-        whole.policy_seed = berth_rng_derive(whole.policy_seed, sampled->pattern);
-        whole.source_seed = berth_rng_derive(whole.source_seed, sampled->pattern);
-        whole.compute = compute_of(&whole);
+        whole.work.tasks = tasks;
+        whole.work.policy_seed = berth_rng_derive(whole.work.policy_seed, sampled->pattern);
+        whole.work.source_seed = berth_rng_derive(whole.work.source_seed, sampled->pattern);
+        whole.work.compute = compute_of(&whole);
         struct excerpt part;
-        excerpt_make(&part, &whole, 0, tasks.count, NULL);
-        part.job.batch_start = (uint32_t[]){0, tasks.count};
+        excerpt_make(&part, &whole.work, 0, tasks.count, NULL);
+        struct job job = whole;
+        job.work = part.work;
+        job.batch_start = (uint32_t[]){0, tasks.count};
         outcome[AFTER] = outcome[side] =
-            simulate(&part.job, &testbed->policies[piece % testbed->policy_count]);
+            simulate(&job, &testbed->policies[piece % testbed->policy_count]);
         excerpt_free(&part);
-        free(whole.compute);
+        free(whole.work.compute);
     }
     for (uint32_t task = 0; piece % testbed->policy_count == 0 && task < tasks.count; task++)
-        sampled->bytes += (double)berth_task_bytes(testbed->before->layout, &tasks, task);
+        sampled->bytes += (double)berth_task_bytes(testbed->before->work.layout, &tasks, task);
     free((void *)tasks.input_start);
     free((void *)tasks.input_block);
 }

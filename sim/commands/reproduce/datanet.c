@@ -148,7 +148,7 @@ static struct loads filter(const struct sweep *sweep, const char *policy,
         struct rerun rerun;
         rerun_open(&rerun, sweep, 0, policy, run);
         for (uint32_t block = 0; block < log->blocks; block++)
-            rerun.stage.job.weight[block] = sizes[block].bytes;
+            rerun.stage.job.work.weight[block] = sizes[block].bytes;
         rerun_play(&rerun);
         record_loads(&loads, run, &rerun, log);
         rerun_free(&rerun);

@@ -14,7 +14,7 @@ struct setup {
 static const struct result *run_one(struct lab *lab, const char *name, const struct setup *setup)
 {
     const struct result *result = lab_run(lab, name, setup->flags)->points->comparison.results;
-    if (!result->chronicle)
+    if (!result->over_time)
         fail("%s.yaml varies a setting that berth reproduce does not fix; take it out", name);
     return result;
 }
@@ -32,36 +32,36 @@ static struct estimate share_of(const struct result *result, enum metric reads)
     return scaled(result->estimates[reads], PERCENT / all);
 }
 
-static double bin_rate(const struct chronicle *chronicle, uint32_t bin, bool of_demand)
+static double bin_rate(const struct time_bins *over_time, uint32_t bin, bool of_demand)
 {
-    const double *bytes = chronicle->bins[bin];
-    double read = bytes[STRAND_LOCAL] + bytes[STRAND_PEER] + bytes[STRAND_STORAGE];
-    return GIGABITS * (of_demand ? bytes[STRAND_DEMAND] : read) / chronicle->width;
+    const double *bytes = over_time->bins[bin];
+    double read = bytes[SERIES_LOCAL] + bytes[SERIES_PEER] + bytes[SERIES_STORAGE];
+    return GIGABITS * (of_demand ? bytes[SERIES_DEMAND] : read) / over_time->width;
 }
 
-static uint32_t whole_bins(const struct chronicle *chronicle)
+static uint32_t whole_bins(const struct time_bins *over_time)
 {
-    return (uint32_t)fmin(chronicle->end / chronicle->width, COURSE_BINS);
+    return (uint32_t)fmin(over_time->end / over_time->width, TIME_BINS);
 }
 
 static struct estimate peak_rate(const struct result *result)
 {
     double peak = 0;
-    for (uint32_t bin = 0; bin < whole_bins(result->chronicle); bin++)
-        peak = fmax(peak, bin_rate(result->chronicle, bin, false));
+    for (uint32_t bin = 0; bin < whole_bins(result->over_time); bin++)
+        peak = fmax(peak, bin_rate(result->over_time, bin, false));
     return exactly(peak);
 }
 
 static void add_course(struct figure *figure, const char *title, const struct result *result,
                        double top)
 {
-    const struct chronicle *chronicle = result->chronicle;
+    const struct time_bins *over_time = result->over_time;
     figure_panel(figure, title, (struct axis){.label = "seconds", .high = NAN},
                  (struct axis){.label = "Gb/s", .high = top});
     for (uint32_t line = 0; line < 2; line++) {
         figure_series(figure, line ? "demand" : "throughput", line ? MARK_DASHES : MARK_LINE, line);
-        for (uint32_t bin = 0; bin < whole_bins(chronicle); bin++)
-            figure_point(figure, (bin + 0.5) * chronicle->width, bin_rate(chronicle, bin, line));
+        for (uint32_t bin = 0; bin < whole_bins(over_time); bin++)
+            figure_point(figure, (bin + 0.5) * over_time->width, bin_rate(over_time, bin, line));
     }
 }
 

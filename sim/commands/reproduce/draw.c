@@ -121,7 +121,7 @@ static void record(double *const *samples, uint32_t run, const struct rerun *rer
     run_job(&trace, &job, rerun->policy);
     measure(&job.cluster, &trace, metrics);
     samples[HOLDING][run] = holding_share(&data->layout);
-    samples[LOCAL_MAPS][run] = metrics[LOCAL_SHARE] * job.tasks.count;
+    samples[LOCAL_MAPS][run] = metrics[LOCAL_SHARE] * job.work.tasks.count;
     samples[SECONDS][run] = metrics[MAKESPAN];
     trace_free(&trace);
     job_free(&job);

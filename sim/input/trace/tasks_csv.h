@@ -3,7 +3,7 @@
 #define SIM_INPUT_TRACE_TASKS_CSV_H
 
 #include "base/message.h"
-#include "model/workload.h"
+#include "model/task_list.h"
 
 /* Read into a zeroed task list, which must be freed whatever the result. */
 bool read_tasks(const char *path, const struct catalog *catalog, struct task_list *tasks,

@@ -1,6 +1,6 @@
 /* The machines of one simulated run: plain data. Rates are bytes a second; INFINITY is no limit. */
-#ifndef SIM_MODEL_CLUSTER_H
-#define SIM_MODEL_CLUSTER_H
+#ifndef SIM_PROBLEM_CLUSTER_H
+#define SIM_PROBLEM_CLUSTER_H
 
 #include <math.h>
 #include <stdbool.h>
@@ -44,5 +44,13 @@ static inline double cluster_uplink(const struct cluster *cluster, uint32_t rack
     bool stores = cluster->store_count > 0 && rack == cluster->node_rack[cluster->node_count - 1];
     return stores ? INFINITY : cluster->uplink_rate;
 }
+
+static inline uint32_t cluster_node_disks(const struct cluster *cluster, uint32_t node)
+{
+    return cluster->first_disk[node + 1] - cluster->first_disk[node];
+}
+
+/* The rate of a read that has the cluster to itself. */
+double cluster_solo_rate(const struct cluster *cluster, uint32_t disk, uint32_t node);
 
 #endif

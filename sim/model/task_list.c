@@ -1,4 +1,4 @@
-#include "model/workload.h"
+#include "model/task_list.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
-#include "model/excerpt.h"
+#include "problem/excerpt.h"
 
 #include "base/memory.h"
 
-static void copy_inputs(struct excerpt *excerpt, const struct job *whole, uint32_t first,
+static void copy_inputs(struct excerpt *excerpt, const struct workload *whole, uint32_t first,
                         uint32_t end, const bool *down)
 {
     const berth_layout *layout = whole->layout;
@@ -24,42 +24,41 @@ static void copy_inputs(struct excerpt *excerpt, const struct job *whole, uint32
         require(berth_builder_add_block(&excerpt->builder, berth_block_bytes(layout, block),
                                         holders, count));
     }
-    excerpt->job.replica_disk = disks;
+    excerpt->work.replica_disk = disks;
     excerpt->layout = berth_builder_layout(&excerpt->builder);
     excerpt->layout.node_count = layout->node_count;
     excerpt->layout.node_rack = layout->node_rack;
     free(holders);
 }
 
-void excerpt_make(struct excerpt *excerpt, const struct job *whole, uint32_t first, uint32_t end,
-                  const bool *down)
+void excerpt_make(struct excerpt *excerpt, const struct workload *whole, uint32_t first,
+                  uint32_t end, const bool *down)
 {
-    *excerpt = (struct excerpt){.job = *whole};
-    struct job *job = &excerpt->job;
+    *excerpt = (struct excerpt){.work = *whole};
+    struct workload *work = &excerpt->work;
     uint32_t first_input = berth_first_input(&whole->tasks, first);
     uint32_t end_input = berth_first_input(&whole->tasks, end);
     copy_inputs(excerpt, whole, first_input, end_input, down);
-    job->layout = &excerpt->layout;
-    job->tasks = (berth_tasks){.count = end - first};
+    work->layout = &excerpt->layout;
+    work->tasks = (berth_tasks){.count = end - first};
     if (end_input - first_input > end - first) {
         uint32_t *start = NEW(uint32_t, end - first + 1);
         for (uint32_t task = first; task <= end; task++)
             start[task - first] = berth_first_input(&whole->tasks, task) - first_input;
-        job->tasks.input_start = start;
+        work->tasks.input_start = start;
     }
-    job->compute = whole->compute ? whole->compute + first : NULL;
-    job->weight = whole->weight ? whole->weight + first : NULL;
-    job->arrival = whole->arrival ? whole->arrival + first : NULL;
-    job->task_origin = job->batch_start = job->batch_origin = NULL;
+    work->compute = whole->compute ? whole->compute + first : NULL;
+    work->weight = whole->weight ? whole->weight + first : NULL;
+    work->arrival = whole->arrival ? whole->arrival + first : NULL;
     if (first > 0) {
-        job->policy_seed = berth_rng_derive(whole->policy_seed, first);
-        job->source_seed = berth_rng_derive(whole->source_seed, ~(uint64_t)first);
+        work->policy_seed = berth_rng_derive(whole->policy_seed, first);
+        work->source_seed = berth_rng_derive(whole->source_seed, ~(uint64_t)first);
     }
 }
 
 void excerpt_free(struct excerpt *excerpt)
 {
     berth_builder_free(&excerpt->builder);
-    free(excerpt->job.replica_disk);
-    free((void *)excerpt->job.tasks.input_start);
+    free(excerpt->work.replica_disk);
+    free((void *)excerpt->work.tasks.input_start);
 }

@@ -1,7 +1,7 @@
 /* Tasks and workers as a user's files give them, in the terms of a catalog. Zeroed, each is empty.
  */
-#ifndef SIM_MODEL_WORKLOAD_H
-#define SIM_MODEL_WORKLOAD_H
+#ifndef SIM_MODEL_TASK_LIST_H
+#define SIM_MODEL_TASK_LIST_H
 
 #include "model/catalog.h"
 

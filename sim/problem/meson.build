@@ -1,0 +1,4 @@
+sim_sources += files(
+  'cluster.c',
+  'excerpt.c',
+)
