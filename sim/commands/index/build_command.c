@@ -1,3 +1,4 @@
+#include <ctype.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -16,14 +17,30 @@ struct flags {
 
 static const char *parse_separator(const char *text, void *field)
 {
-    if (!strcasecmp(text, "tab") || !strcmp(text, "\\t"))
-        text = "\t";
-    else if (!strcasecmp(text, "space"))
-        text = " ";
-    *(char *)field = *text;
-    return strlen(text) == 1 && !strchr("\"\r\n", *text)
-               ? NULL
-               : "give tab, space, or one ASCII character other than a quote";
+    static const char *const names[][2] = {
+        {"tab", "\t"}, {"\\t", "\t"}, {"space", " "}, {"ctrl-a", "\001"}, {"^A", "\001"}};
+    static const struct {
+        const char *prefix;
+        int base;
+    } codes[] = {{"\\x", 16}, {"\\u", 16}, {"0x", 16}, {"\\", 8}};
+    struct separator *separator = field;
+    char coded[2] = "", *end;
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        text = strcasecmp(text, names[i][0]) == 0 ? names[i][1] : text;
+    for (size_t i = 0; i < COUNT_OF(codes); i++) {
+        struct span digits = span_of(text);
+        long code = take(&digits, codes[i].prefix) ? strtol(digits.at, &end, codes[i].base) : 0;
+        if (code > 0 && code < 128 && !*end) {
+            *coded = (char)code;
+            text = coded;
+        }
+    }
+    if (!*text || strlen(text) >= sizeof separator->text || strpbrk(text, "\"\r\n") ||
+        (text[1] && isalnum((unsigned char)*text)))
+        return "give tab, space, a code such as \\001, or up to 7 bytes of punctuation without a "
+               "quote";
+    snprintf(separator->text, sizeof separator->text, "%s", text);
+    return NULL;
 }
 
 static const struct setting record_settings[] = {
@@ -32,9 +49,13 @@ static const struct setting record_settings[] = {
     {"format", "NAME", SETTING_CHOICE, AT(recipe.choice.format),
      "csv, tsv, jsonl, or log, whose fields are parted by blanks as in awk", "auto",
      .choices = record_formats},
-    {"separator", "CHARACTER", SETTING_CUSTOM, AT(recipe.choice.separator),
-     "what parts the fields of a table (default: whichever of , ; | and tab fits)",
+    {"separator", "TEXT", SETTING_CUSTOM, AT(recipe.choice.separator),
+     "what parts the fields of a table, such as '|', '::', tab or ctrl-a (default: whichever fits)",
      .parse = parse_separator},
+    {"escape", "NAME", SETTING_CHOICE, AT(recipe.choice.escape),
+     "what a backslash escapes in a table: none; spark, a quote between quotes; or hive, a "
+     "separator too",
+     "auto", .choices = escape_names},
     {"header", NULL, SETTING_SWITCH, AT(recipe.choice.has_header),
      .help = "with a field's number: the first line is no record"},
     {"no-quotes", NULL, SETTING_SWITCH, AT(recipe.choice.no_quotes),
@@ -66,9 +87,11 @@ static void check_flags(const struct command_line *line, const struct flags *fla
         fail_usage("index build needs a file to write; give -o INDEX");
     if (line_given(line, "alpha") && line_given(line, "memory"))
         fail_usage("--alpha and --memory both set how many sizes are exact; drop one");
-    if ((choice->separator || choice->no_quotes) && choice->format > FORMAT_TSV)
-        fail_usage("--%s is for tables; drop it, or --format",
-                   choice->separator ? "separator" : "no-quotes");
+    if ((*choice->separator.text || choice->escape || choice->no_quotes) &&
+        choice->format > FORMAT_TSV)
+        fail_usage("--%s is for tables; drop it, or --format", *choice->separator.text ? "separator"
+                                                               : choice->escape        ? "escape"
+                                                                                : "no-quotes");
     if (strcmp(flags->output, "-") == 0 && (flags->json || isatty(STDOUT_FILENO)))
         fail_usage("an index is binary, and needs standard output to itself; give -o a file");
     output_check(flags->output);

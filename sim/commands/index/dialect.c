@@ -7,18 +7,20 @@
 #include "base/texts.h"
 #include "base/words.h"
 #include "commands/index/fields.h"
+#include "commands/index/separator.h"
 #include "input/text/csv_table.h"
 
 enum { MOST_TITLE_LINES = 100, MOST_SHOWN_COLUMNS = 20 };
 
 const char *const record_formats[] = {"auto", "csv", "tsv", "jsonl", "log", NULL};
+const char *const escape_names[] = {"auto", "none", "spark", "hive", NULL};
 
 struct head {
     const char *name;
     const char *bytes; /* the file's first */
     struct span text;  /* from the first line that is not blank; a newline stands at its end */
     const struct key_choice *choice;
-    char separators[5]; /* that it may have */
+    struct separators separators; /* that it may have */
 };
 
 static void refuse_unless_text(const char *name, struct span head)
@@ -80,7 +82,7 @@ static struct row row_at(const struct head *head, const char *at)
 /* A line read as a header. */
 struct header {
     const char *at, *newline;
-    char separator;
+    struct separator separator;
     uint32_t width, column, matches;
     size_t heading_length;
     bool is_confirmed; /* it has several fields, and the next line has as many */
@@ -102,14 +104,14 @@ static int likeness(struct span heading, const char *key)
 }
 
 static struct header read_header(const struct head *head, const char *at, struct dialect dialect,
-                                 char separator)
+                                 struct separator separator)
 {
     struct header header = {.at = at, .separator = separator};
     struct row row = row_at(head, at);
     struct text room = {0};
     dialect.separator = separator;
     for (int best = 1; row_next(&row, &dialect); header.width++) {
-        struct span heading = row_text(&row, &room);
+        struct span heading = row_text(&row, &dialect, &room);
         int like = likeness(heading, head->choice->key);
         if (like < best)
             continue;
@@ -123,9 +125,11 @@ static struct header read_header(const struct head *head, const char *at, struct
     if (row.is_broken)
         return (struct header){
             .at = at, .newline = line_end(head, at, &dialect), .separator = separator};
-    if (header.width > 1 && row.at < row.end) {
-        row = row_at(head, row.at + 1);
-        header.is_confirmed = row_count(&row, &dialect) == header.width;
+    enum escape last = dialect.escape == ESCAPE_AUTO ? ESCAPE_HIVE : dialect.escape;
+    for (; header.width > 1 && header.newline < row.end && dialect.escape <= last;
+         dialect.escape++) {
+        row = row_at(head, header.newline + 1);
+        header.is_confirmed |= row_count(&row, &dialect) == header.width;
     }
     return header;
 }
@@ -136,6 +140,11 @@ static bool is_likelier(const struct header *header, const struct header *other,
         return header->matches > 0;
     if (header->is_confirmed != other->is_confirmed)
         return header->is_confirmed;
+    if (header->at == other->at && header->matches > 0 && header->width > 1 &&
+        strlen(header->separator.text) > 1 && strstr(header->separator.text, other->separator.text))
+        return true;
+    if (strcmp(header->separator.text, ":") == 0 && other->width > 1)
+        return false;
     return header->width > other->width && (header->at == other->at || other->width <= 1);
 }
 
@@ -143,11 +152,11 @@ static bool is_likelier(const struct header *header, const struct header *other,
 static struct header find_header(const struct head *head, const struct dialect *dialect,
                                  bool by_name)
 {
-    struct header best = {.at = head->text.at, .newline = head->text.at, .separator = ','};
+    struct header best = {.at = head->text.at, .newline = head->text.at, .separator = {","}};
     const char *at = head->text.at;
     for (int line = 0; line < (by_name ? MOST_TITLE_LINES : 1) && at < head->text.end; line++) {
-        for (const char *separator = head->separators; *separator; separator++) {
-            struct header header = read_header(head, at, *dialect, *separator);
+        for (uint32_t i = 0; i < head->separators.count; i++) {
+            struct header header = read_header(head, at, *dialect, head->separators.items[i]);
             best = is_likelier(&header, &best, by_name) ? header : best;
         }
         if (best.matches > 0 && best.is_confirmed)
@@ -175,22 +184,64 @@ static _Noreturn void refuse_column(const struct head *head, const struct header
     fail("%s: no column is called \"%.200s\"; %s", head->name, head->choice->key, advice);
 }
 
+static void check_matches(const struct head *head, const struct header *header,
+                          const struct dialect *dialect)
+{
+    if (header->matches == 0)
+        refuse_column(head, header, dialect);
+    if (header->matches > 1)
+        fail("%s: %u columns are called \"%.200s\"; give the number of one, and --header",
+             head->name, header->matches, head->choice->key);
+}
+
+/* A W3C log names its fields in one of the directives at its start. False for any other file. */
+static bool follow_directives(struct dialect *dialect, const struct head *head, uint32_t number)
+{
+    struct span names = {0}, line;
+    for (line.at = head->text.at; *line.at == '#';
+         line.at = line.end + (line.end < head->text.end)) {
+        line.end = line_end(head, line.at, dialect);
+        if (take_fields_directive(&line) && !names.at)
+            names = span_strip(line);
+    }
+    if (!names.at)
+        return false;
+    line.end = line_end(head, line.at, dialect);
+    dialect->separator = (struct separator){{span_find(names, "\t")  ? '\t'
+                                             : span_find(names, ",") ? ','
+                                                                     : ' '}};
+    struct header header = read_header(head, names.at, *dialect, dialect->separator);
+    if (number == 0)
+        check_matches(head, &header, dialect);
+    dialect->column = number ? number - 1 : header.column;
+    dialect->width = header.width;
+    dialect->has_directives = true;
+    dialect->header_hash = name_hash(names.at, span_length(names));
+    if (*head->choice->separator.text)
+        dialect->separator = head->choice->separator;
+    else if (span_find(line, "\t"))
+        dialect->separator = (struct separator){"\t"};
+    /* Fields may be quoted, or else padded. */
+    bool is_padded =
+        *dialect->separator.text == ' ' && span_find(head->text, "  ") && !span_find(line, "\"");
+    dialect->format = is_padded || head->choice->format == FORMAT_LOG ? FORMAT_LOG : FORMAT_CSV;
+    return true;
+}
+
 static void find_column(struct dialect *dialect, const struct head *head, uint32_t number)
 {
     struct header header = find_header(head, dialect, number == 0);
     dialect->separator = header.separator;
-    dialect->width = header.width;
     if (number > 0 && (number <= header.width || header.matches == 0)) {
         dialect->column = number - 1;
         dialect->start = head->choice->has_header ? offset_after(head, header.newline)
                                                   : (uint64_t)(header.at - head->bytes);
+        fit_rows((struct span){header.at, head->text.end}, dialect);
         return;
     }
-    if (header.matches == 0)
-        refuse_column(head, &header, dialect);
-    if (header.matches > 1)
-        fail("%s: %u columns are called \"%.200s\"; give the number of one, and --header",
-             head->name, header.matches, head->choice->key);
+    check_matches(head, &header, dialect);
+    fit_rows((struct span){header.at, head->text.end}, dialect);
+    dialect->width = header.width;
     struct span line = span_trim(span_strip((struct span){header.at, header.newline}));
     dialect->column = header.column;
     dialect->start = offset_after(head, header.newline);
@@ -214,14 +265,47 @@ static bool some_line_has_field(const struct head *head, struct dialect dialect,
     return !span_is_empty(key);
 }
 
-static enum record_format find_format(const struct head *head, const struct dialect *dialect,
+/* The caller frees it. */
+static char *separator_in_words(const struct separator *separator)
+{
+    char first = *separator->text;
+    if (first == '\t')
+        return text_copy("tab");
+    return iscntrl((unsigned char)first) ? text_format("'\\%03o'", first)
+                                         : text_format("'%s'", separator->text);
+}
+
+/* For a key that is a number. If the rows make a table, its separator is left as the only one. */
+static bool is_table(struct head *head, struct dialect dialect, uint32_t number, bool may_be_log)
+{
+    struct separator other;
+    dialect.column = number - 1;
+    enum table_verdict verdict =
+        find_separator(head->text, &head->separators, may_be_log, &dialect, &other);
+    if (verdict == TABLE)
+        head->separators = (struct separators){{dialect.separator}, 1};
+    if (verdict == TABLE_OR_LOG && !head->choice->is_rescan)
+        fail("%s: this could be a table or a log, and field %u depends on which; give --separator "
+             "%s, or --format log",
+             head->name, number, separator_in_words(&dialect.separator));
+    if (verdict == TWO_TABLES && !head->choice->is_rescan)
+        fail("%s: either %s or %s could part the fields; give --separator", head->name,
+             separator_in_words(&dialect.separator), separator_in_words(&other));
+    return verdict == TABLE;
+}
+
+static enum record_format find_format(struct head *head, const struct dialect *dialect,
                                       uint32_t number)
 {
     const struct key_choice *choice = head->choice;
-    if (choice->format != FORMAT_AUTO)
-        return choice->format == FORMAT_TSV ? FORMAT_CSV : choice->format;
-    if (choice->separator || has_extension(head->name, "csv") || has_extension(head->name, "tsv"))
+    if (choice->format > FORMAT_TSV)
+        return choice->format;
+    if (choice->format || *choice->separator.text || choice->escape ||
+        has_extension(head->name, "csv") || has_extension(head->name, "tsv")) {
+        if (number > 0 && head->separators.count > 1)
+            is_table(head, *dialect, number, false);
         return FORMAT_CSV;
+    }
     struct span text = span_strip(head->text);
     while (is_remark(text)) {
         const char *newline = line_end(head, text.at, dialect);
@@ -234,8 +318,9 @@ static enum record_format find_format(const struct head *head, const struct dial
     if (has_extension(head->name, "jsonl") || has_extension(head->name, "ndjson") ||
         (in_array && has_extension(head->name, "json")))
         return FORMAT_JSONL;
-    if (number == 0 || (!some_line_has_field(head, *dialect, number > 2 ? number : 2) &&
-                        find_header(head, dialect, false).width > 1))
+    if (number == 0 || is_table(head, *dialect, number, true) ||
+        (!some_line_has_field(head, *dialect, number > 2 ? number : 2) &&
+         find_header(head, dialect, false).width > 1))
         return FORMAT_CSV;
     return FORMAT_LOG;
 }
@@ -252,7 +337,7 @@ static void check_json(const struct head *head, const struct dialect *dialect)
 }
 
 /* A spreadsheet takes a first line such as "sep=;" to name the separator. */
-static void list_separators(struct head *head, const struct dialect *dialect)
+static void offer_separators(struct head *head, const struct dialect *dialect)
 {
     const struct key_choice *choice = head->choice;
     struct span line = {head->text.at, line_end(head, head->text.at, dialect)};
@@ -263,10 +348,14 @@ static void list_separators(struct head *head, const struct dialect *dialect)
         named = *line.at;
         head->text.at = next;
     }
-    if (choice->separator || choice->format == FORMAT_TSV || named)
-        head->separators[0] = (char)(choice->separator ? choice->separator : named ? named : '\t');
+    head->separators = (struct separators){{choice->separator}, 1};
+    if (*choice->separator.text)
+        return;
+    if (named || choice->format == FORMAT_TSV ||
+        (has_extension(head->name, "tsv") && span_find(head->text, "\t")))
+        head->separators.items->text[0] = (char)(named ? named : '\t');
     else
-        memcpy(head->separators, has_extension(head->name, "tsv") ? "\t,;|" : ",\t;|", 5);
+        head->separators = list_separators(head->text, dialect->newline);
 }
 
 /* 0 unless the key is a field's number. */
@@ -282,11 +371,13 @@ static uint32_t key_number(const char *key)
 struct dialect dialect_find(const char *name, char *bytes, size_t length,
                             const struct key_choice *choice)
 {
-    struct head head = {name, bytes, {bytes, bytes + length}, choice, ""};
+    struct head head = {
+        .name = name, .bytes = bytes, .text = {bytes, bytes + length}, .choice = choice};
     refuse_unless_text(name, head.text);
     while (take(&head.text, "\ufeff"))
         continue;
     struct dialect dialect = {.format = FORMAT_LOG,
+                              .escape = choice->escape,
                               .newline = find_newline(head.text),
                               .quotes = !choice->no_quotes,
                               .path = choice->key,
@@ -297,8 +388,10 @@ struct dialect dialect_find(const char *name, char *bytes, size_t length,
         return dialect;
     const char *blank = memrchr(head.text.at, dialect.newline, (size_t)(first - head.text.at));
     head.text.at = blank ? blank + 1 : head.text.at;
-    list_separators(&head, &dialect);
+    offer_separators(&head, &dialect);
     uint32_t number = key_number(choice->key);
+    if (follow_directives(&dialect, &head, number))
+        return dialect;
     dialect.format = find_format(&head, &dialect, number);
     if (dialect.format == FORMAT_JSONL) {
         check_json(&head, &dialect);
@@ -311,12 +404,24 @@ struct dialect dialect_find(const char *name, char *bytes, size_t length,
         if (choice->has_header)
             dialect.start = offset_after(&head, line_end(&head, head.text.at, &dialect));
     }
+    if (choice->is_rescan && dialect.escape == ESCAPE_AUTO)
+        dialect.escape = ESCAPE_NONE;
     return dialect;
 }
 
-const char *dialect_in_words(const struct dialect *dialect)
+char *dialect_in_words(const struct dialect *dialect)
 {
+    if (dialect->has_directives)
+        return text_copy("a log that names its fields");
     if (dialect->format != FORMAT_CSV)
-        return dialect->format == FORMAT_LOG ? "a log" : "JSON Lines";
-    return dialect->separator == '\t' ? "TSV" : "CSV";
+        return text_copy(dialect->format == FORMAT_LOG ? "a log" : "JSON Lines");
+    char *separator = separator_in_words(&dialect->separator), *words = NULL;
+    text_extend(&words, *dialect->separator.text == '\t' ? "TSV" : "CSV");
+    if (!strchr(",\t", *dialect->separator.text))
+        text_extend(&words, " parted by %s", separator);
+    if (dialect->escape >= ESCAPE_SPARK)
+        text_extend(&words, " with %s's escapes",
+                    dialect->escape == ESCAPE_SPARK ? "Spark" : "Hive");
+    free(separator);
+    return words;
 }

@@ -28,18 +28,20 @@ static inline struct span span_strip(struct span span)
 /* Each `line` function gives the record's newline, and sets the key if the record has that field.
  */
 
-/* NULL if the line has a quote that may count. */
+/* For a separator of one byte. NULL if the line has a quote or a backslash that may count. */
 static inline const char *plain_line(const char *at, const struct dialect *dialect,
                                      struct span *key)
 {
     const char *field = at;
     uint32_t quotes = dialect->quotes ? UINT32_MAX : 0;
+    uint32_t escaping = dialect->escape == ESCAPE_HIVE ? UINT32_MAX : UINT32_C(1) << 31;
     for (int64_t ahead = dialect->column;; at += SCAN_PADDING) {
         uint32_t ends = byte_mask(at, dialect->newline), line = through_first(ends);
-        if (byte_mask(at, '"') & line & quotes)
+        uint32_t stops = (byte_mask(at, *dialect->separator.text) | ends) & line;
+        uint32_t escapes = byte_mask(at, '\\') & (stops >> 1 | escaping);
+        if (((byte_mask(at, '"') & quotes) | escapes) & line)
             return NULL;
-        for (uint32_t stops = (byte_mask(at, dialect->separator) | ends) & line;
-             stops && ahead >= 0; stops &= stops - 1) {
+        for (; stops && ahead >= 0; stops &= stops - 1) {
             const char *stop = at + __builtin_ctz(stops);
             if (ahead-- == 0)
                 *key = span_strip((struct span){field, stop});
@@ -76,6 +78,7 @@ struct row {
     const char *at, *end;
     struct span field; /* without its quotes */
     bool is_quoted;
+    bool has_stray; /* some field goes on after its closing quote */
     bool is_over;   /* `at` is then the row's newline */
     bool is_broken; /* a quote is never closed, or closes badly on a later line */
 };
@@ -83,8 +86,8 @@ struct row {
 /* Take the next field. False once the row is over or broken. */
 bool row_next(struct row *row, const struct dialect *dialect);
 
-/* That field's text, which lies in `room` if quotes had to be undoubled. */
-struct span row_text(const struct row *row, struct text *room);
+/* That field's text, which lies in `room` if it had escapes. */
+struct span row_text(const struct row *row, const struct dialect *dialect, struct text *room);
 
 /* The number of fields left, after which the row is over or broken. */
 uint32_t row_count(struct row *row, const struct dialect *dialect);
@@ -92,6 +95,12 @@ uint32_t row_count(struct row *row, const struct dialect *dialect);
 /* The text of the string, number or truth value at a path such as repo.name in a line of JSON, or
  * an empty span. It lies in `room` if it had escapes. The rest of the line is not checked. */
 struct span json_key(struct span line, const char *path, struct text *room);
+
+/* Remove what starts the list of columns in a W3C log, or in Zeek's. */
+static inline bool take_fields_directive(struct span *line)
+{
+    return take(line, "#Fields:") || take(line, "#fields:") || take(line, "#fields\t");
+}
 
 /* Whether a line that should be JSON is a comment, or a fence of Markdown. */
 static inline bool is_remark(struct span line)

@@ -13,6 +13,7 @@ sim_sources += files(
   'report_page.c',
   'reviews.c',
   'scanner.c',
+  'separator.c',
   'stats_command.c',
   'stored.c',
   'subset.c',

@@ -1,5 +1,6 @@
 #include "commands/index/recipe.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/words.h"
@@ -19,8 +20,10 @@ char *recipe_to_note(const struct index_recipe *recipe)
     put(&note, "key", choice->key);
     if (choice->format != FORMAT_AUTO)
         put(&note, "format", record_formats[choice->format]);
-    if (choice->separator)
-        put(&note, "separator", (char[]){choice->separator, '\0'});
+    if (*choice->separator.text)
+        put(&note, "separator", choice->separator.text);
+    if (choice->escape != ESCAPE_AUTO)
+        put(&note, "escape", escape_names[choice->escape]);
     if (choice->has_header)
         put(&note, "header", "true");
     if (choice->no_quotes)
@@ -45,7 +48,7 @@ static const char *unescaped(char *value)
 void recipe_from_note(struct index_recipe *recipe, char *note)
 {
     struct key_choice *choice = &recipe->choice;
-    *recipe = (struct index_recipe){0};
+    *recipe = (struct index_recipe){.choice.is_rescan = true};
     for (char *line; (line = strsep(&note, "\n"));) {
         const char *name = strsep(&line, "="), *value = line ? unescaped(line) : "";
         if (strcmp(name, "key") == 0)
@@ -53,10 +56,12 @@ void recipe_from_note(struct index_recipe *recipe, char *note)
         if (strcmp(name, "home") == 0)
             recipe->home = value;
         if (strcmp(name, "separator") == 0)
-            choice->separator = *value;
+            snprintf(choice->separator.text, sizeof choice->separator.text, "%s", value);
         choice->has_header |= strcmp(name, "header") == 0;
         choice->no_quotes |= strcmp(name, "no-quotes") == 0;
         for (uint32_t i = 0; strcmp(name, "format") == 0 && record_formats[i]; i++)
             choice->format = strcmp(value, record_formats[i]) == 0 ? i : choice->format;
+        for (uint32_t i = 0; strcmp(name, "escape") == 0 && escape_names[i]; i++)
+            choice->escape = strcmp(value, escape_names[i]) == 0 ? i : choice->escape;
     }
 }

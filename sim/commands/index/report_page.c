@@ -79,14 +79,19 @@ void index_counts_describe(struct page *page, const struct index_counts *counts,
                            const struct data_file *files, uint32_t file_count)
 {
     add_sizes(page, *counts, file_count);
-    const char *format = NULL;
+    char *format = NULL;
+    bool are_alike = true;
     for (uint32_t file = 0; file < file_count; file++) {
-        const char *own = dialect_in_words(&files[file].dialect);
-        if (files[file].stamp.bytes > 0)
-            format = !format || strcmp(format, own) == 0 ? own : "several formats";
+        if (files[file].stamp.bytes == 0)
+            continue;
+        char *own = dialect_in_words(&files[file].dialect);
+        are_alike &= !format || strcmp(format, own) == 0;
+        free(format);
+        format = own;
     }
     if (format)
-        page_more(page, ", read as %s", format);
+        page_more(page, ", read as %s", are_alike ? format : "several formats");
+    free(format);
     add_ratio(page, *counts);
 }
 

@@ -66,9 +66,7 @@ static bool is_filler(const struct dialect *dialect, struct span line)
     if (dialect->format == FORMAT_JSONL)
         return span_is_empty(line) || is_remark(line);
     for (; dialect->format == FORMAT_CSV && !span_is_empty(line); line = span_strip(line))
-        if (*line.at == dialect->separator)
-            line.at++;
-        else if (!take(&line, "\"\""))
+        if (!take(&line, dialect->separator.text) && !take(&line, "\"\""))
             return false;
     return span_is_empty(line);
 }
@@ -86,50 +84,84 @@ static bool is_no_record(const struct dialect *dialect, struct span line, struct
            name_hash(line.at, span_length(line)) == dialect->header_hash;
 }
 
+enum fault { NO_FAULT, OPEN_QUOTE, OTHER_ESCAPE, OTHER_FIELDS };
+
+/* Whether a row that is amiss has a backslash before a quote, a separator or its end. */
+static bool needs_escape(const struct dialect *dialect, const char *at, const struct row *row,
+                         uint32_t width)
+{
+    if (dialect->escape != ESCAPE_AUTO ||
+        (!row->has_stray && !row->is_broken && width == dialect->width))
+        return false;
+    for (; (at = memchr(at, '\\', (size_t)(row->at - at))); at++)
+        if ((at[1] == '"' && dialect->quotes) ||
+            (at[1] == *dialect->separator.text && width > dialect->width) ||
+            (at[1] == dialect->newline && width < dialect->width))
+            return true;
+    return false;
+}
+
 /* Gives the newline, or as far as it came if the row is broken. */
-static const char *quoted_line(struct scanner *scanner, struct row row, struct span *key,
-                               bool *is_broken)
+static const char *careful_line(struct scanner *scanner, struct row row, struct span *key,
+                                enum fault *fault)
 {
     const struct dialect *dialect = &scanner->file->dialect;
-    for (uint32_t column = 0; row_next(&row, dialect); column++)
+    const char *start = row.at;
+    uint32_t column = 0;
+    for (; row_next(&row, dialect); column++)
         if (column == dialect->column)
-            *key = row_text(&row, &scanner->unquoted);
-    *is_broken = row.is_broken;
+            *key = row_text(&row, dialect, &scanner->unquoted);
+    *fault = needs_escape(dialect, start, &row, column) ? OTHER_ESCAPE
+             : row.is_broken                            ? OPEN_QUOTE
+                                                        : NO_FAULT;
     return row.at;
 }
 
+/* A server that is set to log other fields goes on in the same file. */
+static enum fault check_directive(const struct dialect *dialect, struct span line)
+{
+    if (!take_fields_directive(&line))
+        return NO_FAULT;
+    line = span_strip(line);
+    return name_hash(line.at, span_length(line)) == dialect->header_hash ? NO_FAULT : OTHER_FIELDS;
+}
+
 /* Hand over the window's whole records that start before `stop`. Gives the start of the next, which
- * is broken if *is_broken is set. */
+ * has the fault if there is one. */
 static const char *scan_window(struct scanner *scanner, struct window window, const char *stop,
-                               bool *is_broken)
+                               enum fault *fault)
 {
     const struct dialect dialect = scanner->file->dialect;
     const char *buffer = scanner->buffer, *at = buffer;
     while (at < stop) {
         struct span key = {at, at};
         const char *newline;
-        if (dialect.format == FORMAT_LOG) {
+        bool is_directive = dialect.has_directives && *at == '#';
+        if (is_directive) {
+            newline = rawmemchr(at, dialect.newline);
+            *fault = check_directive(&dialect, (struct span){at, newline});
+        } else if (dialect.format == FORMAT_LOG) {
             newline = log_line(at, &dialect, &key);
         } else if (dialect.format == FORMAT_JSONL) {
             newline = rawmemchr(at, dialect.newline);
             key = json_key((struct span){at, newline}, dialect.path, &scanner->unquoted);
-        } else if (!(newline = plain_line(at, &dialect, &key))) {
-            struct span quoted_key = {at, at};
-            newline = quoted_line(scanner, (struct row){.at = at, .end = window.end}, &quoted_key,
-                                  is_broken);
-            key = quoted_key;
+        } else if (dialect.separator.text[1] || !(newline = plain_line(at, &dialect, &key))) {
+            struct span found = {at, at};
+            newline =
+                careful_line(scanner, (struct row){.at = at, .end = window.end}, &found, fault);
+            key = found;
         }
         if (newline == window.end && !window.is_last) {
-            *is_broken = false;
+            *fault = NO_FAULT;
             break;
         }
-        if (*is_broken)
+        if (*fault)
             break;
         const char *next = newline + (newline < window.end);
         bool is_plain = is_ascii(key);
         if (!is_plain)
             take(&key, "\ufeff");
-        if (!is_no_record(&dialect, (struct span){at, newline}, key))
+        if (!is_directive && !is_no_record(&dialect, (struct span){at, newline}, key))
             scanner->use(scanner->context, is_plain ? key : mend(scanner, key),
                          window.offset + (uint64_t)(at - buffer), (uint64_t)(next - at));
         at = next;
@@ -137,10 +169,18 @@ static const char *scan_window(struct scanner *scanner, struct window window, co
     return at;
 }
 
-static _Noreturn void refuse_record(const struct data_file *file, uint64_t offset, bool is_broken)
+static _Noreturn void refuse_record(const struct data_file *file, uint64_t offset, enum fault fault)
 {
     uint64_t line = data_file_line(file, offset);
-    if (is_broken)
+    if (fault == OTHER_FIELDS)
+        fail("%s:%" PRIu64 ": the log's fields change here; split the file at this line, and index "
+             "both parts",
+             file->path, line);
+    if (fault == OTHER_ESCAPE)
+        fail("%s:%" PRIu64 ": a backslash seems to escape a quote or a separator; give --escape "
+             "spark if it does so between quotes, hive if anywhere, or none",
+             file->path, line);
+    if (fault == OPEN_QUOTE)
         fail("%s:%" PRIu64 ": a quote is not closed at the end of a field; add the closing quote, "
              "or give --no-quotes if quotes are plain text here",
              file->path, line);
@@ -156,16 +196,16 @@ bool scan_records(struct scanner *scanner, const struct data_file *file, uint64_
         size_t length = ahead < CHUNK_BYTES ? (size_t)ahead + SPILL_BYTES : CHUNK_BYTES;
         struct window window = load(scanner, file, *offset, length > least ? length : least);
         length = (size_t)(window.end - scanner->buffer);
-        bool is_broken = false;
+        enum fault fault = NO_FAULT;
         const char *next = scan_window(
-            scanner, window, ahead < length ? scanner->buffer + ahead : window.end, &is_broken);
+            scanner, window, ahead < length ? scanner->buffer + ahead : window.end, &fault);
         *offset += (uint64_t)(next - scanner->buffer);
         /* The next load starts with the record that did not fit. */
         size_t unfinished = *offset < limit ? (size_t)(window.end - next) : 0;
-        if (is_broken || unfinished >= (is_guess ? LONGEST_GUESSED : LONGEST_RECORD)) {
+        if (fault || unfinished >= (is_guess ? LONGEST_GUESSED : LONGEST_RECORD)) {
             if (is_guess)
                 return false;
-            refuse_record(file, *offset, is_broken);
+            refuse_record(file, *offset, fault);
         }
         least = 2 * unfinished;
     }
