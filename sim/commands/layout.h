@@ -7,10 +7,12 @@
 #include "config/command.h"
 #include "model/dataset.h"
 
-#define LAYOUT_HELP                                                                              \
-    "LAYOUT is the output of \"hdfs fsck PATH -files -blocks -racks\", a layout CSV or a Rumen " \
-    "trace, gzipped or not, or - for standard input; or a running HDFS, as "                     \
-    "webhdfs://NAMENODE:PORT/PATH."
+#define LAYOUT_HELP                                                                            \
+    "LAYOUT is the output of \"hdfs fsck PATH -files -blocks -locations\", a layout CSV or a " \
+    "Rumen "                                                                                   \
+    "trace, gzipped or not, or - for standard input; or a running HDFS, as "                   \
+    "webhdfs://NAMENODE:PORT/PATH. With fsck's report, give --topology the output of \"hdfs "  \
+    "dfsadmin -report\", for the racks."
 
 struct layout_input {
     const char *topology, *job, *tasks_path, *workers_path;

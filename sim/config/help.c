@@ -16,8 +16,9 @@ void print_program_help(FILE *out, const struct command *const *commands, size_t
     for (size_t i = 0; i < count; i++)
         fprintf(out, "  %-13s%s\n", commands[i]->name, commands[i]->summary);
     fputs("\nExample:\n"
-          "  hdfs fsck / -files -blocks -racks > fsck.txt\n"
-          "  berth simulate fsck.txt\n\n"
+          "  hdfs fsck / -files -blocks -locations > fsck.txt\n"
+          "  hdfs dfsadmin -report > report.txt\n"
+          "  berth simulate fsck.txt --topology report.txt\n\n"
           "berth COMMAND --help lists a command's flags, and berth --version gives the version.\n",
           out);
 }

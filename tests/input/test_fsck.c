@@ -173,7 +173,7 @@ TEST(a_cut_report_is_never_misread)
     for (size_t size = 1; size <= totals; size++) {
         const struct reading *reading = read_bytes(REPORT, size);
         if (size < first)
-            assert_refused(reading, "hdfs fsck PATH -files -blocks -racks");
+            assert_refused(reading, "hdfs fsck PATH -files -blocks -locations");
         else
             assert_gives(reading, size < second ? FIRST_ROWS : ROWS, "cut short");
     }
@@ -225,7 +225,7 @@ TEST(a_report_with_no_layout_is_refused_with_its_cause)
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_refused(read_text(cases[i][0]), cases[i][1]);
-        assert_refused(read_text(cases[i][0]), " -files -blocks -racks");
+        assert_refused(read_text(cases[i][0]), " -files -blocks -locations");
     }
 }
 

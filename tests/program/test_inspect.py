@@ -1,6 +1,6 @@
 import csv
 
-from support import CORPUS, Case, main, mean, needs_corpus, rows
+from support import CORPUS, ROOT, Case, main, mean, needs_corpus, rows
 
 FILES = """block,bytes,node,file
 1,10,a,/logs/2024/x
@@ -27,6 +27,13 @@ class Inspect(Case):
                     self.assertEqual(found[key], int(case[key]), key)
                 if found["locality"]:
                     self.assertIn("opass", self.out("simulate", folder / case["file"]))
+
+    def test_the_sample_in_both_forms(self):
+        new = [ROOT / "data/fsck.txt", "--topology", ROOT / "data/report.txt"]
+        for words, disks in [(new, 128), ([ROOT / "tests/program/data/fsck-racks.txt"], 1)]:
+            replicas = [x for x in rows(self.out("inspect --write-layout -", *words)) if x["block"]]
+            counts = [len({x.get(key) for x in replicas}) for key in "block node rack disk".split()]
+            self.assertEqual((len(replicas), counts), (3 * 611, [611, 32, 4, disks]))
 
     def test_missing_blocks_are_counted_named_and_left_out(self):
         self.write("l.csv", FILES)

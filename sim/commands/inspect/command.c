@@ -87,7 +87,7 @@ const struct command inspect_command = {
     .summary = "show what is where, and what limits locality",
     .description = "Show what a layout holds, how evenly it is spread, the best locality that a "
                    "scheduler can reach on it, and what limits that. " LAYOUT_HELP,
-    .examples = "hdfs fsck /data -files -blocks -racks | berth inspect -\n"
+    .examples = "hdfs fsck /data -files -blocks -locations | berth inspect -\n"
                 "berth inspect fsck.txt --topology report.txt --write-layout layout.csv",
     .run = run,
 };

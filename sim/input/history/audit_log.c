@@ -226,7 +226,7 @@ static bool refuse_log(const struct audit_reader *reader, uint32_t strays)
                              show_moment(reader->latest).text);
     if (files->count == 0)
         return source_refuse(source, "its paths match no file, since the layout names none; give "
-                                     "the output of hdfs fsck -files -blocks -racks");
+                                     "the output of hdfs fsck -files -blocks -locations");
     return source_refuse(source,
                          "its paths match no file of the layout: it opens %.*s, and the layout has "
                          "%.200s; run fsck on the directories that these jobs read",

@@ -74,7 +74,7 @@ static const char *why_no_blocks(const struct fsck_summary *summary)
                        (summary->files.listed && summary->files.listed >= summary->files.stated);
     if (summary->is_standby)
         return "the standby NameNode answered, and it gives no layout; ask the active one: "
-               "hdfs fsck -fs hdfs://ACTIVE_NAMENODE PATH -files -blocks -racks";
+               "hdfs fsck -fs hdfs://ACTIVE_NAMENODE PATH -files -blocks -locations";
     if (summary->is_block_query)
         return "this is a -blockId report, not a layout; run: " FSCK_COMMAND;
     if (summary->is_corrupt_list)

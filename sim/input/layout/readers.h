@@ -5,7 +5,7 @@
 #include "input/text/csv_table.h"
 #include "input/topology/topology.h"
 
-#define FSCK_COMMAND "hdfs fsck PATH -files -blocks -racks"
+#define FSCK_COMMAND "hdfs fsck PATH -files -blocks -locations"
 
 /* HDFS allows 512. Repeats are found by comparing each replica with all those before it. */
 enum { MAX_LISTED_REPLICAS = 4096 };

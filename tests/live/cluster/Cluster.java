@@ -2,6 +2,8 @@ import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.nio.file.Files;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.StringJoiner;
@@ -9,18 +11,23 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.FsShell;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.HdfsConfiguration;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
 import org.apache.hadoop.hdfs.MiniDFSNNTopology;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
+import org.apache.hadoop.hdfs.server.blockmanagement.CombinedHostFileManager;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
 import org.apache.hadoop.hdfs.server.datanode.SimulatedFSDataset;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsVolumeImpl;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.hdfs.server.namenode.ha.HATestUtil;
 import org.apache.hadoop.hdfs.tools.DFSAdmin;
 import org.apache.hadoop.hdfs.tools.DFSck;
 import org.apache.hadoop.hdfs.tools.ECAdmin;
+import org.apache.hadoop.hdfs.tools.StoragePolicyAdmin;
 import org.apache.hadoop.ipc.CallerContext;
 import org.apache.hadoop.util.Tool;
 import org.apache.hadoop.util.ToolRunner;
@@ -34,6 +41,7 @@ final class Cluster {
         "hadoop.caller.context.enabled=true",
         "dfs.heartbeat.interval=1",
         "dfs.namenode.redundancy.interval.seconds=1",
+        "dfs.namenode.decommission.interval=1",
         "dfs.namenode.handler.count=4",
         "dfs.datanode.handler.count=1",
         "dfs.datanode.scan.period.hours=-1",
@@ -46,6 +54,8 @@ final class Cluster {
         "dfs.datanode.https.address=127.0.0.1:0",
     };
 
+    private static final java.nio.file.Path HOSTS = java.nio.file.Path.of("states.json");
+
     private record Member(DatanodeID id, String rack) {}
 
     private final Configuration conf = new HdfsConfiguration();
@@ -53,11 +63,19 @@ final class Cluster {
     private final Writer writer = new Writer();
     private final Map<String, Member> members = new LinkedHashMap<>();
     private final Map<String, MiniDFSCluster.DataNodeProperties> dead = new LinkedHashMap<>();
+    private final Federation federation;
+    private final long diskBytes;
+    private String httpFs;
     private int active;
 
     Cluster(Map<String, String> options) throws Exception {
         Server.options(SETTINGS, 0).forEach(conf::set);
+        diskBytes = Long.parseLong(options.getOrDefault("disk_bytes", "0"));
         conf.set("hadoop.tmp.dir", new File("tmp").getAbsolutePath());
+        for (String key : new String[] {"hosts", "groups"})
+            conf.set("hadoop.proxyuser." + System.getProperty("user.name") + "." + key, "*");
+        conf.set("dfs.namenode.hosts.provider.classname", CombinedHostFileManager.class.getName());
+        conf.set("dfs.hosts", Files.writeString(HOSTS, "[]").toAbsolutePath().toString());
         if (options.containsKey("simulated")) {
             SimulatedFSDataset.setFactory(conf);
             conf.setLong(SimulatedFSDataset.CONFIG_PROPERTY_CAPACITY, 1L << 40);
@@ -76,9 +94,12 @@ final class Cluster {
                         .hosts(newHosts(racks.length))
                         .storagesPerDatanode(Integer.parseInt(options.get("disks")));
         if (options.containsKey("ha")) builder.nnTopology(MiniDFSNNTopology.simpleHATopology());
+        if (options.containsKey("router"))
+            builder.nnTopology(MiniDFSNNTopology.simpleFederatedTopology(2));
         hdfs = builder.build();
         if (options.containsKey("ha")) hdfs.transitionToActive(0);
         enrol(racks);
+        federation = options.containsKey("router") ? new Federation(hdfs) : null;
     }
 
     int run(String command, String[] words) throws Exception {
@@ -86,11 +107,16 @@ final class Cluster {
             case "dfs": return tool(new FsShell(), words);
             case "dfsadmin": return tool(new DFSAdmin(), words);
             case "ec": return tool(new ECAdmin(client()), words);
+            case "storagepolicies": return tool(new StoragePolicyAdmin(client()), words);
             case "fsck": return tool(new DFSck(client(), System.out), words);
             case "info": System.out.println(info()); break;
             case "add": System.out.println(String.join("\n", add(words))); break;
             case "kill": for (String name : words) kill(member(name)); break;
             case "revive": for (String name : words) revive(member(name)); break;
+            case "crash": for (String name : words) crash(member(name)); break;
+            case "state": state(words); break;
+            case "observe": hdfs.transitionToObserver(other()); break;
+            case "httpfs": System.out.println(httpFs()); break;
             case "failover": failover(); break;
             case "settle": settle(); break;
             case "write": writer.write(files(), words[0], Server.options(words, 1)); break;
@@ -103,15 +129,18 @@ final class Cluster {
     }
 
     private DistributedFileSystem files() throws IOException {
-        return hdfs.getFileSystem(active);
+        return federation == null
+                ? hdfs.getFileSystem(active)
+                : (DistributedFileSystem) FileSystem.get(federation.rpc(), new HdfsConfiguration(conf));
     }
 
     /** The tools close their file systems, so they must not share ours. */
     private Configuration client() {
         Configuration client = new Configuration(hdfs.getConfiguration(active));
         client.setBoolean("fs.hdfs.impl.disable.cache", true);
-        FileSystem.setDefaultUri(client, hdfs.getURI(active));
-        if (hdfs.getNumNameNodes() > 1) HATestUtil.setFailoverConfigurations(hdfs, client);
+        FileSystem.setDefaultUri(client, federation == null ? hdfs.getURI(active) : federation.rpc());
+        if (federation == null && hdfs.getNumNameNodes() > 1)
+            HATestUtil.setFailoverConfigurations(hdfs, client);
         return client;
     }
 
@@ -126,8 +155,17 @@ final class Cluster {
         return hosts;
     }
 
-    private String[] add(String[] racks) throws IOException {
-        hdfs.startDataNodes(conf, racks.length, true, null, racks, newHosts(racks.length), null);
+    /** Each word is RACK, or RACK:TYPE for storage other than DISK. */
+    private String[] add(String[] words) throws IOException {
+        String[] racks = new String[words.length];
+        StorageType[][] types = new StorageType[words.length][hdfs.getStoragesPerDatanode()];
+        for (int i = 0; i < words.length; i++) {
+            String[] pair = (words[i] + ":DISK").split(":");
+            racks[i] = pair[0];
+            Arrays.fill(types[i], StorageType.valueOf(pair[1]));
+        }
+        hdfs.startDataNodes(conf, racks.length, types, true, null, racks, newHosts(racks.length),
+                null, null, false, false, false, null, null, null);
         return enrol(racks);
     }
 
@@ -137,11 +175,20 @@ final class Cluster {
         String[] names = new String[racks.length];
         int first = hdfs.getDataNodes().size() - racks.length;
         for (int i = 0; i < racks.length; i++) {
-            DatanodeID id = hdfs.getDataNodes().get(first + i).getDatanodeId();
+            DataNode node = hdfs.getDataNodes().get(first + i);
+            if (diskBytes > 0) limit(node);
+            DatanodeID id = node.getDatanodeId();
             names[i] = id.getXferAddr();
             members.put(names[i], new Member(id, racks[i]));
         }
         return names;
+    }
+
+    private void limit(DataNode node) throws IOException {
+        try (var volumes = node.getFSDataset().getFsVolumeReferences()) {
+            for (var volume : volumes) ((FsVolumeImpl) volume).setCapacityForTesting(diskBytes);
+        }
+        DataNodeTestUtils.triggerHeartbeat(node);
     }
 
     private DatanodeID member(String name) {
@@ -153,9 +200,30 @@ final class Cluster {
 
     /** The NameNode is told at once; by itself it would wait ten minutes. */
     private void kill(DatanodeID id) throws IOException {
-        if (dead.containsKey(id.getXferAddr())) return;
-        dead.put(id.getXferAddr(), hdfs.stopDataNode(id.getXferAddr()));
+        crash(id);
         hdfs.setDataNodeDead(id);
+    }
+
+    private void crash(DatanodeID id) {
+        dead.computeIfAbsent(id.getXferAddr(), hdfs::stopDataNode);
+    }
+
+    /** Each word is NODE=STATE, and the other nodes return to service. */
+    private void state(String[] words) throws Exception {
+        Map<String, String> states = Server.options(words, 0);
+        StringJoiner hosts = new StringJoiner(",", "[", "]");
+        if (!states.isEmpty())
+            members.forEach((name, member) -> hosts.add(String.format(
+                    "{\"hostName\": \"%s\", \"port\": %d, \"adminState\": \"%s\"}",
+                    member.id.getIpAddr(), member.id.getXferPort(),
+                    states.getOrDefault(name, "NORMAL"))));
+        Files.writeString(HOSTS, hosts.toString());
+        tool(new DFSAdmin(), new String[] {"-refreshNodes"});
+    }
+
+    private String httpFs() throws Exception {
+        if (httpFs == null) httpFs = Gateway.start(client());
+        return httpFs;
     }
 
     private void revive(DatanodeID id) throws Exception {
@@ -167,10 +235,16 @@ final class Cluster {
         settle();
     }
 
+    private int other() throws IOException {
+        if (federation != null || hdfs.getNumNameNodes() < 2)
+            throw new IOException("start the cluster with --ha");
+        return 1 - active;
+    }
+
     private void failover() throws IOException {
-        if (hdfs.getNumNameNodes() < 2) throw new IOException("start the cluster with --ha");
+        hdfs.transitionToStandby(other());
         hdfs.transitionToStandby(active);
-        active = 1 - active;
+        active = other();
         hdfs.transitionToActive(active);
     }
 
@@ -203,7 +277,8 @@ final class Cluster {
                 name, member.id.getHostName(), member.rack, !dead.containsKey(name))));
         return String.format(
                 "{\"url\": \"%s://%s\", \"rpc\": \"%s\", \"pid\": %d, \"nodes\": [\n  %s]}",
-                tls ? "swebhdfs" : "webhdfs", web, hdfs.getURI(active),
+                tls ? "swebhdfs" : "webhdfs", federation == null ? web : federation.web(),
+                federation == null ? hdfs.getURI(active) : federation.rpc(),
                 ProcessHandle.current().pid(), nodes);
     }
 }

@@ -1,24 +1,32 @@
+import java.io.DataOutputStream;
+import java.io.FileOutputStream;
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
-import org.apache.hadoop.fs.CreateFlag;
-import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.crypto.CryptoProtocolVersion;
+import org.apache.hadoop.fs.CreateFlag;
+import org.apache.hadoop.fs.StorageType;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.AddBlockFlag;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.ClientProtocol;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.server.datanode.BlockMetadataHeader;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.LocalReplicaInPipeline;
+import org.apache.hadoop.hdfs.server.datanode.ReplicaHandler;
 import org.apache.hadoop.hdfs.server.datanode.SimulatedFSDataset;
 import org.apache.hadoop.hdfs.server.namenode.NotReplicatedYetException;
 import org.apache.hadoop.io.EnumSetWritable;
+import org.apache.hadoop.util.DataChecksum;
 
 /**
- * A file on simulated storage. The NameNode places each block, as for a writer outside the cluster,
- * and the chosen DataNodes record its length; no bytes are sent.
+ * A file without contents. The NameNode places each block, as for a writer outside the cluster, and
+ * each chosen DataNode picks a disk and records the length; no bytes are sent.
  */
 final class Hollow {
     private static final String CLIENT = "hollow";
@@ -59,10 +67,29 @@ final class Hollow {
             throws IOException {
         for (int i = 0; i < placed.getLocations().length; i++) {
             DataNode node = hdfs.getDataNode(placed.getLocations()[i].getIpcPort());
-            if (!(node.getFSDataset() instanceof SimulatedFSDataset storage))
-                throw new IOException("start the cluster with --simulated");
-            storage.injectBlocks(block.getBlockPoolId(), List.of(block.getLocalBlock()));
-            node.notifyNamenodeReceivedBlock(block, null, placed.getStorageIDs()[i], false);
+            String disk = placed.getStorageIDs()[i];
+            if (node.getFSDataset() instanceof SimulatedFSDataset storage)
+                storage.injectBlocks(block.getBlockPoolId(), List.of(block.getLocalBlock()));
+            else
+                disk = storeSparse(node, placed.getStorageTypes()[i], disk, block);
+            node.notifyNamenodeReceivedBlock(block, null, disk, false);
+        }
+    }
+
+    /** The NameNode's choice of disk is only a hint, as in any write. Gives the DataNode's. */
+    private static String storeSparse(DataNode node, StorageType type, String hint, ExtendedBlock block)
+            throws IOException {
+        try (ReplicaHandler handler = node.getFSDataset().createRbw(type, hint, block, false)) {
+            LocalReplicaInPipeline replica = (LocalReplicaInPipeline) handler.getReplica();
+            try (var data = new RandomAccessFile(replica.getBlockFile(), "rw");
+                    var sums = new DataOutputStream(new FileOutputStream(replica.getMetaFile()))) {
+                data.setLength(block.getNumBytes());
+                BlockMetadataHeader.writeHeader(
+                        sums, DataChecksum.newDataChecksum(DataChecksum.Type.NULL, 512));
+            }
+            replica.setNumBytes(block.getNumBytes());
+            node.getFSDataset().finalizeBlock(block, false);
+            return replica.getStorageUuid();
         }
     }
 
