@@ -3,6 +3,7 @@
 #define SIM_CONFIG_DIFFUSION_H
 
 #include "config/command.h"
+#include "model/scenario.h"
 #include "policy/policy.h"
 
 void diffusion_bind(struct command_line *line, struct scenario *scenario);

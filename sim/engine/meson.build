@@ -3,6 +3,5 @@ sim_sources += files(
   'groups.c',
   'levels.c',
   'network.c',
-  'replay.c',
   'sharing.c',
 )

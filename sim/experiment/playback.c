@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "base/units.h"
-#include "model/job.h"
+#include "run/run.h"
 
 static uint32_t live_node(const struct dataset *data, uint32_t origin)
 {

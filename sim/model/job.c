@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include <berth/source.h>
-
 #include "base/memory.h"
 #include "model/incidents.h"
 #include "model/tasks.h"
@@ -128,72 +126,4 @@ uint32_t job_batch_of(const struct job *job, uint32_t task)
         *(job->batch_start[middle] <= task ? &low : &high) = middle;
     }
     return low;
-}
-
-/* The node's replica of the block if it has just one, else BERTH_NONE. Which replica that is cannot
- * be predicted, so this does not branch on it. */
-static uint32_t only_local_replica(const berth_layout *layout, uint32_t block, uint32_t node)
-{
-    uint32_t count = 0, sum = 0;
-    for (uint32_t r = layout->replica_start[block]; r < layout->replica_start[block + 1]; r++) {
-        uint32_t local = layout->replica_node[r] == node;
-        count += local;
-        sum += local * r;
-    }
-    return count == 1 ? sum : BERTH_NONE;
-}
-
-void plan_add_task(struct plan *plan, const struct job *job, uint32_t task, uint32_t worker,
-                   const uint32_t *replica_of_input)
-{
-    uint32_t node = job->cluster.worker_node[worker];
-    uint32_t first = berth_first_input(&job->work.tasks, task);
-    uint32_t end = berth_first_input(&job->work.tasks, task + 1);
-    /* One local read, which is most tasks of a good plan, needs no draws. */
-    uint32_t only =
-        end - first == 1 && !replica_of_input
-            ? only_local_replica(job->work.layout, berth_input_block(&job->work.tasks, first), node)
-            : BERTH_NONE;
-    berth_rng rng = only == BERTH_NONE ? task_source_rng(&job->work, task) : (berth_rng){0};
-    RESERVE(plan->reads, plan->capacity, plan->count + (end - first));
-    for (uint32_t input = first; input < end; input++) {
-        uint32_t block = berth_input_block(&job->work.tasks, input);
-        uint32_t replica = replica_of_input ? replica_of_input[input] : only;
-        if (replica == BERTH_NONE)
-            replica = berth_nearest_replica(job->work.layout, block, node, &rng);
-        plan->reads[plan->count++] = (struct read){
-            .bytes = berth_block_bytes(job->work.layout, block),
-            .compute = input + 1 == end
-                           ? task_compute(&job->work, task) / job->cluster.node_speed[node]
-                           : 0,
-            .task = task,
-            .block = block,
-            .worker = worker,
-            .disk = job->work.replica_disk[replica],
-        };
-    }
-}
-
-void plan_from_assignment(struct plan *plan, const struct job *job, const uint32_t *worker_of_task)
-{
-    /* Tasks are taken in order, which reads the layout in order, and written to their place. */
-    const berth_tasks *tasks = &job->work.tasks;
-    uint32_t *next = NEW(uint32_t, job->workers.count + 1);
-    for (uint32_t task = 0; task < tasks->count; task++)
-        next[worker_of_task[task] + 1] +=
-            berth_first_input(tasks, task + 1) - berth_first_input(tasks, task);
-    for (uint32_t worker = 0; worker < job->workers.count; worker++)
-        next[worker + 1] += next[worker];
-    uint32_t reads = next[job->workers.count];
-    RESERVE(plan->reads, plan->capacity, reads);
-    for (uint32_t task = 0; task < tasks->count; task++) {
-        uint32_t worker = worker_of_task[task];
-        if (task + 16 < tasks->count)
-            __builtin_prefetch(plan->reads + next[worker_of_task[task + 16]], 1);
-        plan->count = next[worker];
-        plan_add_task(plan, job, task, worker, NULL);
-        next[worker] = plan->count;
-    }
-    plan->count = reads;
-    free(next);
 }

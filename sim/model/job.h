@@ -34,8 +34,6 @@ struct job {
     uint32_t incident_count;
     uint32_t lost_tasks; /* left out, because a what-if removed all their data */
     uint64_t lost_bytes; /* that it removed of any task */
-
-    const double *busy_for; /* [workers]: seconds of work that each has already; may be NULL */
 };
 
 /* The dataset and the scenario must outlive the job. */
@@ -54,13 +52,5 @@ uint32_t job_batch_origin(const struct job *job, uint32_t batch);
 double job_batch_arrival(const struct job *job, uint32_t batch);
 uint64_t job_batch_bytes(const struct job *job, uint32_t batch);
 uint32_t job_batch_of(const struct job *job, uint32_t task);
-
-/* Add a task's reads to a plan. replica_of_input[all tasks' inputs] indexes the layout's replicas;
- * with NULL, each read comes from the replica that HDFS would choose. */
-void plan_add_task(struct plan *plan, const struct job *job, uint32_t task, uint32_t worker,
-                   const uint32_t *replica_of_input);
-
-/* Fill an empty plan: worker after worker, each with its tasks in order. */
-void plan_from_assignment(struct plan *plan, const struct job *job, const uint32_t *worker_of_task);
 
 #endif

@@ -13,6 +13,11 @@ struct read {
     uint32_t disk; /* the source, as the cluster numbers its disks */
 };
 
+/* A read is issued at start, before its latency, and its last byte arrives at finish. */
+struct period {
+    double start, finish;
+};
+
 /* Each worker makes its reads in the order in which they stand here. */
 struct plan {
     struct read *reads;

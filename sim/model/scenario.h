@@ -111,6 +111,7 @@ struct scenario {
     struct distribution speed; /* of each node */
     uint32_t job_order;        /* enum job_order */
     double node_wait, rack_wait;
+    bool is_foreseen; /* policies are told the whole truth */
     uint64_t seed;
 };
 

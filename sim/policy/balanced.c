@@ -1,34 +1,33 @@
 #include <berth/balanced.h>
 
 #include "base/memory.h"
-#include "model/weights.h"
 #include "policy/policy.h"
 
 /* With no time given for a sub-dataset's bytes, they are planned for as if they took far longer
  * than reading, so that they are what is evened out. */
-static double *dominant_compute(const struct job *job)
+static double *dominant_compute(const struct cluster *cluster, const struct workload *work)
 {
     const double dominance = 1000;
-    double *compute = NEW(double, job->work.tasks.count), reading = 0;
-    for (uint32_t task = 0; task < job->work.tasks.count; task++)
-        reading +=
-            job->cluster.latency + (double)task_bytes(&job->work, task) / job->cluster.disk_rate[0];
-    double pace = fmin(dominance * reading, 1e17) / workload_total_weight(&job->work);
-    for (uint32_t task = 0; task < job->work.tasks.count; task++)
-        compute[task] = pace * (double)job->work.weight[task];
+    double *compute = NEW(double, work->tasks.count), reading = 0;
+    for (uint32_t task = 0; task < work->tasks.count; task++)
+        reading += cluster->latency + (double)task_bytes(work, task) / cluster->disk_rate[0];
+    double pace = fmin(dominance * reading, 1e17) / workload_total_weight(work);
+    for (uint32_t task = 0; task < work->tasks.count; task++)
+        compute[task] = pace * (double)work->weight[task];
     return compute;
 }
 
-void plan_balanced(const struct job *job, struct plan *plan)
+void plan_balanced(const struct problem *problem, struct assignment *assignment)
 {
-    const struct cluster *cluster = &job->cluster;
-    double *assumed = job->work.weight && !job->work.compute ? dominant_compute(job) : NULL;
+    const struct cluster *cluster = problem->cluster;
+    const struct workload *work = problem->work;
+    double *assumed = work->weight && !work->compute ? dominant_compute(cluster, work) : NULL;
     double *uplink = NEW(double, cluster->node_count);
     for (uint32_t node = 0; node < cluster->node_count; node++)
         uplink[node] = cluster_uplink(cluster, cluster->node_rack[node]);
     berth_balanced_options options = {
         .disk_count = cluster->disk_count,
-        .replica_disk = job->work.replica_disk,
+        .replica_disk = work->replica_disk,
         .disk_rate = cluster->disk_rate,
         .disk_shared = cluster->disk_shared,
         .disk_keeps = cluster->disk_keeps,
@@ -36,21 +35,16 @@ void plan_balanced(const struct job *job, struct plan *plan)
         .node_uplink = uplink,
         .stream_cap = cluster->stream_cap,
         .latency = cluster->latency,
-        .compute = assumed ? assumed : job->work.compute,
+        .compute = assumed ? assumed : work->compute,
         .node_speed = cluster->node_speed,
-        .free_at = job->busy_for,
+        .free_at = problem->busy_for,
         .allocator = program_allocator,
     };
-    uint32_t count = job->work.tasks.count;
-    uint32_t *worker_of_task = NEW(uint32_t, count), *order = NEW(uint32_t, count);
-    uint32_t *replica_of_input = NEW(uint32_t, berth_first_input(&job->work.tasks, count));
-    require(berth_assign_balanced(job->work.layout, &job->work.tasks, &job->workers, &options,
-                                  worker_of_task, replica_of_input, order, NULL));
-    for (uint32_t place = 0; place < count; place++)
-        plan_add_task(plan, job, order[place], worker_of_task[order[place]], replica_of_input);
-    free(replica_of_input);
+    berth_workers workers = cluster_workers(cluster);
+    assignment->order = NEW(uint32_t, work->tasks.count);
+    assignment->source = NEW(uint32_t, workload_input_count(work));
+    require(berth_assign_balanced(work->layout, &work->tasks, &workers, &options,
+                                  assignment->worker, assignment->source, assignment->order, NULL));
     free(assumed);
     free(uplink);
-    free(order);
-    free(worker_of_task);
 }

@@ -1,7 +1,10 @@
 sim_sources += files(
+  'assignment.c',
   'balanced.c',
   'baseline.c',
   'multi.c',
   'opass.c',
+  'per_job.c',
+  'planned.c',
   'policy.c',
 )

@@ -5,21 +5,16 @@
 #include "base/memory.h"
 #include "policy/policy.h"
 
-static void plan_with(__typeof__(berth_assign_stable) *assign, const struct job *job,
-                      struct plan *plan)
+void plan_stable(const struct problem *problem, struct assignment *assignment)
 {
-    uint32_t *worker_of_task = NEW(uint32_t, job->work.tasks.count);
-    require(assign(job->work.layout, &job->work.tasks, &job->workers, NULL, worker_of_task, NULL));
-    plan_from_assignment(plan, job, worker_of_task);
-    free(worker_of_task);
+    berth_workers workers = cluster_workers(problem->cluster);
+    require(berth_assign_stable(problem->work->layout, &problem->work->tasks, &workers, NULL,
+                                assignment->worker, NULL));
 }
 
-void plan_stable(const struct job *job, struct plan *plan)
+void plan_optimal(const struct problem *problem, struct assignment *assignment)
 {
-    plan_with(berth_assign_stable, job, plan);
-}
-
-void plan_optimal(const struct job *job, struct plan *plan)
-{
-    plan_with(berth_assign_optimal, job, plan);
+    berth_workers workers = cluster_workers(problem->cluster);
+    require(berth_assign_optimal(problem->work->layout, &problem->work->tasks, &workers, NULL,
+                                 assignment->worker, NULL));
 }

@@ -10,7 +10,6 @@
 #include <berth/steal.h>
 
 #include "base/memory.h"
-#include "base/message.h"
 
 const struct policy policies[] = {
     {"rank", "consecutive tasks by worker rank, wherever their data is", .plan = plan_rank},
@@ -42,30 +41,3 @@ const struct policy policies[] = {
      .open = berth_good_cache_compute_open, .heeds_finishes = true, .has_one_queue = true},
 };
 const size_t policy_count = COUNT_OF(policies);
-
-void policy_open(const struct policy *policy, berth_dispatcher *dispatcher, const struct job *job,
-                 bool hold, const berth_directory *directory)
-{
-    const struct scenario *scenario = job->scenario;
-    berth_dispatch_options options = {
-        .seed = job->work.policy_seed,
-        .hold = hold,
-        .task_weight = job->work.weight,
-        .directory = directory,
-        .window = scenario->diffusion.window,
-        .threshold = scenario->diffusion.threshold > 0 ? scenario->diffusion.threshold : -1,
-        .allocator = program_allocator,
-        .node_wait = scenario->node_wait > 0 ? scenario->node_wait : -1,
-        .rack_wait = scenario->rack_wait > 0 ? scenario->rack_wait : -1,
-    };
-    *dispatcher = (berth_dispatcher){0};
-    berth_status status =
-        policy->open(dispatcher, job->work.layout, &job->work.tasks, &job->workers, &options);
-    if (status != BERTH_OK)
-        fail("policy %s cannot start: %s", policy->name, berth_status_text(status));
-    if (!dispatcher->ask || !dispatcher->submit || !dispatcher->fail)
-        fail("policy %s left its dispatcher without `%s`; set ask, submit and fail", policy->name,
-             !dispatcher->ask      ? "ask"
-             : !dispatcher->submit ? "submit"
-                                   : "fail");
-}

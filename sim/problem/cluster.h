@@ -6,6 +6,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include <berth/workers.h>
+
 struct cluster {
     uint32_t node_count, rack_count, disk_count, worker_count;
     uint32_t *node_rack;   /* [node_count], each below rack_count */
@@ -43,6 +45,11 @@ static inline double cluster_uplink(const struct cluster *cluster, uint32_t rack
 {
     bool stores = cluster->store_count > 0 && rack == cluster->node_rack[cluster->node_count - 1];
     return stores ? INFINITY : cluster->uplink_rate;
+}
+
+static inline berth_workers cluster_workers(const struct cluster *cluster)
+{
+    return (berth_workers){cluster->worker_count, cluster->worker_node};
 }
 
 static inline uint32_t cluster_node_disks(const struct cluster *cluster, uint32_t node)

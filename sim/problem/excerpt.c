@@ -6,25 +6,28 @@ static void copy_inputs(struct excerpt *excerpt, const struct workload *whole, u
                         uint32_t end, const bool *down)
 {
     const berth_layout *layout = whole->layout;
-    size_t holder_capacity = 1, disk_capacity = end - first;
-    uint32_t *holders = NEW(uint32_t, 1), *disks = NEW(uint32_t, disk_capacity), replicas = 0;
+    size_t holder_capacity = 1, capacity = end - first;
+    uint32_t *holders = NEW(uint32_t, 1), *origin = NEW(uint32_t, capacity), replicas = 0;
     for (uint32_t input = first; input < end; input++) {
         uint32_t block = berth_input_block(&whole->tasks, input), count = 0;
         uint32_t from = layout->replica_start[block], to = layout->replica_start[block + 1];
         RESERVE(holders, holder_capacity, to - from);
-        RESERVE(disks, disk_capacity, replicas + (to - from));
+        RESERVE(origin, capacity, replicas + (to - from));
         for (int any = 0; any <= 1 && count == 0; any++) {
             for (uint32_t r = from; r < to; r++) {
                 if (!any && down && down[layout->replica_node[r]])
                     continue;
                 holders[count++] = layout->replica_node[r];
-                disks[replicas++] = whole->replica_disk[r];
+                origin[replicas++] = r;
             }
         }
         require(berth_builder_add_block(&excerpt->builder, berth_block_bytes(layout, block),
                                         holders, count));
     }
-    excerpt->work.replica_disk = disks;
+    excerpt->replica_origin = origin;
+    excerpt->work.replica_disk = whole->replica_disk ? NEW(uint32_t, replicas) : NULL;
+    for (uint32_t r = 0; whole->replica_disk && r < replicas; r++)
+        excerpt->work.replica_disk[r] = whole->replica_disk[origin[r]];
     excerpt->layout = berth_builder_layout(&excerpt->builder);
     excerpt->layout.node_count = layout->node_count;
     excerpt->layout.node_rack = layout->node_rack;
@@ -59,6 +62,7 @@ void excerpt_make(struct excerpt *excerpt, const struct workload *whole, uint32_
 void excerpt_free(struct excerpt *excerpt)
 {
     berth_builder_free(&excerpt->builder);
+    free(excerpt->replica_origin);
     free(excerpt->work.replica_disk);
     free((void *)excerpt->work.tasks.input_start);
 }

@@ -10,6 +10,7 @@
 /* It points into itself and into the whole, so neither can be moved. */
 struct excerpt {
     struct workload work;
+    uint32_t *replica_origin; /* [replicas]: each one in the whole */
     berth_layout layout;
     berth_builder builder;
 };

@@ -19,7 +19,7 @@ struct fetch {
 
 struct caches {
     const struct job *job;
-    struct batches *batches;
+    const struct scheduler *scheduler;
     berth_directory directory;
     struct shelf *shelves; /* by node */
     struct fetch *fetches; /* by worker */
@@ -32,6 +32,12 @@ static uint32_t stale_head(const struct caches *caches)
     return caches->job->cluster.worker_count + caches->job->cluster.node_count;
 }
 
+static void announce(const struct caches *caches, uint32_t node, uint32_t block)
+{
+    if (caches->scheduler->recache)
+        caches->scheduler->recache(caches->scheduler->state, node, block);
+}
+
 static void evicted(void *context, uint64_t block)
 {
     const struct shelf *shelf = context;
@@ -39,7 +45,7 @@ static void evicted(void *context, uint64_t block)
     uint32_t node = (uint32_t)(shelf - caches->shelves);
     uint32_t head = caches->job->cluster.worker_count + node;
     berth_directory_remove(&caches->directory, node, (uint32_t)block);
-    batches_recache(caches->batches, node, (uint32_t)block);
+    announce(caches, node, (uint32_t)block);
     for (uint32_t worker = caches->readers[head].next, next; worker != head; worker = next) {
         next = caches->readers[worker].next;
         if (caches->fetches[worker].block == block) {
@@ -49,13 +55,13 @@ static void evicted(void *context, uint64_t block)
     }
 }
 
-struct caches *caches_new(const struct job *job, struct batches *batches)
+struct caches *caches_new(const struct job *job, const struct scheduler *scheduler)
 {
     const struct diffusion *diffusion = &job->scenario->diffusion;
     uint32_t nodes = job->cluster.node_count, workers = job->cluster.worker_count;
     struct caches *caches = NEW(struct caches, 1);
     *caches = (struct caches){job,
-                              batches,
+                              scheduler,
                               .shelves = NEW(struct shelf, nodes),
                               .fetches = NEW(struct fetch, workers),
                               .readers = NEW(berthi_link, (size_t)workers + nodes + 1),
@@ -74,7 +80,6 @@ struct caches *caches_new(const struct job *job, struct batches *batches)
         shelf->caches = caches;
         require(berth_cache_init(&shelf->cache, &options));
     }
-    batches_use_directory(batches, &caches->directory);
     return caches;
 }
 
@@ -90,6 +95,11 @@ void caches_free(struct caches *caches)
     free(caches->readers);
     free(caches->holders);
     free(caches);
+}
+
+const berth_directory *caches_directory(const struct caches *caches)
+{
+    return &caches->directory;
 }
 
 static uint32_t disk_for(const struct cluster *cluster, uint32_t node, uint32_t block)
@@ -138,7 +148,7 @@ bool caches_end_read(struct caches *caches, uint32_t worker)
         berth_cache_admit(&caches->shelves[node].cache, fetch.block,
                           berth_block_bytes(job->work.layout, fetch.block)) == BERTH_OK) {
         require(berth_directory_add(&caches->directory, node, fetch.block));
-        batches_recache(caches->batches, node, fetch.block);
+        announce(caches, node, fetch.block);
     }
     return fetch.supplier == PEER;
 }

@@ -2,11 +2,14 @@
 #ifndef SIM_RUN_CACHES_H
 #define SIM_RUN_CACHES_H
 
-#include "run/batches.h"
+#include "model/job.h"
+#include "policy/scheduler.h"
 
-/* The batches are given the directory, and told of each change in it. */
-struct caches *caches_new(const struct job *job, struct batches *batches);
+/* The scheduler is told of each change in the directory. It need not be open yet. */
+struct caches *caches_new(const struct job *job, const struct scheduler *scheduler);
 void caches_free(struct caches *caches);
+
+const berth_directory *caches_directory(const struct caches *caches);
 
 /* A worker begins a read. Gives the disk of its own node's cache, else that of the nearest peer's,
  * and else `stored`, which may be BERTH_NONE. A replica on its own node beats all of them. */

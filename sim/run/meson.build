@@ -1,13 +1,13 @@
 sim_sources += files(
-  'batches.c',
   'caches.c',
+  'driver.c',
+  'loop.c',
   'pipelines.c',
-  'planned.c',
+  'plans.c',
   'provisioning.c',
-  'run.c',
   'sources.c',
   'time_series.c',
+  'trace.c',
   'worker.c',
-  'workers.c',
   'writes.c',
 )

@@ -2,14 +2,19 @@
 #ifndef SIM_RUN_RUN_H
 #define SIM_RUN_RUN_H
 
+#include "model/job.h"
 #include "policy/policy.h"
 #include "run/trace.h"
 
 /* Fill an empty trace. */
 void run_job(struct trace *trace, const struct job *job, const struct policy *policy);
 
-/* Fill an empty plan, worker after worker, that takes as long to replay as the job does to run.
- * The job is only simulated if the plan depends on what happens. */
+/* Fill an empty plan that takes as long to replay as the job does to run. The job is only simulated
+ * if the plan depends on what happens. */
 void plan_job(struct plan *plan, const struct job *job, const struct policy *policy);
+
+/* Run each worker's reads in order from time 0, each followed by its compute. Fills
+ * spans[plan->count] and gives the makespan, compute included. */
+double replay_plan(const struct cluster *cluster, const struct plan *plan, struct period *spans);
 
 #endif

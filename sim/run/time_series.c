@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/memory.h"
+
 static void widen(struct time_bins *over_time)
 {
     for (size_t bin = 0; bin < TIME_BINS / 2; bin++)
@@ -31,11 +33,10 @@ static void advance(struct time_series *series, double now)
     }
 }
 
-void time_series_add(struct time_series *series, double now, enum series_kind kind, double amount)
+/* Add to a series of bytes, or change a level. */
+static void add(struct time_series *series, double now, enum series_kind kind, double amount)
 {
     struct time_bins *over_time = &series->over_time;
-    if (over_time->width == 0)
-        over_time->width = 0x1p-30; /* a power of two, so that bins end exactly */
     if (now > over_time->end)
         advance(series, now);
     series->count[kind]++;
@@ -44,5 +45,54 @@ void time_series_add(struct time_series *series, double now, enum series_kind ki
     } else {
         series->total[kind] += amount;
         over_time->bins[(int)(now / over_time->width)][kind] += amount;
+    }
+}
+
+struct time_series *time_series_new(const struct job *job)
+{
+    struct time_series *series = NEW(struct time_series, 1);
+    series->job = job;
+    series->over_time.width = 0x1p-30; /* a power of two, so that bins end exactly */
+    return series;
+}
+
+static enum series_kind source_of(const struct cluster *cluster, const struct step *step)
+{
+    if (cluster->disk_node[step->read->disk] == cluster->worker_node[step->worker])
+        return SERIES_LOCAL;
+    return step->from_peer ? SERIES_PEER : SERIES_STORAGE;
+}
+
+void time_series_notice(void *context, const struct step *step)
+{
+    struct time_series *series = context;
+    const struct workload *work = &series->job->work;
+    double now = step->time;
+    switch (step->kind) {
+    case TASK_ARRIVED:
+        add(series, now, SERIES_QUEUE, 1);
+        add(series, now, SERIES_DEMAND, (double)task_bytes(work, step->task));
+        break;
+    case TASK_STARTED:
+    case TASK_ABORTED:
+        add(series, now, SERIES_BUSY, step->kind == TASK_STARTED ? 1 : -1);
+        add(series, now, SERIES_QUEUE, step->kind == TASK_STARTED ? -1 : 1);
+        break;
+    case READ_ENDED:
+        add(series, now, source_of(&series->job->cluster, step), (double)step->read->bytes);
+        break;
+    case READ_STALE:
+        series->stale_reads++;
+        break;
+    case TASK_ENDED:
+    case TASK_LOST:
+        add(series, now, SERIES_BUSY, -1);
+        series->response_seconds += now - task_arrival(work, step->task);
+        break;
+    case WORKERS_COUNTED:
+        add(series, now, SERIES_PRESENT, step->worker_count - series->level[SERIES_PRESENT]);
+        break;
+    default:
+        add(series, now, SERIES_QUEUE, 0);
     }
 }

@@ -1,8 +1,9 @@
-/* How a run went over time, in bins that widen as it goes on. Zeroed, nothing has happened. */
+/* How a run went over time, in bins that widen as it goes on. */
 #ifndef SIM_RUN_TIME_SERIES_H
 #define SIM_RUN_TIME_SERIES_H
 
-#include <stdint.h>
+#include "model/job.h"
+#include "run/observer.h"
 
 enum series_kind {
     /* Bytes, which count when a read ends or a task arrives. */
@@ -26,6 +27,7 @@ struct time_bins {
 };
 
 struct time_series {
+    const struct job *job;
     struct time_bins over_time;
     double level[SERIES_COUNT];
     double total[SERIES_COUNT];
@@ -34,7 +36,8 @@ struct time_series {
     uint32_t stale_reads;
 };
 
-/* Add to a kind of bytes, or change a level. The time does not run backwards. */
-void time_series_add(struct time_series *series, double now, enum series_kind kind, double amount);
+/* An observer's context, which the caller frees, and its function. */
+struct time_series *time_series_new(const struct job *job);
+void time_series_notice(void *context, const struct step *step);
 
 #endif

@@ -2,9 +2,6 @@
 #ifndef SIM_RUN_TRACE_H
 #define SIM_RUN_TRACE_H
 
-#include <stdlib.h>
-
-#include "engine/replay.h"
 #include "run/time_series.h"
 #include "run/written.h"
 
@@ -21,15 +18,6 @@ struct trace {
     struct time_series *series; /* NULL unless data diffusion is reported */
 };
 
-static inline void trace_free(struct trace *trace)
-{
-    plan_free(&trace->plan);
-    free(trace->spans);
-    free(trace->slowed_at);
-    written_free(&trace->written);
-    free(trace->batch_finish);
-    free(trace->series);
-    *trace = (struct trace){0};
-}
+void trace_free(struct trace *trace);
 
 #endif

@@ -1,255 +1,244 @@
-#include "run/worker.h"
-
 #include "base/message.h"
 #include "run/sources.h"
+#include "run/state.h"
 
-void floor_note(const struct floor *floor, enum series_kind kind, double amount)
+static uint32_t node_of(const struct loop *loop, uint32_t index)
 {
-    if (floor->trace->series)
-        time_series_add(floor->trace->series, engine_now(floor->engine), kind, amount);
+    return loop->job->cluster.worker_node[index];
 }
 
-/* A worker takes a task, or has it no longer. */
-static void note_busy(struct floor *floor, uint32_t index, bool busy)
+static uint32_t block_of(const struct loop *loop, const struct worker *worker)
 {
-    uint32_t node = floor->job->cluster.worker_node[index];
-    floor->running = busy ? floor->running + 1 : floor->running - 1;
-    floor_note(floor, SERIES_BUSY, busy ? 1 : -1);
-    if (floor->pool && busy)
-        berth_provisioner_begin(node_pool_provisioner(floor->pool), node);
-    else if (floor->pool)
-        berth_provisioner_end(node_pool_provisioner(floor->pool), node, engine_now(floor->engine));
+    const berth_tasks *tasks = &loop->job->work.tasks;
+    return berth_input_block(tasks, berth_first_input(tasks, worker->task) + worker->input);
 }
 
-static void start_read(struct floor *floor, uint32_t index)
+static double compute_seconds(const struct loop *loop, uint32_t index)
 {
-    const struct job *job = floor->job;
-    struct worker *worker = &floor->workers[index];
-    uint32_t block = berth_input_block(&job->work.tasks, worker->input);
-    worker->disk = batches_planned_disk(floor->batches, worker->task, worker->input, index);
-    if (worker->disk == BERTH_NONE || floor->down[job->cluster.disk_node[worker->disk]])
-        worker->disk =
-            live_source(job, block, job->cluster.worker_node[index], floor->down, &worker->sources);
-    if (floor->caches)
-        worker->disk = caches_source(floor->caches, index, block, worker->disk, &worker->sources);
-    worker->lost = worker->disk == BERTH_NONE;
-    worker->reading = !worker->lost;
-    if (worker->lost)
-        engine_sleep(floor->engine, index, engine_now(floor->engine));
+    return task_compute(&loop->job->work, loop->workers[index].task) /
+           loop->job->cluster.node_speed[node_of(loop, index)];
+}
+
+static void start_read(struct loop *loop, uint32_t index)
+{
+    const struct job *job = loop->job;
+    struct worker *worker = &loop->workers[index];
+    uint32_t block = block_of(loop, worker);
+    uint32_t disk = worker->chosen.count ? worker->chosen.of_input[worker->input] : BERTH_NONE;
+    if (disk == BERTH_NONE || loop->down[job->cluster.disk_node[disk]])
+        disk = live_source(job, block, node_of(loop, index), loop->down, &worker->sources);
+    if (loop->caches)
+        disk = caches_source(loop->caches, index, block, disk, &worker->sources);
+    worker->disk = disk;
+    worker->state = disk == BERTH_NONE ? GIVING_UP : READING;
+    if (disk == BERTH_NONE)
+        engine_sleep(loop->engine, index, engine_now(loop->engine));
     else
-        engine_read(floor->engine, index, worker->disk, berth_block_bytes(job->work.layout, block));
+        engine_read(loop->engine, index, disk, berth_block_bytes(job->work.layout, block));
 }
 
-static double compute_seconds(const struct floor *floor, uint32_t index)
+static void restart_read(struct loop *loop, uint32_t index)
 {
-    const struct job *job = floor->job;
-    return task_compute(&job->work, floor->workers[index].task) /
-           job->cluster.node_speed[job->cluster.worker_node[index]];
+    engine_cancel(loop->engine, index);
+    start_read(loop, index);
 }
 
-static void offer(struct floor *floor, uint32_t index)
+static void start_task(struct loop *loop, uint32_t index, uint32_t task)
 {
-    berth_answer answer = batches_ask(floor->batches, index, engine_now(floor->engine));
-    engine_cancel(floor->engine, index);
-    if (answer.task == BERTH_NONE) {
-        idle_add(&floor->idle, index);
-        floor->workers[index].retry_at = answer.retry_at;
-        return;
-    }
-    idle_remove(&floor->idle, index);
-    note_busy(floor, index, true);
-    floor_note(floor, SERIES_QUEUE, -1);
-    floor->workers[index] =
-        (struct worker){.task = answer.task,
-                        .began = engine_now(floor->engine),
-                        .input = berth_first_input(&floor->job->work.tasks, answer.task),
-                        .sources = task_source_rng(&floor->job->work, answer.task)};
-    if (floor->job->scenario->writing.only)
-        engine_sleep(floor->engine, index,
-                     engine_now(floor->engine) + compute_seconds(floor, index));
+    struct worker *worker = &loop->workers[index];
+    berthi_ring_remove(loop->idle, index);
+    if (loop->pool)
+        berth_provisioner_begin(node_pool_provisioner(loop->pool), node_of(loop, index));
+    notify(loop, &(struct step){.kind = TASK_STARTED, .task = task, .worker = index});
+    worker->state = COMPUTING;
+    worker->task = task;
+    worker->input = 0;
+    worker->began = engine_now(loop->engine);
+    worker->sources = task_source_rng(&loop->job->work, task);
+    if (loop->job->scenario->writing.only)
+        engine_sleep(loop->engine, index, worker->began + compute_seconds(loop, index));
     else
-        start_read(floor, index);
+        start_read(loop, index);
 }
 
-static void await_retry(struct floor *floor, uint32_t index)
+/* One that is idle already keeps its place. */
+static void join_idle(struct loop *loop, uint32_t index)
 {
-    if (floor->workers[index].retry_at < INFINITY)
-        engine_sleep(floor->engine, index, floor->workers[index].retry_at);
+    if (berthi_ring_is_alone(loop->idle, index))
+        berthi_ring_append(loop->idle, loop->job->cluster.worker_count, index);
 }
 
-void floor_ask(struct floor *floor, uint32_t index)
+/* True if the worker is refused and given a time to ask again. */
+static bool offer(struct loop *loop, uint32_t index)
 {
-    offer(floor, index);
-    if (floor->workers[index].task == BERTH_NONE)
-        await_retry(floor, index);
+    struct worker *worker = &loop->workers[index];
+    berth_answer answer =
+        driver_ask(&loop->driver, index, engine_now(loop->engine), &worker->chosen);
+    if (!berthi_ring_is_alone(loop->idle, index))
+        engine_cancel(loop->engine, index);
+    worker->retry_at = answer.retry_at;
+    if (answer.task == BERTH_NONE)
+        join_idle(loop, index);
+    else
+        start_task(loop, index, answer.task);
+    return answer.retry_at < INFINITY;
 }
 
-static void let_picked_ask(struct floor *floor)
+void worker_ask(struct loop *loop, uint32_t index)
 {
-    while (batches_have_waiting(floor->batches)) {
-        uint32_t index = batches_pick(floor->batches, engine_now(floor->engine));
+    if (offer(loop, index))
+        engine_sleep(loop->engine, index, loop->workers[index].retry_at);
+}
+
+static void let_picked_workers_ask(struct loop *loop)
+{
+    const struct scheduler *scheduler = &loop->driver.scheduler;
+    while (loop->driver.waiting > 0) {
+        uint32_t index = scheduler->pick(scheduler->state, engine_now(loop->engine));
         if (index == BERTH_NONE)
             return;
-        if (index >= floor->idle.end || floor->idle.links[index].next == index)
+        if (index >= loop->job->cluster.worker_count || berthi_ring_is_alone(loop->idle, index))
             fail("policy %s picked worker %u, which is not idle on a present node; pick one that "
                  "is, or BERTH_NONE",
-                 floor->policy->name, index);
-        floor_ask(floor, index);
-        if (floor->workers[index].task == BERTH_NONE)
+                 loop->driver.policy->name, index);
+        worker_ask(loop, index);
+        if (loop->workers[index].state == IDLE)
             return;
     }
 }
 
 /* Those that were refused need a timer only if some task is left when all have asked. */
-void floor_let_idle_ask(struct floor *floor)
+void let_idle_workers_ask(struct loop *loop)
 {
-    const struct idle *idle = &floor->idle;
-    if (batches_can_pick(floor->batches)) {
-        let_picked_ask(floor);
+    const struct scheduler *scheduler = &loop->driver.scheduler;
+    if (scheduler->pick) {
+        let_picked_workers_ask(loop);
         return;
     }
-    for (uint32_t worker = idle->links[idle->end].next, next;
-         worker != idle->end && batches_have_waiting(floor->batches); worker = next) {
-        next = idle->links[worker].next;
-        if (batches_may_answer(floor->batches, worker))
-            offer(floor, worker);
+    uint32_t head = loop->job->cluster.worker_count;
+    bool will_retry = false;
+    for (uint32_t index = loop->idle[head].next, next; index != head && loop->driver.waiting > 0;
+         index = next) {
+        next = loop->idle[index].next;
+        if (!scheduler->may_answer || scheduler->may_answer(scheduler->state, index))
+            will_retry |= offer(loop, index);
     }
-    if (floor->policy->plan || !batches_have_waiting(floor->batches))
+    if (!will_retry || loop->driver.waiting == 0)
         return;
-    for (uint32_t worker = idle->links[idle->end].next; worker != idle->end;
-         worker = idle->links[worker].next)
-        await_retry(floor, worker);
+    for (uint32_t index = loop->idle[head].next; index != head; index = loop->idle[index].next)
+        if (loop->workers[index].retry_at < INFINITY)
+            engine_sleep(loop->engine, index, loop->workers[index].retry_at);
 }
 
-static void end_task(struct floor *floor, uint32_t index)
+static void drop_task(struct loop *loop, uint32_t index, enum step_kind why, double since)
 {
-    double now = engine_now(floor->engine);
-    uint32_t task = floor->workers[index].task;
-    if (floor->workers[index].lost) {
-        floor->trace->lost_tasks++;
-        floor->trace->lost_bytes += task_bytes(&floor->job->work, task);
-    } else {
-        floor->trace->redone_tasks += floor->interrupted[task];
-        floor->bytes_done += task_bytes(&floor->job->work, task);
-    }
-    floor->workers[index].task = BERTH_NONE;
-    floor->ended++;
-    note_busy(floor, index, false);
-    if (floor->trace->series)
-        floor->trace->series->response_seconds += now - task_arrival(&floor->job->work, task);
-    floor->trace->makespan = now;
-    if (floor->trace->batch_finish)
-        floor->trace->batch_finish[job_batch_of(floor->job, task)] = now;
-    if (floor->writes && floor->ended == floor->job->work.tasks.count)
-        writes_end_job(floor->writes);
-    batches_finish(floor->batches, task, index, now);
-    floor_ask(floor, index);
-    if (floor->policy->heeds_finishes)
-        floor_let_idle_ask(floor);
+    struct worker *worker = &loop->workers[index];
+    worker->state = IDLE;
+    if (loop->pool)
+        berth_provisioner_end(node_pool_provisioner(loop->pool), node_of(loop, index),
+                              engine_now(loop->engine));
+    notify(loop,
+           &(struct step){.kind = why, .task = worker->task, .worker = index, .since = since});
 }
 
-void floor_go_on(struct floor *floor, uint32_t index)
+static void end_task(struct loop *loop, uint32_t index)
 {
-    struct worker *worker = &floor->workers[index];
-    if (!floor->writes || worker->writing || worker->lost) {
-        end_task(floor, index);
+    const struct worker *worker = &loop->workers[index];
+    drop_task(loop, index, worker->state == GIVING_UP ? TASK_LOST : TASK_ENDED, NAN);
+    if (++loop->ended == loop->job->work.tasks.count && loop->writes)
+        writes_end_job(loop->writes);
+    driver_finish(&loop->driver, worker->task, index, engine_now(loop->engine));
+    worker_ask(loop, index);
+    if (!loop->driver.scheduler.ignores_progress)
+        let_idle_workers_ask(loop);
+}
+
+void worker_go_on(struct loop *loop, uint32_t index)
+{
+    struct worker *worker = &loop->workers[index];
+    if (!loop->writes || worker->state != COMPUTING) {
+        end_task(loop, index);
         return;
     }
-    if (floor->trace->written.computed)
-        floor->trace->written.computed[index] += compute_seconds(floor, index);
-    worker->writing = true;
-    writes_start(floor->writes, index, worker->task);
+    if (loop->written->computed)
+        loop->written->computed[index] += compute_seconds(loop, index);
+    worker->state = WRITING;
+    writes_start(loop->writes, index, worker->task);
 }
 
-/* The reader's node keeps the block. A read of what it evicts for that starts again elsewhere. */
-static void note_read(struct floor *floor, uint32_t index, uint64_t bytes)
+/* What a cache has just evicted is read again from elsewhere. */
+static void restart_stale_reads(struct loop *loop)
 {
-    const struct cluster *cluster = &floor->job->cluster;
-    bool is_local = cluster->disk_node[floor->workers[index].disk] == cluster->worker_node[index];
-    bool from_peer = floor->caches && caches_end_read(floor->caches, index);
-    floor_note(floor,
-               is_local    ? SERIES_LOCAL
-               : from_peer ? SERIES_PEER
-                           : SERIES_STORAGE,
-               (double)bytes);
-    for (uint32_t other;
-         floor->caches && (other = caches_next_stale(floor->caches)) != BERTH_NONE;) {
-        if (!floor->workers[other].reading)
+    for (uint32_t index; (index = caches_next_stale(loop->caches)) != BERTH_NONE;) {
+        const struct worker *worker = &loop->workers[index];
+        if (worker->state != READING)
             continue;
-        floor->trace->series->stale_reads++;
-        engine_cancel(floor->engine, other);
-        start_read(floor, other);
+        notify(loop, &(struct step){.kind = READ_STALE, .task = worker->task, .worker = index});
+        restart_read(loop, index);
     }
 }
 
-void floor_end_read(struct floor *floor, uint32_t index)
+void worker_end_read(struct loop *loop, uint32_t index)
 {
-    const struct job *job = floor->job;
-    struct worker *worker = &floor->workers[index];
-    struct plan *plan = &floor->trace->plan;
-    double now = engine_now(floor->engine), compute = 0;
-    uint32_t block = berth_input_block(&job->work.tasks, worker->input++);
-    bool last = worker->input == berth_first_input(&job->work.tasks, worker->task + 1);
-    if (last)
-        compute = compute_seconds(floor, index);
-    RESERVE(plan->reads, plan->capacity, plan->count + 1);
-    RESERVE(floor->trace->spans, floor->span_capacity, plan->count + 1);
-    floor->trace->spans[plan->count] = (struct period){worker->began, now};
-    worker->began = now;
-    worker->reading = false;
-    worker->last_read = plan->count;
-    plan->reads[plan->count++] = (struct read){berth_block_bytes(job->work.layout, block),
-                                               compute,
-                                               worker->task,
-                                               block,
-                                               index,
-                                               worker->disk};
-    note_read(floor, index, berth_block_bytes(job->work.layout, block));
-    if (!last)
-        start_read(floor, index);
-    else if (compute > 0)
-        engine_sleep(floor->engine, index, now + compute);
+    const struct workload *work = &loop->job->work;
+    const struct scheduler *scheduler = &loop->driver.scheduler;
+    struct worker *worker = &loop->workers[index];
+    uint32_t task = worker->task, block = block_of(loop, worker), input = worker->input++;
+    bool is_last = berth_first_input(&work->tasks, task) + worker->input ==
+                   berth_first_input(&work->tasks, task + 1);
+    struct read read = {berth_block_bytes(work->layout, block),
+                        is_last ? compute_seconds(loop, index) : 0,
+                        task,
+                        block,
+                        index,
+                        worker->disk};
+    struct step step = {READ_ENDED, .task = task, .worker = index, .since = worker->began,
+                        .read = &read};
+    worker->state = COMPUTING;
+    step.from_peer = loop->caches && caches_end_read(loop->caches, index);
+    notify(loop, &step);
+    worker->began = step.time;
+    driver_end_read(&loop->driver, &read, input, step.time);
+    if (loop->caches)
+        restart_stale_reads(loop);
+    if (!is_last)
+        start_read(loop, index);
+    else if (read.compute > 0)
+        engine_sleep(loop->engine, index, step.time + read.compute);
     else
-        floor_go_on(floor, index);
-    if (floor->caches && floor->policy->heeds_finishes)
-        floor_let_idle_ask(floor);
+        worker_go_on(loop, index);
+    if (!scheduler->ignores_progress && (loop->caches || scheduler->end_read))
+        let_idle_workers_ask(loop);
 }
 
-static void abort_task(struct floor *floor, uint32_t index)
+static void abort_task(struct loop *loop, uint32_t index)
 {
-    struct worker *worker = &floor->workers[index];
-    double now = engine_now(floor->engine);
-    bool computing = !worker->reading && !worker->writing && !worker->lost;
-    if (computing && floor->trace->written.computed)
-        floor->trace->written.computed[index] += now - worker->began;
-    else if (computing)
-        floor->trace->plan.reads[worker->last_read].compute = now - worker->began;
-    batches_fail(floor->batches, worker->task, index, now);
-    floor->interrupted[worker->task] = true;
-    *worker = (struct worker){.task = BERTH_NONE};
-    note_busy(floor, index, false);
-    floor_note(floor, SERIES_QUEUE, 1);
+    const struct worker *worker = &loop->workers[index];
+    double now = engine_now(loop->engine), *computed = loop->written->computed;
+    if (worker->state == COMPUTING && computed)
+        computed[index] += now - worker->began;
+    drop_task(loop, index, TASK_ABORTED,
+              worker->state == COMPUTING && !computed ? worker->began : NAN);
+    driver_fail(&loop->driver, worker->task, index, now);
 }
 
-void floor_take_stock(struct floor *floor)
+void update_workers(struct loop *loop)
 {
-    const struct cluster *cluster = &floor->job->cluster;
-    double present = 0;
+    const struct cluster *cluster = &loop->job->cluster;
+    uint32_t present = 0;
     for (uint32_t index = 0; index < cluster->worker_count; index++) {
-        const struct worker *worker = &floor->workers[index];
-        present += !floor->down[cluster->worker_node[index]];
-        if (floor->down[cluster->worker_node[index]]) {
-            engine_cancel(floor->engine, index);
-            idle_remove(&floor->idle, index);
-            if (worker->task != BERTH_NONE)
-                abort_task(floor, index);
-        } else if (worker->task == BERTH_NONE) {
-            idle_add(&floor->idle, index);
-        } else if (worker->reading && floor->down[cluster->disk_node[worker->disk]]) {
-            engine_cancel(floor->engine, index);
-            start_read(floor, index);
+        const struct worker *worker = &loop->workers[index];
+        present += !loop->down[node_of(loop, index)];
+        if (loop->down[node_of(loop, index)]) {
+            engine_cancel(loop->engine, index);
+            berthi_ring_remove(loop->idle, index);
+            if (worker->state != IDLE)
+                abort_task(loop, index);
+        } else if (worker->state == IDLE) {
+            join_idle(loop, index);
+        } else if (worker->state == READING && loop->down[cluster->disk_node[worker->disk]]) {
+            restart_read(loop, index);
         }
     }
-    if (floor->trace->series)
-        floor_note(floor, SERIES_PRESENT, present - floor->trace->series->level[SERIES_PRESENT]);
+    notify(loop, &(struct step){.kind = WORKERS_COUNTED, .worker_count = present});
 }

@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-#include "engine/replay.h"
+#include "model/plan.h"
 
 /* One task's output. Its worker is busy with it from start to closed. */
 struct write {

@@ -1,4 +1,4 @@
-#include "engine/replay.h"
+#include "run/run.h"
 
 #include "base/memory.h"
 #include "clusters.h"

@@ -1,7 +1,7 @@
 /* balanced.h has a timeline of its own, which must agree with the engine where it claims to. */
 #include <berth/balanced.h>
 
-#include "engine/replay.h"
+#include "run/run.h"
 #include "support/test.h"
 
 enum { NODES = 5, DISKS = 2 * NODES, WORKERS = 8, TASKS = 30, BLOCKS = 2 * TASKS };

@@ -16,7 +16,22 @@ def includes(directory):
             yield path, name, beside if mark == '"' and beside.exists() else ROOT / "sim" / name
 
 
+def reaches(path):
+    """The files of sim/ that a file includes, directly or not."""
+    found, left = set(), [path]
+    while left:
+        names = re.findall(r'^#include "(.*?)"', left.pop().read_text(), re.M)
+        new = {ROOT / "sim" / name for name in names} - found
+        found |= new
+        left += [target for target in new if target.exists()]
+    return found
+
+
 def faults():
+    for path in ROOT.glob("sim/policy/*.[ch]"):
+        for target in reaches(path):
+            if target.is_relative_to(ROOT / "sim/model"):
+                yield f"{path.relative_to(ROOT)} can see the truth, in {target.relative_to(ROOT)}"
     for room in set(ROOMS) ^ {path.name for path in ROOT.glob("sim/*") if path.is_dir()}:
         yield f"the room {room} is in only one of sim/ and docs/architecture.md"
     scripts = {path.name for path in ROOT.glob("scripts/*") if path.is_file()}

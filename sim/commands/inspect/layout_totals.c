@@ -99,7 +99,7 @@ static void match_tasks(struct survey *survey, const struct job *job)
 {
     uint32_t *worker_of_task = NEW(uint32_t, job->work.tasks.count);
     bool *limiting = NEW(bool, job->work.layout->node_count);
-    match_job(job, worker_of_task, limiting, &survey->match);
+    match_workload(&job->work, &job->workers, worker_of_task, limiting, &survey->match);
     for (uint32_t node = 0; node < job->work.layout->node_count; node++)
         survey->holdings[survey->data->node_origin[node]].limiting = limiting[node];
     uint64_t local = 0;

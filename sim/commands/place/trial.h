@@ -4,6 +4,7 @@
 
 #include <berth/history.h>
 
+#include "model/job.h"
 #include "policy/policy.h"
 
 enum side { BEFORE, AFTER, SIDES };

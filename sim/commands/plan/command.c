@@ -55,10 +55,10 @@ static void run(struct command_line *line)
     if (job.lost_bytes > 0)
         warn("%s have no replica left without those nodes, and are left out",
              show_bytes((double)job.lost_bytes).text);
-    began = phase_end("model", began);
+    phase_end("model", began);
     struct plan plan = {0};
     plan_job(&plan, &job, &policy);
-    began = phase_end("plan", began);
+    began = clock_seconds();
     FILE *out = output_open(display.output);
     (display.json ? write_plan_json : write_plan_csv)(out, &job, &plan);
     output_close(out);

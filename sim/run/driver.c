@@ -1,0 +1,217 @@
+#include "run/driver.h"
+
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/units.h"
+#include "problem/excerpt.h"
+#include "view/tell.h"
+
+struct shown_job {
+    struct job_view view;
+    struct excerpt excerpt; /* zeroed when there is one job */
+    uint32_t first_task, unfinished;
+};
+
+void driver_open(struct driver *driver, const struct job *job, const struct policy *policy,
+                 const berth_directory *directory)
+{
+    *driver = (struct driver){.job = job,
+                              .policy = policy,
+                              .view = tell_cluster(job),
+                              .told = tell_workload(job, policy->knows_disks),
+                              .jobs = NEW(struct shown_job *, job->batch_count),
+                              .is_waiting = NEW(bool, job->work.tasks.count)};
+    driver->view.directory = directory;
+    if (policy->has_one_queue)
+        driver->view.job_count = 1;
+    if (driver->view.job_count > 1)
+        driver->job_of = NEW(uint32_t, job->work.tasks.count);
+    for (uint32_t number = 1; number < driver->view.job_count; number++)
+        for (uint32_t task = job->batch_start[number]; task < job->batch_start[number + 1]; task++)
+            driver->job_of[task] = number;
+    (policy->schedule ? policy->schedule : open_per_job)(&driver->scheduler, &driver->view, policy);
+}
+
+static void forget_job(struct driver *driver, uint32_t number)
+{
+    if (driver->jobs[number])
+        excerpt_free(&driver->jobs[number]->excerpt);
+    free(driver->jobs[number]);
+    driver->jobs[number] = NULL;
+}
+
+void driver_close(struct driver *driver)
+{
+    if (driver->scheduler.close)
+        driver->scheduler.close(driver->scheduler.state);
+    for (uint32_t number = 0; number < driver->view.job_count; number++)
+        forget_job(driver, number);
+    free((void *)driver->jobs);
+    free(driver->job_of);
+    free(driver->is_waiting);
+}
+
+static void show_job(struct driver *driver, uint32_t number, double now)
+{
+    const struct workload *truth = &driver->job->work;
+    uint32_t first = driver->job_of ? driver->job->batch_start[number] : 0;
+    uint32_t end = driver->job_of ? driver->job->batch_start[number + 1] : truth->tasks.count;
+    struct shown_job *shown = driver->jobs[number] = NEW(struct shown_job, 1);
+    *shown = (struct shown_job){.view = {.number = number, .work = driver->told},
+                                .first_task = first,
+                                .unfinished = end - first};
+    struct job_view *view = &shown->view;
+    if (driver->job_of) {
+        excerpt_make(&shown->excerpt, &driver->told, first, end, NULL);
+        view->work = shown->excerpt.work;
+        view->first_block = berth_first_input(&truth->tasks, first);
+        if (truth->tasks.input_block)
+            view->block_id = truth->tasks.input_block + view->first_block;
+    }
+    for (uint32_t task = first; truth->arrival && task < end; task++)
+        view->holds |= truth->arrival[task] != truth->arrival[first];
+    driver->scheduler.arrive(driver->scheduler.state, view, now);
+}
+
+static struct task_id id_of(const struct driver *driver, uint32_t task)
+{
+    uint32_t number = driver->job_of ? driver->job_of[task] : 0;
+    return (struct task_id){number,
+                            driver->job_of ? task - driver->job->batch_start[number] : task};
+}
+
+void driver_submit(struct driver *driver, uint32_t task, double now)
+{
+    struct task_id id = id_of(driver, task);
+    if (!driver->jobs[id.job])
+        show_job(driver, id.job, now);
+    if (driver->jobs[id.job]->view.holds)
+        driver->scheduler.submit(driver->scheduler.state, id, now);
+    driver->is_waiting[task] = true;
+    driver->waiting++;
+}
+
+/* A refusal is in vain when no running task could change the policy's mind, or when the clock
+ * hardly moves. After millions in a row, the policy is taken to refuse for ever. */
+static void check_refusal(struct driver *driver, double retry_at, double now)
+{
+    const char *name = driver->policy->name;
+    if (!(retry_at > now))
+        fail("policy %s gave no task at %g s, and a retry_at of %g; that must be later, or "
+             "INFINITY",
+             name, now, retry_at);
+    driver->vain_refusals += driver->waiting > 0 && (driver->running == 0 || retry_at - now < 1e-6);
+    if (driver->vain_refusals > 2000000 + 100 * (uint64_t)driver->job->cluster.worker_count)
+        fail("policy %s has refused %s requests in a row by %g s; it must give each task out in "
+             "the end, and should set retry_at to when it will",
+             name, show_count(driver->vain_refusals - 1).text, now);
+}
+
+static const struct shown_job *check_task(const struct driver *driver, struct task_id id)
+{
+    const char *name = driver->policy->name;
+    const struct shown_job *shown = id.job < driver->view.job_count ? driver->jobs[id.job] : NULL;
+    if (!shown)
+        fail("policy %s gave out a task of job %u, which has not arrived or has ended; give a "
+             "waiting task",
+             name, id.job);
+    if (id.task >= shown->view.work.tasks.count)
+        fail("policy %s gave out task %u, which is out of range; give one from 0 to %u, or "
+             "BERTH_NONE",
+             name, id.task, shown->view.work.tasks.count - 1);
+    if (!driver->is_waiting[shown->first_task + id.task])
+        fail("policy %s gave out task %u, which is not waiting: it was given already, or has not "
+             "been submitted; give each waiting task once",
+             name, id.task);
+    return shown;
+}
+
+/* Where the replicas of a task's input start and end, in its job's view. */
+static const uint32_t *shown_replicas(const struct shown_job *shown, uint32_t task, uint32_t input)
+{
+    const struct workload *work = &shown->view.work;
+    uint32_t block = berth_input_block(&work->tasks, berth_first_input(&work->tasks, task) + input);
+    return &work->layout->replica_start[block];
+}
+
+static uint32_t true_disk(const struct driver *driver, const struct shown_job *shown,
+                          uint32_t replica)
+{
+    const uint32_t *origin = shown->excerpt.replica_origin;
+    return driver->job->work.replica_disk[origin ? origin[replica] : replica];
+}
+
+static void find_disks(const struct driver *driver, const struct shown_job *shown,
+                       struct answer answer, struct chosen_disks *disks)
+{
+    const berth_tasks *tasks = &shown->view.work.tasks;
+    uint32_t task = answer.id.task;
+    disks->count =
+        answer.sources ? berth_first_input(tasks, task + 1) - berth_first_input(tasks, task) : 0;
+    RESERVE(disks->of_input, disks->capacity, disks->count);
+    for (uint32_t input = 0; input < disks->count; input++) {
+        uint32_t replica = answer.sources[input];
+        const uint32_t *range = shown_replicas(shown, task, input);
+        if (replica != BERTH_NONE && (replica < range[0] || replica >= range[1]))
+            fail("policy %s gave replica %u for input %u of task %u, which is not of that block; "
+                 "give one from %u to %u, or BERTH_NONE",
+                 driver->policy->name, replica, input, task, range[0], range[1] - 1);
+        disks->of_input[input] =
+            replica == BERTH_NONE ? replica : true_disk(driver, shown, replica);
+    }
+}
+
+berth_answer driver_ask(struct driver *driver, uint32_t worker, double now,
+                        struct chosen_disks *disks)
+{
+    struct answer answer = driver->scheduler.ask(driver->scheduler.state, worker, now);
+    if (answer.id.task == BERTH_NONE) {
+        check_refusal(driver, answer.retry_at, now);
+        return (berth_answer){BERTH_NONE, answer.retry_at};
+    }
+    const struct shown_job *shown = check_task(driver, answer.id);
+    find_disks(driver, shown, answer, disks);
+    uint32_t task = shown->first_task + answer.id.task;
+    driver->is_waiting[task] = false;
+    driver->waiting--;
+    driver->running++;
+    driver->vain_refusals = 0;
+    return (berth_answer){task, INFINITY};
+}
+
+void driver_end_read(struct driver *driver, const struct read *read, uint32_t input, double now)
+{
+    if (!driver->scheduler.end_read)
+        return;
+    struct task_id id = id_of(driver, read->task);
+    const struct shown_job *shown = driver->jobs[id.job];
+    const uint32_t *range = shown_replicas(shown, id.task, input);
+    uint32_t replica = range[0];
+    while (replica < range[1] && true_disk(driver, shown, replica) != read->disk)
+        replica++;
+    driver->scheduler.end_read(driver->scheduler.state, id, read->worker, input,
+                               replica < range[1] ? replica : BERTH_NONE, now);
+}
+
+void driver_finish(struct driver *driver, uint32_t task, uint32_t worker, double now)
+{
+    struct task_id id = id_of(driver, task);
+    driver->scheduler.finish(driver->scheduler.state, id, worker, now);
+    driver->running--;
+    if (--driver->jobs[id.job]->unfinished == 0)
+        forget_job(driver, id.job);
+}
+
+void driver_fail(struct driver *driver, uint32_t task, uint32_t worker, double now)
+{
+    driver->scheduler.fail(driver->scheduler.state, id_of(driver, task), worker, now);
+    driver->is_waiting[task] = true;
+    driver->running--;
+    driver->waiting++;
+}
+
+void driver_set_node(struct driver *driver, uint32_t node, bool present, double now)
+{
+    if (driver->scheduler.set_node)
+        driver->scheduler.set_node(driver->scheduler.state, node, present, now);
+}

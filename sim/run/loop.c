@@ -1,0 +1,177 @@
+#include "run/loop.h"
+
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/order.h"
+#include "model/incidents.h"
+#include "run/state.h"
+
+/* At one instant, nodes fail and join before tasks arrive. */
+enum { ALARM_INCIDENT, ALARM_ARRIVAL, ALARM_PROVISION, ALARM_COUNT };
+
+static void admit_arrivals(struct loop *loop)
+{
+    const struct workload *work = &loop->job->work;
+    double now = engine_now(loop->engine);
+    for (; loop->arrived < work->tasks.count; loop->arrived++) {
+        uint32_t task = loop->arrivals ? loop->arrivals[loop->arrived] : loop->arrived;
+        if (task_arrival(work, task) > now) {
+            engine_alarm(loop->engine, ALARM_ARRIVAL, task_arrival(work, task));
+            break;
+        }
+        driver_submit(&loop->driver, task, now);
+        notify(loop, &(struct step){.kind = TASK_ARRIVED, .task = task});
+    }
+    let_idle_workers_ask(loop);
+}
+
+static void set_node(struct loop *loop, uint32_t node, bool down)
+{
+    if (loop->down[node] == down)
+        return;
+    loop->down[node] = down;
+    driver_set_node(&loop->driver, node, !down, engine_now(loop->engine));
+    if (loop->caches && down)
+        caches_lose(loop->caches, node);
+}
+
+/* After any event. A node that joins gets its chance of a task before any is released. */
+static void provision(struct loop *loop)
+{
+    double now = engine_now(loop->engine);
+    bool joins;
+    for (uint32_t node; (node = node_pool_next_change(loop->pool, now, &joins)) != BERTH_NONE;) {
+        set_node(loop, node, !joins);
+        update_workers(loop);
+        let_idle_workers_ask(loop);
+    }
+    double next = node_pool_request(loop->pool, loop->driver.waiting, now);
+    if (next < loop->provision_at || loop->provision_at <= now)
+        engine_alarm(loop->engine, ALARM_PROVISION, loop->provision_at = next);
+}
+
+static void undergo_incidents(struct loop *loop)
+{
+    const struct job *job = loop->job;
+    for (; loop->happened < job->incident_count; loop->happened++) {
+        struct incident incident = job->incidents[loop->happened];
+        if (incident.time > engine_now(loop->engine)) {
+            engine_alarm(loop->engine, ALARM_INCIDENT, incident.time);
+            break;
+        }
+        if (incident.kind == INCIDENT_SLOW) {
+            engine_slow_disk(loop->engine, incident.id, job->scenario->changes.slow_share);
+            notify(loop, &(struct step){.kind = DISK_SLOWED, .disk = incident.id});
+        } else if (!loop->pool || !node_pool_undergo(loop->pool, incident)) {
+            set_node(loop, incident.id, incident.kind == INCIDENT_FAIL);
+        }
+    }
+    if (loop->writes)
+        writes_take_stock(loop->writes);
+    update_workers(loop);
+    let_idle_workers_ask(loop);
+}
+
+static void handle(struct loop *loop, struct event event)
+{
+    if (event.kind == EVENT_READ)
+        worker_end_read(loop, event.id);
+    else if (event.kind == EVENT_WRITTEN)
+        writes_go_on(loop->writes, event.id);
+    else if (event.kind == EVENT_WOKE)
+        (loop->workers[event.id].state == IDLE ? worker_ask : worker_go_on)(loop, event.id);
+    else if (event.id == ALARM_INCIDENT)
+        undergo_incidents(loop);
+    else if (event.id == ALARM_ARRIVAL)
+        admit_arrivals(loop);
+    if (loop->pool)
+        provision(loop);
+}
+
+/* Nothing more will happen. That is the cluster's fault if it has no worker left, and else the
+ * policy's. */
+static void give_up(struct loop *loop)
+{
+    uint32_t left = loop->job->work.tasks.count - loop->ended;
+    if (!berthi_ring_is_alone(loop->idle, loop->job->cluster.worker_count))
+        fail("policy %s refuses every worker with %u task%s left; it must give each out in the end",
+             loop->driver.policy->name, left, plural(left));
+    notify(loop, &(struct step){.kind = RUN_ABANDONED});
+}
+
+/* Workers first ask in a random order, so that no node is favoured for its name. */
+static void line_up(struct loop *loop)
+{
+    uint32_t count = loop->job->cluster.worker_count, *order = NEW(uint32_t, count);
+    for (uint32_t worker = 0; worker < count; worker++) {
+        order[worker] = worker;
+        loop->workers[worker].retry_at = INFINITY;
+    }
+    berth_rng rng = berth_rng_seed(loop->job->work.source_seed);
+    berth_rng_shuffle(&rng, order, count);
+    berthi_ring_reset(loop->idle, 0, count + 1);
+    for (uint32_t i = 0; i < count; i++)
+        berthi_ring_append(loop->idle, count, order[i]);
+    free(order);
+}
+
+static void open_loop(struct loop *loop, const struct policy *policy)
+{
+    const struct job *job = loop->job;
+    const struct scenario *scenario = job->scenario;
+    const struct workload *work = &job->work;
+    uint32_t replicas = writing_is_on(&scenario->writing) ? scenario->writing.replicas : 0;
+    loop->engine = engine_new_writing(&job->cluster, ALARM_COUNT, replicas);
+    loop->workers = NEW(struct worker, job->cluster.worker_count);
+    loop->idle = NEW(berthi_link, job->cluster.worker_count + 1);
+    loop->down = down_at_start(job);
+    loop->arrivals = work->arrival ? rising_order(work->arrival, work->tasks.count) : NULL;
+    if (replicas > 0)
+        loop->writes = writes_new(job, loop->engine, loop->down, loop->written);
+    if (scenario->diffusion.cache_bytes > 0 && !policy->ignores_caches)
+        loop->caches = caches_new(job, &loop->driver.scheduler);
+    if (scenario->diffusion.provisioning.is_on)
+        loop->pool = node_pool_new(job, loop->down);
+    driver_open(&loop->driver, job, policy, loop->caches ? caches_directory(loop->caches) : NULL);
+    for (uint32_t node = 0; node < job->cluster.node_count; node++)
+        if (loop->down[node])
+            driver_set_node(&loop->driver, node, false, 0);
+    line_up(loop);
+}
+
+static void close_loop(struct loop *loop)
+{
+    writes_free(loop->writes);
+    driver_close(&loop->driver);
+    caches_free(loop->caches);
+    node_pool_free(loop->pool);
+    engine_free(loop->engine);
+    for (uint32_t worker = 0; worker < loop->job->cluster.worker_count; worker++)
+        free(loop->workers[worker].chosen.of_input);
+    free(loop->workers);
+    free(loop->idle);
+    free(loop->down);
+    free(loop->arrivals);
+}
+
+static bool has_work(const struct loop *loop)
+{
+    return loop->ended < loop->job->work.tasks.count ||
+           (loop->writes && writes_are_draining(loop->writes));
+}
+
+void run_loop(const struct job *job, const struct policy *policy,
+              const struct run_observer *observer, struct written *written)
+{
+    struct loop loop = {.job = job, .observer = observer, .written = written};
+    open_loop(&loop, policy);
+    undergo_incidents(&loop);
+    admit_arrivals(&loop);
+    if (loop.pool)
+        provision(&loop);
+    for (struct event event; has_work(&loop) && engine_next(loop.engine, &event);)
+        handle(&loop, event);
+    if (loop.ended < job->work.tasks.count)
+        give_up(&loop);
+    close_loop(&loop);
+}

@@ -1,0 +1,62 @@
+/* Private to loop.c, which takes the events, and worker.c, which has the steps of a worker. */
+#ifndef SIM_RUN_STATE_H
+#define SIM_RUN_STATE_H
+
+#include <berth/detail/containers/ring.h>
+
+#include "engine/engine.h"
+#include "run/caches.h"
+#include "run/driver.h"
+#include "run/observer.h"
+#include "run/provisioning.h"
+#include "run/writes.h"
+
+enum worker_state { IDLE, READING, COMPUTING, WRITING, GIVING_UP };
+
+struct worker {
+    enum worker_state state;
+    uint32_t task;
+    uint32_t input, disk; /* of the present read; the input counts from the task's first */
+    double began;         /* that read, or the computing */
+    double retry_at;      /* when idle */
+    struct chosen_disks chosen;
+    berth_rng sources;
+};
+
+struct loop {
+    const struct job *job;
+    const struct run_observer *observer;
+    struct written *written;
+    struct engine *engine;
+    struct driver driver;
+    struct writes *writes;  /* NULL when the tasks write nothing */
+    struct caches *caches;  /* NULL without any */
+    struct node_pool *pool; /* NULL without provisioning */
+    double provision_at;
+    struct worker *workers;
+    berthi_link *idle;  /* the workers, and then the head of the idle ones, longest idle first */
+    bool *down;         /* by node */
+    uint32_t *arrivals; /* the tasks by arrival; NULL when that is their own order */
+    uint32_t arrived, happened, ended;
+};
+
+static inline void notify(const struct loop *loop, struct step *step)
+{
+    step->time = engine_now(loop->engine);
+    for (const struct run_observer *observer = loop->observer; observer; observer = observer->next)
+        observer->notice(observer->context, step);
+}
+
+void worker_ask(struct loop *loop, uint32_t index);
+void worker_end_read(struct loop *loop, uint32_t index);
+
+/* The worker has computed, or its write is closed. */
+void worker_go_on(struct loop *loop, uint32_t index);
+
+void let_idle_workers_ask(struct loop *loop);
+
+/* After nodes have failed and joined. A read whose source is gone starts again elsewhere, and its
+ * time goes on counting. */
+void update_workers(struct loop *loop);
+
+#endif
