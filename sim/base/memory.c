@@ -108,3 +108,17 @@ void toolkit_failed(berth_status status)
         out_of_memory();
     fail("%s", berth_status_text(status));
 }
+
+FILE *open_text(char **text, size_t *length)
+{
+    FILE *stream = open_memstream(text, length);
+    if (!stream)
+        out_of_memory();
+    return stream;
+}
+
+void close_text(FILE *stream)
+{
+    if (ferror(stream) || fclose(stream) != 0)
+        out_of_memory();
+}

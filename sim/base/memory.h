@@ -3,6 +3,7 @@
 #define SIM_BASE_MEMORY_H
 
 #include <stddef.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include <berth/base.h>
@@ -20,6 +21,10 @@ RETURNS_MEMORY void *reallocate(void *memory, size_t count, size_t size);
 RETURNS_MEMORY void *duplicate(const void *memory, size_t count, size_t size);
 RETURNS_MEMORY char *text_copy(const char *text);
 RETURNS_MEMORY __attribute__((format(printf, 1, 2))) char *text_format(const char *format, ...);
+
+/* A stream that writes a text in memory. Once it is closed, the caller frees the text. */
+RETURNS_MEMORY FILE *open_text(char **text, size_t *length);
+void close_text(FILE *stream);
 
 /* A zeroed array. */
 #define NEW(type, count) ((type *)allocate_zeroed(count, sizeof(type)))

@@ -7,6 +7,7 @@
 #include "base/words.h"
 #include "output/html.h"
 #include "output/jobs.h"
+#include "output/plot.h"
 #include "output/sentences.h"
 #include "output/text.h"
 #include "output/timeline.h"
@@ -24,7 +25,9 @@ const struct setting_group format_group = {SETTING_GROUP("Output", format_settin
 
 static const struct setting plot_settings[] = {
     {"plot", "FILE", SETTING_TEXT, AT(plot),
-     .help = "draw to a .svg, .png or .pdf file, or in the terminal with -", .is_written = true},
+     .help = "draw to a .svg, .png or .pdf file, or in the terminal with -; NAME.gp gets a "
+             "gnuplot script to edit, and NAME.gp.csv its data",
+     .is_written = true},
 };
 const struct setting_group plot_group = {SETTING_GROUP("Output", plot_settings)};
 
@@ -65,14 +68,14 @@ void display_check(const struct display *display)
     check_file("timeline", display->timeline);
     check_file("jobs-csv", display->jobs);
     if (display->report)
-        chart_check("-");
+        plot_check("-");
     if (!display->plot)
         return;
     if ((display->json || display->csv) && strcmp(display->plot, "-") == 0 &&
         strcmp(display->output, "-") == 0)
         fail_usage("--plot - would draw in the middle of the %s; plot to a file",
                    display->json ? "JSON" : "CSV");
-    chart_check(display->plot);
+    plot_check(display->plot);
 }
 
 void display_yield(struct display *display, const char *flag, const char *path)
@@ -89,12 +92,6 @@ void display_yield(struct display *display, const char *flag, const char *path)
         display->output = NULL;
 }
 
-void display_page(FILE *out, struct page *page)
-{
-    print_page(out, page);
-    page_free(page);
-}
-
 char *display_command(const struct command_line *line)
 {
     char *command = text_copy("berth");
@@ -105,58 +102,83 @@ char *display_command(const struct command_line *line)
     return make_printable(command);
 }
 
-void display_report(const struct command_line *line, const struct display *display,
-                    struct page *page, const char *title, const char *source)
+struct report display_open(const struct display *display)
+{
+    struct report report = {.display = display, .began = clock_seconds()};
+    if (display->output)
+        report.out = output_open(display->output);
+    if (report.out && display->json)
+        report.json = json_begin(report.out);
+    if (report.out && display->csv)
+        *(report.csv = NEW(struct table, 1)) = table_as_csv(report.out);
+    if (display->report || (report.out && !display->json && !display->csv))
+        report.page = NEW(struct page, 1);
+    if (display->report || display->plot)
+        report.chart = NEW(struct chart, 1);
+    return report;
+}
+
+static void write_report(const struct report *report, const struct command_line *line,
+                         const char *title, const char *source)
 {
     char *command = display_command(line);
     bool named = source && strcmp(source, "-") != 0;
     char *heading = text_format("%s%s%s", title, named ? ": " : "", named ? basename(source) : "");
-    FILE *out = output_open(display->report);
-    write_html(out, page, make_printable(heading), command);
+    plot_on_page(report->chart, report->page);
+    FILE *out = output_open(report->display->report);
+    write_html(out, report->page, make_printable(heading), command);
     output_close(out);
-    page_free(page);
     free(heading);
     free(command);
 }
 
-static void write_findings(const struct display *display, const struct findings *findings)
+void display_close(struct report *report, const struct command_line *line, const char *title,
+                   const char *source)
 {
-    FILE *out = output_open(display->output);
-    if (display->json) {
-        findings_write_json(out, findings);
-    } else if (display->csv) {
-        findings_write_csv(out, findings);
-    } else {
-        struct page page = {0};
-        findings_describe(&page, findings);
-        display_page(out, &page);
+    if (report->json)
+        json_finish(report->json);
+    else if (report->csv)
+        table_end(report->csv);
+    else if (report->out)
+        print_page(report->out, report->page);
+    if (report->out)
+        output_close(report->out);
+    double began = phase_end("write", report->began);
+    if (report->display->plot) {
+        plot_to_path(report->chart, report->display->plot);
+        began = phase_end("plot", began);
     }
-    output_close(out);
+    if (report->display->report) {
+        write_report(report, line, title, source);
+        phase_end("report", began);
+    }
+    if (report->page)
+        page_free(report->page);
+    if (report->chart)
+        chart_free(report->chart);
+    free(report->csv);
+    free(report->page);
+    free(report->chart);
 }
 
 void display_findings(const struct command_line *line, const struct display *display,
                       const struct findings *findings)
 {
-    double began = clock_seconds();
-    if (display->output)
-        write_findings(display, findings);
+    struct report report = display_open(display);
+    if (report.json)
+        findings_put_json(report.json, findings);
+    if (report.csv)
+        findings_put_rows(report.csv, findings);
+    if (report.page)
+        findings_describe(report.page, findings);
+    if (report.chart)
+        findings_plot(report.chart, findings);
+    display_close(&report, line, findings->job ? "Schedulers compared" : "A plan replayed",
+                  findings->source);
     if (display->jobs) {
         FILE *out = output_open(display->jobs);
         jobs_write_csv(out, findings);
         output_close(out);
-    }
-    began = phase_end("write", began);
-    if (display->plot) {
-        findings_plot((struct easel){.path = display->plot}, findings);
-        began = phase_end("plot", began);
-    }
-    if (display->report) {
-        struct page page = {0};
-        findings_describe(&page, findings);
-        findings_plot((struct easel){.page = &page}, findings);
-        display_report(line, display, &page,
-                       findings->job ? "Schedulers compared" : "A plan replayed", findings->source);
-        phase_end("report", began);
     }
 }
 

@@ -22,15 +22,28 @@ void display_check(const struct display *display);
 /* Let another flag's file have standard output if it asks for it. The output is then NULL. */
 void display_yield(struct display *display, const char *flag, const char *path);
 
-/* Print a page as text, and free it. */
-void display_page(FILE *out, struct page *page);
+/* What a command fills in, between display_open and display_close. Those that no flag asks for are
+ * NULL. The JSON is an open object. */
+struct report {
+    yajl_gen json;
+    struct table *csv;
+    struct page *page;
+    struct chart *chart;
+
+    const struct display *display;
+    FILE *out;
+    double began;
+};
+
+struct report display_open(const struct display *display);
+
+/* Write it all. The title, with the source's name if there is one, heads the --report; a command
+ * that lacks that flag gives NULL for the three. */
+void display_close(struct report *report, const struct command_line *line, const char *title,
+                   const char *source);
 
 /* The line as a shell would take it again. The caller frees it. */
 char *display_command(const struct command_line *line);
-
-/* Write a page as the --report, and free it. The title is followed by the source's name, if any. */
-void display_report(const struct command_line *line, const struct display *display,
-                    struct page *page, const char *title, const char *source);
 
 void display_findings(const struct command_line *line, const struct display *display,
                       const struct findings *findings);

@@ -1,107 +1,208 @@
 #include "output/chart.h"
 
-#include <stdlib.h>
-#include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
+#include <math.h>
+#include <stdarg.h>
 
-#include "base/memory.h"
-#include "base/message.h"
-#include "base/output.h"
-#include "output/chart_layout.h"
-#include "output/gnuplot.h"
+#include "base/order.h"
+#include "input/text/text.h"
+#include "output/table.h"
 
-static enum format format_of(const char *path)
+enum { MOST_POINTS = 2000, COLUMNS = MOST_POINTS / 4 };
+
+const char *chart_text(struct chart *chart, const char *format, ...)
 {
-    static const char *const extensions[] = {
-        [FORMAT_SVG] = ".svg", [FORMAT_PNG] = ".png", [FORMAT_PDF] = ".pdf"};
-    if (strcmp(path, "-") == 0)
-        return FORMAT_TEXT;
-    const char *dot = strrchr(path, '.');
-    for (size_t i = 0; dot && i < COUNT_OF(extensions); i++)
-        if (strcasecmp(dot, extensions[i]) == 0)
-            return (enum format)i;
-    fail_usage("cannot tell the format of the plot '%s'; end its name in .svg, .png or .pdf, "
-               "or give - to draw in the terminal",
-               path);
-}
-
-/* One short of the width, since some terminals wrap a full line. */
-static unsigned terminal_cells(void)
-{
-    const char *wanted = getenv("COLUMNS");
-    long cells = wanted ? strtol(wanted, NULL, 10) : 0;
-    struct winsize size;
-    if (cells <= 0)
-        cells = ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col : 80;
-    return (unsigned)(cells < 40 ? 40 : cells > 160 ? 160 : cells) - 1;
-}
-
-/* gnuplot pads each line with spaces, and does not end the last. */
-static void run_trimmed(FILE *script, FILE *out)
-{
-    char *text = NULL, *rest;
-    size_t size;
-    FILE *padded = open_memstream(&text, &size);
-    if (!padded)
+    char *raw;
+    va_list arguments;
+    va_start(arguments, format);
+    if (vasprintf(&raw, format, arguments) < 0)
         out_of_memory();
-    gnuplot_run(script, padded);
-    if (fclose(padded) != 0)
-        out_of_memory();
-    for (char *line = strtok_r(text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
-        int length = (int)strlen(line);
-        while (length && line[length - 1] == ' ')
-            length--;
-        fprintf(out, "%.*s\n", length, line);
-    }
-    free(text);
+    va_end(arguments);
+    struct text valid = {0};
+    text_append_utf8(&valid, span_of(raw));
+    texts_add(&chart->texts, text_span(&valid).at, valid.length);
+    free(valid.bytes);
+    free(raw);
+    char *text = make_printable(chart->texts.items[chart->texts.count - 1]);
+    /* XML forbids U+FFFE and U+FFFF. */
+    for (char *at = text; (at = strstr(at, "\xef\xbf")); at += 2)
+        if (at[2] == '\xbe' || at[2] == '\xbf')
+            at[2] = '\xbd';
+    return text;
 }
 
-void chart_check(const char *path)
+static const char *keep(struct chart *chart, const char *text)
 {
-    enum format format = format_of(path);
-    output_check(path);
-    /* A gnuplot built without cairo fails here, on choosing the terminal. */
-    struct canvas canvas = {gnuplot_script(), format, 100, 100};
-    canvas_choose_terminal(&canvas);
-    gnuplot_run(canvas.script, NULL);
+    return text && *text ? chart_text(chart, "%s", text) : NULL;
 }
 
-void chart_draw(const struct chart *chart, const char *path)
+static struct axis keep_axis(struct chart *chart, struct axis axis)
 {
-    enum format format = format_of(path);
-    if (!chart->panel_count)
-        fail("there is nothing to plot; leave out --plot");
-    FILE *script = gnuplot_script();
-    chart_write_script(script, chart, format, terminal_cells());
-    FILE *out = output_open(path);
-    if (format == FORMAT_TEXT)
-        run_trimmed(script, out);
-    else
-        gnuplot_run(script, out);
-    output_close(out);
+    const char **names = NEW(const char *, axis.name_count);
+    for (size_t i = 0; i < axis.name_count; i++)
+        names[i] = chart_text(chart, "%s", axis.names[i]);
+    axis.names = names;
+    axis.label = keep(chart, axis.label);
+    return axis;
 }
 
-void chart_show(const struct chart *chart, struct easel easel)
+void chart_panel(struct chart *chart, const char *title, struct axis x, struct axis y)
 {
-    if (easel.path) {
-        chart_draw(chart, easel.path);
+    RESERVE(chart->panels, chart->panel_capacity, chart->panel_count + 1);
+    struct panel *panel = &chart->panels[chart->panel_count++];
+    *panel = (struct panel){.title = keep(chart, title)};
+    panel->x = keep_axis(chart, x);
+    panel->y = keep_axis(chart, y);
+}
+
+void chart_series(struct chart *chart, const char *label, enum mark mark, uint32_t colour)
+{
+    struct panel *panel = &chart->panels[chart->panel_count - 1];
+    RESERVE(panel->series, panel->series_capacity, panel->series_count + 1);
+    panel->series[panel->series_count++] =
+        (struct series){keep(chart, label), mark, .colour = colour};
+}
+
+/* Beyond these limits gnuplot's arithmetic on a range could overflow. */
+static bool can_show(const struct axis *axis, double value)
+{
+    return fabs(value) <= 1e100 && (!axis->logarithmic || value >= 1e-100);
+}
+
+static void add_point(struct chart *chart, struct chart_point point)
+{
+    struct panel *panel = &chart->panels[chart->panel_count - 1];
+    struct series *series = &panel->series[panel->series_count - 1];
+    if (!can_show(&panel->x, point.x) || !can_show(&panel->y, point.y))
         return;
-    }
-    FILE *script = gnuplot_script();
-    chart_write_script(script, chart, FORMAT_SVG, 0);
-    char *svg = NULL;
-    size_t size;
-    FILE *out = open_memstream(&svg, &size);
-    if (!out)
-        out_of_memory();
-    gnuplot_run(script, out);
-    if (fclose(out) != 0)
-        out_of_memory();
-    page_figure(easel.page, svg);
+    if (!can_show(&panel->y, point.low) || !can_show(&panel->y, point.high))
+        point.low = point.high = point.y;
+    RESERVE(series->points, series->capacity, series->count + 1);
+    series->points[series->count++] = point;
 }
 
-bool easel_stands_alone(struct easel easel)
+void chart_estimate(struct chart *chart, double x, struct estimate y)
 {
-    return easel.path && strcmp(easel.path, "-") != 0;
+    add_point(chart, (struct chart_point){x, y.mean, y.low, y.high, NAN});
+}
+
+void chart_point(struct chart *chart, double x, double y)
+{
+    add_point(chart, (struct chart_point){x, y, y, y, NAN});
+}
+
+void chart_cell(struct chart *chart, double x, double y, double side, double shade)
+{
+    add_point(chart, (struct chart_point){x, y, x - side / 2, x + side / 2, shade});
+}
+
+void chart_falling(struct chart *chart, const double *values, size_t count, double unit)
+{
+    double *sorted = duplicate(values, count, sizeof *values);
+    sort_falling(sorted, count);
+    for (size_t i = 0; i <= count && count > 0; i++)
+        chart_point(chart, (double)i, sorted[i - (i == count)] / unit);
+    free(sorted);
+}
+
+void chart_cumulative(struct chart *chart, const double *values, size_t count, double end)
+{
+    double *sorted = duplicate(values, count, sizeof *values);
+    sort_rising(sorted, count);
+    chart_point(chart, 0, 0);
+    for (size_t i = 0; i < count; i++)
+        if (i + 1 == count || sorted[i] < sorted[i + 1])
+            chart_point(chart, sorted[i], 100 * (double)(i + 1) / (double)count);
+    chart_point(chart, end, 100);
+    free(sorted);
+}
+
+const char *byte_unit(double most, double *bytes)
+{
+    static const char *const names[] = {"bytes", "kB", "MB", "GB", "TB", "PB"};
+    size_t unit = 0;
+    for (*bytes = 1; most >= 2000 * *bytes && unit + 1 < COUNT_OF(names); unit++)
+        *bytes *= 1000;
+    return names[unit];
+}
+
+/* gnuplot would lose count of the columns after a doubled quotation mark. */
+static void put_label(struct table *table, const char *name, const char *text)
+{
+    char *label = text_copy(text ? text : "");
+    for (char *at = label; (at = strchr(at, '"'));)
+        *at = '\'';
+    put_text(table, name, label);
+    free(label);
+}
+
+static void put_point(struct table *table, const struct panel *panel, const struct series *series,
+                      size_t number, const struct chart_point *point)
+{
+    static const char *const marks[] = {"line", "line", "line", "points", "bars", "cells"};
+    double x = point->x;
+    table_row(table);
+    put_label(table, "panel", panel->title);
+    /* A series that is not in the key goes with the one before it. */
+    put_label(table, "series", series[series->label || series == panel->series ? 0 : -1].label);
+    put_text(table, "mark", marks[series->mark]);
+    put_label(table, "x_axis", panel->x.label);
+    put_label(table, "y_axis", panel->y.label);
+    if (x >= 0 && x < (double)panel->x.name_count && x == floor(x))
+        put_label(table, "x", panel->x.names[(size_t)x]);
+    else
+        put_number(table, "x", x);
+    put_number(table, "y", point->y);
+    put_number(table, "low", point->low);
+    put_number(table, "high", point->high);
+    put_count(table, "series_number", number);
+    put_number(table, "position", x);
+    put_number(table, "shade", point->shade);
+}
+
+/* Of the points in one column of pixels, the first, lowest, highest and last draw the same line as
+ * all of them (Jugel, Jerzak, Hackenbroich and Markl, "M4: a visualization-oriented time series
+ * data aggregation", 2014). */
+static void put_series(struct table *table, const struct panel *panel, const struct series *series,
+                       size_t number)
+{
+    const struct chart_point *points = series->points;
+    bool thins = series->count > MOST_POINTS && !panel->x.logarithmic &&
+                 series->mark != MARK_POINTS && series->mark != MARK_CELLS;
+    double width = thins ? fabs(points[series->count - 1].x - points[0].x) / COLUMNS : -1;
+    for (size_t first = 0, end = 0; first < series->count; first = end) {
+        size_t lowest = first, highest = first;
+        while (++end < series->count && fabs(points[end].x - points[first].x) <= width) {
+            lowest = points[end].y < points[lowest].y ? end : lowest;
+            highest = points[end].y > points[highest].y ? end : highest;
+        }
+        for (size_t i = first; i < end; i++)
+            if (i == first || i == lowest || i == highest || i + 1 == end)
+                put_point(table, panel, series, number, &points[i]);
+    }
+}
+
+void chart_write_csv(FILE *out, const struct chart *chart)
+{
+    struct table table = table_as_csv(out);
+    size_t number = 0;
+    for (const struct panel *panel = chart->panels; panel < chart->panels + chart->panel_count;
+         panel++)
+        for (size_t i = 0; i < panel->series_count; i++)
+            put_series(&table, panel, &panel->series[i], ++number);
+    table_end(&table);
+}
+
+void chart_free(struct chart *chart)
+{
+    for (size_t i = 0; i < chart->panel_count; i++) {
+        struct panel *panel = &chart->panels[i];
+        for (size_t series = 0; series < panel->series_count; series++)
+            free(panel->series[series].points);
+        free(panel->series);
+        free((void *)panel->x.names);
+        free((void *)panel->y.names);
+    }
+    free(chart->panels);
+    texts_free(&chart->texts);
+    *chart = (struct chart){0};
 }

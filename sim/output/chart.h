@@ -1,80 +1,86 @@
-/* Charts, described as plain data and drawn by gnuplot. All text stays text, whoever wrote it. */
+/* A chart as plain data. Open a panel, then a series, then add its points; plot.h draws it.
+ * Zeroed, a chart is empty. It copies every text, and all text stays text, whoever wrote it. */
 #ifndef SIM_OUTPUT_CHART_H
 #define SIM_OUTPUT_CHART_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include <stdio.h>
 
-#include "output/page.h"
+#include "base/message.h"
+#include "base/texts.h"
+#include "experiment/estimate.h"
 
 enum mark {
     MARK_LINE,
     MARK_DASHES,
     MARK_STEPS,  /* each y holds until the next x */
-    MARK_POINTS, /* with an interval where low and high are given */
-    MARK_BARS,   /* the bars of a panel's series stand side by side; intervals as for points */
+    MARK_POINTS, /* with their intervals */
+    MARK_BARS,   /* those of a panel's series stand side by side; with their intervals */
+    MARK_CELLS,  /* of a heat map */
 };
 
-/* A value that is not finite, or that a logarithmic axis cannot show, leaves a gap. Bars that are
- * too many to stand side by side become lines along their tops, so give them in order of x. */
+/* A cell has a shade, and reaches along x from low to high. */
+struct chart_point {
+    double x, y, low, high, shade;
+};
+
 struct series {
     const char *label; /* NULL: not in the key */
     enum mark mark;
     uint32_t colour; /* of the palette, from 0 */
-    size_t count;
-    const double *x, *y, *low, *high;
+    struct chart_point *points;
+    size_t count, capacity;
 };
 
 struct axis {
     const char *label;
-    double low, high; /* both 0: to fit the data; one NAN: that end fits the data */
+    double low, high; /* both 0: to fit the data; high NAN: that end fits the data */
     bool logarithmic;
     bool whole;               /* tics only at whole numbers */
     const char *const *names; /* tics at 0, 1, ... that show these instead of numbers */
     size_t name_count;
 };
 
-/* A square of cells that fills a panel whose axes give their ranges. */
-struct heat {
-    size_t side;
-    const double *values; /* from 0 to `most`, which is above 0; row after row, from the bottom */
-    double most;
-};
-
 struct panel {
     const char *title;
     struct axis x, y;
-    const struct series *series;
-    size_t series_count;
-    const struct heat *heat; /* may be NULL */
+    struct series *series;
+    size_t series_count, series_capacity;
 };
 
-/* Panels whose series have the same labels, marks and colours share one key. */
 struct chart {
-    const char *title;
-    const char *caption; /* small, at the foot, and wrapped: the assumptions */
-    const struct panel *panels;
-    size_t panel_count;
-    size_t columns; /* 0: all panels in one row */
+    /* The caller sets these to literals, or to what chart_text gives. Each may be NULL. */
+    const char *title, *caption;
+    const char *assumptions; /* follow the caption where the chart is seen without its report */
+
+    struct panel *panels;
+    size_t panel_count, panel_capacity;
+    struct texts texts;
 };
 
-/* End the run unless a chart could be drawn to this path: svg, png or pdf by its extension, or "-"
- * for the terminal. For a command to call before it does its work. */
-void chart_check(const char *path);
+/* A text that lasts as long as the chart: valid UTF-8, without control characters. */
+PRINTF_LIKE(2) const char *chart_text(struct chart *chart, const char *format, ...);
 
-/* The file appears whole or not at all. Ends the run on failure. */
-void chart_draw(const struct chart *chart, const char *path);
+void chart_panel(struct chart *chart, const char *title, struct axis x, struct axis y);
+void chart_series(struct chart *chart, const char *label, enum mark mark, uint32_t colour);
 
-/* Where a chart goes: to a path, or else onto a page. */
-struct easel {
-    const char *path;
-    struct page *page;
-};
+/* A point that is not finite, or that a logarithmic axis cannot show, is left out. */
+void chart_point(struct chart *chart, double x, double y);
+void chart_estimate(struct chart *chart, double x, struct estimate y);
+void chart_cell(struct chart *chart, double x, double y, double side, double shade);
 
-void chart_show(const struct chart *chart, struct easel easel);
+/* Add the values divided by `unit`, largest first, each one step wide. */
+void chart_falling(struct chart *chart, const double *values, size_t count, double unit);
 
-/* Whether the chart will be seen without its report, and so needs the assumptions as a caption. */
-bool easel_stands_alone(struct easel easel);
+/* Add the percentage of the values that are at most x, for x from 0 to `end`. */
+void chart_cumulative(struct chart *chart, const double *values, size_t count, double end);
+
+/* The unit in which to plot sizes up to `most`: its name, and its bytes. */
+const char *byte_unit(double most, double *bytes);
+
+/* A row for each point; the series are numbered from 1 through the whole chart. A line or bars of
+ * thousands of points are thinned to those that can be seen. */
+void chart_write_csv(FILE *out, const struct chart *chart);
+
+void chart_free(struct chart *chart);
 
 #endif

@@ -1,4 +1,4 @@
-#include "output/consequences.h"
+#include "output/findings.h"
 
 #include <math.h>
 
@@ -95,9 +95,13 @@ static void count_losses(struct page *page, const struct result *results, uint32
     page_more(page, ".");
 }
 
-void page_consequences(struct page *page, const struct job *job, const struct result *results,
-                       uint32_t result_count)
+void page_consequences(struct page *page, const struct findings *findings)
 {
+    const struct job *job = findings->job;
+    const struct result *results = findings->results;
+    uint32_t result_count = findings->result_count;
+    if (!job)
+        return;
     const struct change *change = &job->data->change;
     const struct changes *asked = &job->scenario->changes;
     bool removes = asked->removed_nodes.count > 0 || asked->removed_racks.count > 0;

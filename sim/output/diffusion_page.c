@@ -1,95 +1,63 @@
-#include "output/diffusion.h"
-
-#include "base/memory.h"
-
-/* A table has a row for each policy, at each point of a sweep where its metric applies. */
-struct table {
-    const char *title;
-    enum metric needs;
-    const char *headings[8];
-    void (*add_cells)(struct page *page, const struct result *result);
-};
-
-static double mean_of(const struct result *result, enum metric metric)
-{
-    return result->estimates[metric].mean;
-}
-
-static void add_cell(struct page *page, struct shown (*show)(double), double value)
-{
-    page_cell(page, "%s", isnan(value) ? "-" : show(value).text);
-}
+#include "output/findings.h"
 
 static struct shown show_whole(double value)
 {
     return show_count((uint64_t)round(value));
 }
 
-static void add_hits(struct page *page, const struct result *result)
+static void put_hits(struct table *table, const struct result *result)
 {
     double reads =
         mean_of(result, LOCAL_HITS) + mean_of(result, PEER_HITS) + mean_of(result, MISSES);
-    add_cell(page, show_share, mean_of(result, LOCAL_HITS) / reads);
-    add_cell(page, show_share, mean_of(result, PEER_HITS) / reads);
-    add_cell(page, show_share, mean_of(result, MISSES) / reads);
-    add_cell(page, show_bytes, mean_of(result, PEER_BYTES));
-    add_cell(page, show_bytes, mean_of(result, STORAGE_BYTES));
-    add_cell(page, show_time, mean_of(result, MAKESPAN));
-    add_cell(page, show_time, mean_of(result, MODEL_TIME));
+    put_share(table, "local hits", mean_of(result, LOCAL_HITS) / reads);
+    put_share(table, "peer hits", mean_of(result, PEER_HITS) / reads);
+    put_share(table, "misses", mean_of(result, MISSES) / reads);
+    put_bytes(table, "from peers", mean_of(result, PEER_BYTES));
+    put_bytes(table, "from storage", mean_of(result, STORAGE_BYTES));
+    put_seconds(table, "time", mean_of(result, MAKESPAN));
+    put_seconds(table, "model", mean_of(result, MODEL_TIME));
 }
 
-static void add_service(struct page *page, const struct result *result)
+static void put_service(struct table *table, const struct result *result)
 {
-    add_cell(page, show_whole, mean_of(result, MEAN_QUEUE));
-    add_cell(page, show_whole, mean_of(result, MAX_QUEUE));
-    add_cell(page, show_time, mean_of(result, MEAN_RESPONSE));
-    add_cell(page, show_figure, mean_of(result, SLOWDOWN));
-    add_cell(page, show_figure, mean_of(result, PROCESSOR_HOURS));
-    page_cell(page, "%.2f", mean_of(result, PERFORMANCE_INDEX));
+    put_quantity(table, "mean queue", mean_of(result, MEAN_QUEUE), show_whole);
+    put_quantity(table, "max queue", mean_of(result, MAX_QUEUE), show_whole);
+    put_seconds(table, "response", mean_of(result, MEAN_RESPONSE));
+    put_figure(table, "slowdown", mean_of(result, SLOWDOWN));
+    put_figure(table, "processor hours", mean_of(result, PROCESSOR_HOURS));
+    put_shown(table, "index", "%.2f", mean_of(result, PERFORMANCE_INDEX));
 }
 
-static void add_active_storage(struct page *page, const struct result *result)
+static void put_active_storage(struct table *table, const struct result *result)
 {
     double local = mean_of(result, ALL_LOCAL_TIME);
-    add_cell(page, show_time, local);
-    add_cell(page, show_time, mean_of(result, MAKESPAN));
-    add_cell(page, show_share, local / mean_of(result, MAKESPAN));
-    add_cell(page, show_time, mean_of(result, ACTIVE_STORAGE_TIME));
-    add_cell(page, show_share, local / mean_of(result, ACTIVE_STORAGE_TIME));
+    put_seconds(table, "all local", local);
+    put_seconds(table, "time", mean_of(result, MAKESPAN));
+    put_share(table, "efficiency", local / mean_of(result, MAKESPAN));
+    put_seconds(table, "active storage", mean_of(result, ACTIVE_STORAGE_TIME));
+    put_share(table, "its efficiency", local / mean_of(result, ACTIVE_STORAGE_TIME));
 }
 
-static void begin_table(struct page *page, const struct sweep *sweep, const struct table *table)
-{
-    page_heading(page, "%s", table->title);
-    page_table(page);
-    for (uint32_t i = 0; sweep && i < sweep->varied_count; i++)
-        page_text_column(page, sweep->varied[i].name);
-    page_text_column(page, "policy");
-    for (const char *const *heading = table->headings; *heading; heading++)
-        page_number_column(page, *heading);
-}
-
-/* False, and nothing is added, if it would have no rows. */
-static bool add_table(struct page *page, const struct findings *findings, struct table table)
+/* A row for each policy, at each point of a sweep that has the metric. False if there are none. */
+static bool add_table(struct page *page, const struct findings *findings, const char *heading,
+                      enum metric needed, void (*put)(struct table *, const struct result *))
 {
     const struct sweep *sweep = findings->sweep;
-    bool has_rows = false;
+    struct table table = table_on_page(page);
     for (uint32_t point = 0; point < (sweep ? sweep->point_count : 1); point++) {
         const struct result *results =
             sweep ? sweep->points[point].comparison.results : findings->results;
-        if (!result_has(results, table.needs))
-            continue;
-        if (!has_rows)
-            begin_table(page, sweep, &table);
-        has_rows = true;
-        for (uint32_t row = 0; row < findings->result_count; row++) {
+        for (uint32_t row = 0; result_has(results, needed) && row < findings->result_count; row++) {
+            if (table.rows == 0)
+                page_heading(page, "%s", heading);
+            table_row(&table);
             for (uint32_t i = 0; sweep && i < sweep->varied_count; i++)
-                page_cell(page, "%s", sweep->points[point].values[i]);
-            page_cell(page, "%s", results[row].policy);
-            table.add_cells(page, &results[row]);
+                put_text(&table, sweep->varied[i].name, sweep->points[point].values[i]);
+            put_text(&table, "policy", results[row].policy);
+            put(&table, &results[row]);
         }
     }
-    return has_rows;
+    return table.rows > 0;
 }
 
 static void explain_hits(struct page *page, const struct findings *findings)
@@ -105,30 +73,15 @@ static void explain_hits(struct page *page, const struct findings *findings)
 
 void page_diffusion(struct page *page, const struct findings *findings)
 {
-    static const struct table hits = {"Caches",
-                                      MISSES,
-                                      {"local hits", "peer hits", "misses", "from peers",
-                                       "from storage", "time", "model"},
-                                      add_hits},
-                              service = {"Queue and processors",
-                                         MISSES,
-                                         {"mean queue", "max queue", "response", "slowdown",
-                                          "processor hours", "index"},
-                                         add_service},
-                              active = {"Beside active storage",
-                                        ACTIVE_STORAGE_TIME,
-                                        {"all local", "time", "efficiency", "active storage",
-                                         "its efficiency"},
-                                        add_active_storage};
-    if (!findings_only_write(findings) && add_table(page, findings, hits))
+    if (!findings_only_write(findings) && add_table(page, findings, "Caches", MISSES, put_hits))
         explain_hits(page, findings);
-    if (!add_table(page, findings, service))
+    if (!add_table(page, findings, "Queue and processors", MISSES, put_service))
         return;
     page_paragraph(page,
                    "Slowdown is against free reads. The performance index is speed-up for each "
                    "processor hour, with the best%s at 1.",
                    findings->sweep ? " of each point" : "");
-    if (add_table(page, findings, active))
+    if (add_table(page, findings, "Beside active storage", ACTIVE_STORAGE_TIME, put_active_storage))
         page_paragraph(page, "Efficiency is against a run with all reads local. Active storage is "
                              "at its best: it first copies all data to every node down a tree, "
                              "whether or not there is room.");

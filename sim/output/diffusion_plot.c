@@ -1,13 +1,12 @@
 #include "base/memory.h"
-#include "output/diffusion.h"
-#include "output/sentences.h"
+#include "output/findings.h"
 
 enum { THROUGHPUT_SERIES = SERIES_DEMAND + 1, READS_A_POINT = 100, LEAST_POINTS = 16 };
 
-/* A over_time as rates and mean levels, each at the middle of its stretch of time. */
+/* A time series as rates and mean levels, each at the middle of its stretch of time. */
 struct lines {
     size_t count;
-    double seconds[TIME_BINS], strand[SERIES_COUNT][TIME_BINS];
+    double seconds[TIME_BINS], values[SERIES_COUNT][TIME_BINS];
 };
 
 /* Bins are joined where each would have too few reads to show a rate. The last stretch takes what
@@ -25,47 +24,33 @@ static void smooth(struct lines *lines, const struct result *result)
         double from = (double)first * over_time->width;
         double until = is_last ? over_time->end : (double)end * over_time->width;
         lines->seconds[point] = (from + until) / 2;
-        for (int strand = 0; strand < SERIES_COUNT; strand++) {
-            double unit = strand < SERIES_QUEUE ? 1e9 / 8 : 1;
+        for (int kind = 0; kind < SERIES_COUNT; kind++) {
+            double unit = kind < SERIES_QUEUE ? 1e9 / 8 : 1;
             for (size_t bin = first; bin < end; bin++)
-                lines->strand[strand][point] +=
-                    over_time->bins[bin][strand] / (until - from) / unit;
+                lines->values[kind][point] += over_time->bins[bin][kind] / (until - from) / unit;
         }
     }
 }
 
-static struct series series_of(const struct lines *lines, enum series_kind strand,
-                               const char *label, uint32_t colour)
+static void add_line(struct chart *chart, const struct lines *lines, enum series_kind kind,
+                     const char *label, uint32_t colour)
 {
-    return (struct series){label,          strand == SERIES_DEMAND ? MARK_DASHES : MARK_LINE,
-                           colour,         lines->count,
-                           lines->seconds, .y = lines->strand[strand]};
+    chart_series(chart, label, kind == SERIES_DEMAND ? MARK_DASHES : MARK_LINE, colour);
+    for (size_t point = 0; point < lines->count; point++)
+        chart_point(chart, lines->seconds[point], lines->values[kind][point]);
 }
 
-static double highest_rate(const struct lines *lines, uint32_t count, int strands)
+static double highest_rate(const struct lines *lines, uint32_t count, int kinds)
 {
     double most = 0;
     for (uint32_t i = 0; i < count; i++)
-        for (int strand = 0; strand < strands; strand++)
+        for (int kind = 0; kind < kinds; kind++)
             for (size_t point = 0; point < lines[i].count; point++)
-                most = fmax(most, lines[i].strand[strand][point]);
+                most = fmax(most, lines[i].values[kind][point]);
     return most;
 }
 
-static void draw(struct easel easel, const struct findings *findings, const struct panel *panels)
-{
-    uint32_t count = findings->result_count, tasks = findings->job->work.tasks.count;
-    char *title = text_format("%s task%s over time%s", show_count(tasks).text, plural(tasks),
-                              findings->results->runs > 1 ? ", in the first run" : "");
-    char *flags = settings_in_words(findings->settings, NO_BREAK);
-    chart_show(&(struct chart){title, easel_stands_alone(easel) ? flags : NULL, panels, count + 2,
-                               .columns = count == 1 ? 3 : 2},
-               easel);
-    free(flags);
-    free(title);
-}
-
-bool diffusion_plot(struct easel easel, const struct findings *findings)
+bool diffusion_plot(struct chart *chart, const struct findings *findings)
 {
     static const char *const labels[] = {"local hits", "peer hits", "misses", "demand"};
     uint32_t count = findings->result_count;
@@ -73,37 +58,28 @@ bool diffusion_plot(struct easel easel, const struct findings *findings)
         if (!findings->results[i].over_time)
             return false;
     struct lines *lines = NEW(struct lines, count);
-    struct series *rates = NEW(struct series, (size_t)count * THROUGHPUT_SERIES);
-    struct series *queues = NEW(struct series, count), *crews = NEW(struct series, count);
-    struct panel *panels = NEW(struct panel, count + 2);
     bool is_elastic = findings->job->scenario->diffusion.provisioning.is_on;
-    int strands = findings->job->work.arrival ? THROUGHPUT_SERIES : SERIES_DEMAND;
+    int kinds = findings->job->work.arrival ? THROUGHPUT_SERIES : SERIES_DEMAND;
     for (uint32_t i = 0; i < count; i++)
         smooth(&lines[i], &findings->results[i]);
     const struct axis time = {"seconds", .high = NAN};
-    const struct axis rate = {"Gb/s", .high = 1.05 * highest_rate(lines, count, strands)};
+    const struct axis rate = {"Gb/s", .high = 1.05 * highest_rate(lines, count, kinds)};
     for (uint32_t i = 0; i < count; i++) {
-        const char *policy = findings->results[i].policy;
-        struct series *own = rates + (size_t)i * THROUGHPUT_SERIES;
-        for (int strand = 0; strand < strands; strand++)
-            own[strand] =
-                series_of(&lines[i], (enum series_kind)strand, labels[strand], (uint32_t)strand);
-        panels[i] = (struct panel){policy, time, rate, own, .series_count = (size_t)strands};
-        queues[i] = series_of(&lines[i], SERIES_QUEUE, policy, i);
-        crews[i] = series_of(&lines[i], is_elastic ? SERIES_PRESENT : SERIES_BUSY, policy, i);
+        chart_panel(chart, findings->results[i].policy, time, rate);
+        for (enum series_kind kind = 0; (int)kind < kinds; kind++)
+            add_line(chart, &lines[i], kind, labels[kind], kind);
     }
-    panels[count] = (struct panel){
-        "Queue", time, {"waiting tasks", .high = NAN}, queues, .series_count = count};
-    panels[count + 1] = (struct panel){is_elastic ? "Workers provisioned" : "Workers busy",
-                                       time,
-                                       {"workers", .high = 1.05 * findings->cluster->worker_count},
-                                       crews,
-                                       .series_count = count};
-    draw(easel, findings, panels);
-    free(panels);
-    free(crews);
-    free(queues);
-    free(rates);
+    chart_panel(chart, "Queue", time, (struct axis){"waiting tasks", .high = NAN});
+    for (uint32_t i = 0; i < count; i++)
+        add_line(chart, &lines[i], SERIES_QUEUE, findings->results[i].policy, i);
+    chart_panel(chart, is_elastic ? "Workers provisioned" : "Workers busy", time,
+                (struct axis){"workers", .high = 1.05 * findings->cluster->worker_count});
+    for (uint32_t i = 0; i < count; i++)
+        add_line(chart, &lines[i], is_elastic ? SERIES_PRESENT : SERIES_BUSY,
+                 findings->results[i].policy, i);
+    uint32_t tasks = findings->job->work.tasks.count;
+    chart->title = chart_text(chart, "%s task%s over time%s", show_count(tasks).text, plural(tasks),
+                              findings->results->runs > 1 ? ", in the first run" : "");
     free(lines);
     return true;
 }

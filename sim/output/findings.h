@@ -8,6 +8,7 @@
 #include "experiment/sweep.h"
 #include "model/stated.h"
 #include "output/chart.h"
+#include "output/table.h"
 
 /* The dataset, the cluster and the bound are those of the first run. */
 struct findings {
@@ -28,17 +29,31 @@ struct findings findings_at(const struct sweep *sweep, uint32_t point);
 /* The time by which to judge the policies: the job's, or where jobs keep arriving, their mean. */
 enum metric findings_time(const struct findings *findings);
 
-/* A figure about reads, or a dash if there were none: the job only writes, or lost all its data. */
-struct shown if_read(const struct result *result, struct shown figure);
+/* The mean of a metric of reads, or NAN if there were none: the job only writes, or lost all. */
+double if_read(const struct result *result, enum metric metric);
 
 static inline bool findings_only_write(const struct findings *findings)
 {
     return findings->job && findings->job->scenario->writing.only;
 }
 
+static inline double mean_of(const struct result *result, enum metric metric)
+{
+    return result->estimates[metric].mean;
+}
+
 void findings_describe(struct page *page, const struct findings *findings);
-void findings_write_json(FILE *out, const struct findings *findings);
-void findings_write_csv(FILE *out, const struct findings *findings);
-void findings_plot(struct easel easel, const struct findings *findings);
+void findings_put_json(yajl_gen json, const struct findings *findings);
+void findings_put_rows(struct table *table, const struct findings *findings);
+void findings_plot(struct chart *chart, const struct findings *findings);
+
+/* Parts of the page. Each adds nothing where it does not apply. */
+void page_diffusion(struct page *page, const struct findings *findings);
+void page_key_load(struct page *page, const struct findings *findings);
+void page_writes(struct page *page, const struct findings *findings);
+void page_consequences(struct page *page, const struct findings *findings);
+
+/* The first run over time. False, and nothing is added, unless the results have its time series. */
+bool diffusion_plot(struct chart *chart, const struct findings *findings);
 
 #endif

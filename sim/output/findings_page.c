@@ -1,22 +1,13 @@
 #include "base/memory.h"
 #include "base/order.h"
-#include "output/consequences.h"
-#include "output/diffusion.h"
 #include "output/findings_sweep.h"
 #include "output/jobs.h"
-#include "output/key_load_page.h"
 #include "output/sentences.h"
-#include "output/writes_page.h"
 
-static double mean_of(const struct result *result, enum metric metric)
-{
-    return result->estimates[metric].mean;
-}
-
-struct shown if_read(const struct result *result, struct shown figure)
+double if_read(const struct result *result, enum metric metric)
 {
     bool reads = mean_of(result, MAX_SERVED) > 0 || mean_of(result, MAX_READ) > 0;
-    return reads ? figure : (struct shown){"-"};
+    return reads ? mean_of(result, metric) : NAN;
 }
 
 static void describe_job(struct page *page, const struct findings *findings)
@@ -50,39 +41,26 @@ static void describe_job(struct page *page, const struct findings *findings)
     page_more(page, ".");
 }
 
-static void add_read_cells(struct page *page, const struct result *result)
-{
-    page_cell(page, "%s", if_read(result, show_share(mean_of(result, LOCAL_SHARE))).text);
-    page_cell(page, "%s", if_read(result, show_time(mean_of(result, MEAN_READ))).text);
-    page_cell(page, "%s", if_read(result, show_time(mean_of(result, MAX_READ))).text);
-    page_cell(page, "%s", show_bytes(mean_of(result, MAX_SERVED)).text);
-}
-
 static void add_table(struct page *page, const struct findings *findings)
 {
-    bool has_interval = findings->results[0].runs > 1;
-    page_table(page);
-    page_text_column(page, "policy");
-    page_number_column(page, "time");
-    if (has_interval)
-        page_number_column(page, "95% interval");
-    page_number_column(page, "x bound");
-    static const char *const of_reads[] = {"local", "mean read", "max read", "most served"};
-    for (size_t i = 0; i < COUNT_OF(of_reads) && !findings_only_write(findings); i++)
-        page_number_column(page, of_reads[i]);
-    page_number_column(page, "idle");
+    struct table table = table_on_page(page);
     for (uint32_t i = 0; i < findings->result_count; i++) {
         const struct result *result = &findings->results[i];
         struct estimate time = result->estimates[MAKESPAN];
-        double bound = mean_of(result, LOWER_BOUND);
-        page_cell(page, "%s", result->policy);
-        page_cell(page, "%s", show_time(time.mean).text);
-        if (has_interval)
-            page_cell(page, "%s", margin_in_words(time, result->runs).text);
-        page_cell(page, "%s", bound_ratio_in_words(time.mean, bound).text);
-        if (!findings_only_write(findings))
-            add_read_cells(page, result);
-        page_cell(page, "%s", show_share(mean_of(result, IDLE_SHARE)).text);
+        table_row(&table);
+        put_text(&table, "policy", result->policy);
+        put_seconds(&table, "time", time.mean);
+        if (result->runs > 1)
+            put_shown(&table, "95% interval", "%s", margin_in_words(time, result->runs).text);
+        put_shown(&table, "x bound", "%s",
+                  bound_ratio_in_words(time.mean, mean_of(result, LOWER_BOUND)).text);
+        if (!findings_only_write(findings)) {
+            put_share(&table, "local", if_read(result, LOCAL_SHARE));
+            put_seconds(&table, "mean read", if_read(result, MEAN_READ));
+            put_seconds(&table, "max read", if_read(result, MAX_READ));
+            put_bytes(&table, "most served", mean_of(result, MAX_SERVED));
+        }
+        put_share(&table, "idle", mean_of(result, IDLE_SHARE));
     }
 }
 
@@ -97,17 +75,14 @@ static void add_differences(struct page *page, const struct findings *findings)
     const struct result *first = &findings->results[0];
     page_heading(page, "%s against %s%s", time == MAKESPAN ? "Time" : "Mean job time",
                  first->policy, first->runs > 1 ? ", from the runs in pairs" : "");
-    page_table(page);
-    page_text_column(page, "policy");
-    page_number_column(page, "difference");
-    if (first->runs > 1)
-        page_number_column(page, "95% interval");
+    struct table table = table_on_page(page);
     for (uint32_t i = 1; i < findings->result_count; i++) {
         struct estimate more = result_difference(&findings->results[i], first, time);
-        page_cell(page, "%s", findings->results[i].policy);
-        page_cell(page, "%s", change_in_words(more.mean).text);
+        table_row(&table);
+        put_text(&table, "policy", findings->results[i].policy);
+        put_quantity(&table, "difference", more.mean, change_in_words);
         if (first->runs > 1)
-            page_cell(page, "%s", margin_in_words(more, first->runs).text);
+            put_shown(&table, "95% interval", "%s", margin_in_words(more, first->runs).text);
     }
 }
 
@@ -212,15 +187,13 @@ static void add_busiest_nodes(struct page *page, const struct findings *findings
         page_more(page, " under %s", findings->results[0].policy);
     if (findings->results[0].runs > 1)
         page_more(page, ", in the first run");
-    page_table(page);
-    page_text_column(page, "node");
-    for (uint32_t i = 0; i < findings->result_count; i++)
-        page_number_column(page, findings->results[i].policy);
+    struct table table = table_on_page(page);
     for (uint32_t row = 0; row < nodes && row < MOST_LISTED; row++) {
         struct name_buffer room;
-        page_cell(page, "%s", dataset_node_name(findings->data, order[row], &room));
+        table_row(&table);
+        put_text(&table, "node", dataset_node_name(findings->data, order[row], &room));
         for (uint32_t i = 0; i < findings->result_count; i++)
-            page_cell(page, "%s", show_bytes(findings->results[i].served[order[row]]).text);
+            put_bytes(&table, findings->results[i].policy, findings->results[i].served[order[row]]);
     }
     free(order);
 }
@@ -237,10 +210,8 @@ void findings_describe(struct page *page, const struct findings *findings)
     page_diffusion(page, findings);
     page_key_load(page, findings);
     page_jobs(page, findings);
-    if (findings->job)
-        page_writes(page, findings->job, findings->results, findings->result_count);
-    if (findings->job)
-        page_consequences(page, findings->job, findings->results, findings->result_count);
+    page_writes(page, findings);
+    page_consequences(page, findings);
     if (findings->result_count > 1)
         add_differences(page, findings);
     add_bottlenecks(page, findings);

@@ -1,5 +1,4 @@
 #include "base/words.h"
-#include "output/diffusion.h"
 #include "output/findings_sweep.h"
 #include "output/sentences.h"
 
@@ -68,58 +67,43 @@ bool sweep_loses_data(const struct sweep *sweep)
     return extent_of(sweep).loses_data;
 }
 
-static void add_row(struct page *page, const struct comparison *comparison, uint32_t policy,
-                    struct extent extent)
+static void put_result(struct table *table, const struct comparison *comparison, uint32_t policy,
+                       struct extent extent)
 {
     const struct result *result = &comparison->results[policy];
     struct estimate time = result->estimates[extent.time];
-    double bound = result->estimates[LOWER_BOUND].mean;
-    page_cell(page, "%s", result->policy);
+    put_text(table, "policy", result->policy);
     if (extent.fewest_runs < extent.most_runs)
-        page_cell(page, "%s", show_count(result->runs).text);
-    page_cell(page, "%s", show_time(time.mean).text);
+        put_count(table, "runs", result->runs);
+    put_seconds(table, extent.time == MAKESPAN ? "time" : "mean job", time.mean);
     if (extent.most_runs > 1)
-        page_cell(page, "%s", margin_in_words(time, result->runs).text);
+        put_shown(table, "95% interval", "%s", margin_in_words(time, result->runs).text);
     if (extent.time == MAKESPAN)
-        page_cell(page, "%s", bound_ratio_in_words(time.mean, bound).text);
-    page_cell(page, "%s", if_read(result, show_share(result->estimates[LOCAL_SHARE].mean)).text);
+        put_shown(table, "x bound", "%s",
+                  bound_ratio_in_words(time.mean, mean_of(result, LOWER_BOUND)).text);
+    put_share(table, "local", if_read(result, LOCAL_SHARE));
     if (extent.loses_data)
-        page_cell(page, "%s", show_bytes(result->estimates[LOST_BYTES].mean).text);
+        put_bytes(table, "data lost", mean_of(result, LOST_BYTES));
     if (extent.policies == 1)
         return;
     struct estimate more = result_difference(result, comparison->results, extent.time);
-    page_cell(page, "%s", policy > 0 ? change_in_words(more.mean).text : "");
+    char *against = text_format("vs %s", comparison->results->policy);
+    put_shown(table, against, "%s", policy > 0 ? change_in_words(more.mean).text : "");
+    free(against);
     if (extent.most_runs > 1)
-        page_cell(page, "%s", policy > 0 ? margin_in_words(more, result->runs).text : "");
+        put_shown(table, "95%, paired", "%s",
+                  policy > 0 ? margin_in_words(more, result->runs).text : "");
 }
 
 static void add_table(struct page *page, const struct sweep *sweep, struct extent extent)
 {
-    page_table(page);
-    for (uint32_t i = 0; i < sweep->varied_count; i++)
-        page_text_column(page, sweep->varied[i].name);
-    page_text_column(page, "policy");
-    if (extent.fewest_runs < extent.most_runs)
-        page_number_column(page, "runs");
-    page_number_column(page, extent.time == MAKESPAN ? "time" : "mean job");
-    if (extent.most_runs > 1)
-        page_number_column(page, "95% interval");
-    if (extent.time == MAKESPAN)
-        page_number_column(page, "x bound");
-    page_number_column(page, "local");
-    if (extent.loses_data)
-        page_number_column(page, "data lost");
-    if (extent.policies > 1) {
-        page_number_column(page, "vs ");
-        page_more(page, "%s", sweep->points[0].comparison.results[0].policy);
-    }
-    if (extent.policies > 1 && extent.most_runs > 1)
-        page_number_column(page, "95%, paired");
+    struct table table = table_on_page(page);
     for (uint32_t point = 0; point < sweep->point_count; point++) {
         for (uint32_t policy = 0; policy < extent.policies; policy++) {
+            table_row(&table);
             for (uint32_t i = 0; i < sweep->varied_count; i++)
-                page_cell(page, "%s", sweep->points[point].values[i]);
-            add_row(page, &sweep->points[point].comparison, policy, extent);
+                put_text(&table, sweep->varied[i].name, sweep->points[point].values[i]);
+            put_result(&table, &sweep->points[point].comparison, policy, extent);
         }
     }
 }

@@ -119,62 +119,41 @@ static struct axis x_axis(const struct abscissa *along)
     return (struct axis){along->label, .logarithmic = by_ratio, .whole = whole};
 }
 
-/* The series owns `y`, and its intervals lie in the same array. */
-static struct series series_of(const struct sweep *sweep, const struct abscissa *along,
-                               uint32_t panel, uint32_t policy, enum metric metric)
+static void add_means(struct chart *chart, const struct sweep *sweep, const struct abscissa *along,
+                      uint32_t panel, uint32_t policy, enum metric metric)
 {
-    size_t count = along->count;
-    double *y = NEW(double, 3 * count), *low = y + count, *high = low + count;
-    for (uint32_t i = 0; i < count; i++) {
-        const struct result *result =
-            &point_at(sweep, along, panel, along->order[i])->comparison.results[policy];
-        y[i] = result->estimates[metric].mean;
-        low[i] = result->runs > 1 ? result->estimates[metric].low : NAN;
-        high[i] = result->runs > 1 ? result->estimates[metric].high : NAN;
+    for (uint32_t i = 0; i < along->count; i++) {
+        const struct point *point = point_at(sweep, along, panel, along->order[i]);
+        chart_estimate(chart, along->x[i], point->comparison.results[policy].estimates[metric]);
     }
-    return (struct series){sweep->points[0].comparison.results[policy].policy,
-                           along->names ? MARK_BARS : MARK_POINTS,
-                           policy,
-                           count,
-                           along->x,
-                           y,
-                           low,
-                           high};
 }
 
-static char *panel_title(const struct sweep *sweep, const struct abscissa *along, uint32_t panel)
+static void add_panel(struct chart *chart, const struct sweep *sweep, const struct abscissa *along,
+                      uint32_t panel, enum metric time, double top)
 {
     char *title = NULL;
     for (uint32_t i = 0; i < sweep->varied_count; i++)
         if (i != along->varied)
             text_extend(&title, "%s%s %s", title ? ", " : "", sweep->varied[i].name,
                         point_at(sweep, along, panel, 0)->values[i]);
-    return title;
-}
-
-static struct panel panel_of(const struct sweep *sweep, const struct abscissa *along,
-                             uint32_t panel, enum metric time, double top)
-{
-    uint32_t policies = sweep->points[0].comparison.policy_count, count = 0;
-    struct series *series = NEW(struct series, 2 * policies + 1);
-    for (uint32_t policy = 0; policy < policies; policy++) {
-        series[count++] = series_of(sweep, along, panel, policy, time);
+    chart_panel(
+        chart, title, x_axis(along),
+        (struct axis){time == MAKESPAN ? "job time (s)" : "mean job time (s)", .high = top});
+    free(title);
+    const struct comparison *first = &sweep->points->comparison;
+    for (uint32_t policy = 0; policy < first->policy_count; policy++) {
+        chart_series(chart, first->results[policy].policy, along->names ? MARK_BARS : MARK_POINTS,
+                     policy);
+        add_means(chart, sweep, along, panel, policy, time);
         if (along->names)
             continue;
-        struct series line = series_of(sweep, along, panel, policy, time);
-        series[count++] = (struct series){NULL, MARK_LINE, policy, line.count, line.x, .y = line.y};
+        chart_series(chart, NULL, MARK_LINE, policy);
+        add_means(chart, sweep, along, panel, policy, time);
     }
-    if (time == MAKESPAN) {
-        struct series bound = series_of(sweep, along, panel, 0, LOWER_BOUND);
-        series[count++] = (struct series){"lower bound", along->names ? MARK_BARS : MARK_DASHES,
-                                          policies,      bound.count,
-                                          bound.x,       .y = bound.y};
-    }
-    return (struct panel){panel_title(sweep, along, panel),
-                          x_axis(along),
-                          {time == MAKESPAN ? "job time (s)" : "mean job time (s)", .high = top},
-                          series,
-                          .series_count = count};
+    if (time != MAKESPAN)
+        return;
+    chart_series(chart, "lower bound", along->names ? MARK_BARS : MARK_DASHES, first->policy_count);
+    add_means(chart, sweep, along, panel, 0, LOWER_BOUND);
 }
 
 static double longest_time(const struct sweep *sweep, enum metric time)
@@ -188,37 +167,18 @@ static double longest_time(const struct sweep *sweep, enum metric time)
     return longest;
 }
 
-void sweep_plot(struct easel easel, const struct sweep *sweep, enum metric time)
+void sweep_plot(struct chart *chart, const struct sweep *sweep, enum metric time)
 {
     struct abscissa along = abscissa_of(sweep);
-    uint32_t count = panel_count(sweep);
-    struct panel *panels = NEW(struct panel, count);
-    double top = 1.05 * longest_time(sweep, time);
-    for (uint32_t i = 0; i < count; i++)
-        panels[i] = panel_of(sweep, &along, i, time, top);
+    for (uint32_t i = 0; i < panel_count(sweep); i++)
+        add_panel(chart, sweep, &along, i, time, 1.05 * longest_time(sweep, time));
+    chart->title = chart_text(chart, "Job time against %s", sweep->varied[along.varied].name);
+    chart->caption = chart_text(
+        chart, "Means, with 95%% intervals where there are several runs.%s",
+        sweep_loses_data(sweep) ? " Some points lose data, and time only the rest." : "");
     struct statement shared = sweep_shared_settings(sweep);
-    char *flags = settings_in_words(&shared, NO_BREAK);
-    char *caption = text_format(
-        "Means, with 95%% intervals where there are several runs. %s%s",
-        sweep_loses_data(sweep) ? "Some points lose data, and time only the rest. " : "", flags);
-    char *title = text_format("Job time against %s", sweep->varied[along.varied].name);
-    chart_show(&(struct chart){title, easel_stands_alone(easel) ? caption : NULL, panels, count,
-                               .columns = count == 4  ? 2
-                                          : count > 3 ? 3
-                                                      : 0},
-               easel);
-
-    for (uint32_t i = 0; i < count; i++) {
-        for (size_t series = 0; series < panels[i].series_count; series++)
-            free((void *)panels[i].series[series].y);
-        free((void *)panels[i].series);
-        free((void *)panels[i].title);
-    }
-    free(panels);
+    chart_assumptions(chart, &shared);
     free(shared.items);
-    free(flags);
-    free(caption);
-    free(title);
     free(along.order);
     free(along.x);
     free(along.names);

@@ -17,7 +17,7 @@ static _Noreturn void no_scratch_space(void)
 }
 
 /* Files rather than pipes hold the script and the messages, so neither side can block the other. */
-static FILE *scratch_file(void)
+FILE *gnuplot_file(void)
 {
     FILE *file = tmpfile();
     if (!file)
@@ -25,33 +25,14 @@ static FILE *scratch_file(void)
     return file;
 }
 
-FILE *gnuplot_script(void)
-{
-    FILE *script = scratch_file();
-    fputs("set encoding utf8\n", script);
-    return script;
-}
-
-void gnuplot_quote(FILE *script, const char *text)
-{
-    putc('"', script);
-    for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
-        /* Digits are escaped too: a bare one would join the escape before it. */
-        if (*at == ' ' || (*at >= 'a' && *at <= 'z') || (*at >= 'A' && *at <= 'Z'))
-            putc(*at, script);
-        else
-            fprintf(script, "\\%03o", *at);
-    }
-    putc('"', script);
-}
-
-static pid_t start(int script, int picture, int messages)
+static pid_t start(int script, int data, int picture, int messages)
 {
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, script, STDIN_FILENO);
     posix_spawn_file_actions_adddup2(&actions, picture, STDOUT_FILENO);
     posix_spawn_file_actions_adddup2(&actions, messages, STDERR_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, data, 3);
     /* The user's ~/.gnuplot must not change the picture. */
     char *arguments[] = {"gnuplot", "--default-settings", NULL};
     pid_t child;
@@ -98,16 +79,16 @@ static _Noreturn void fail_with_cause(FILE *messages, int status)
     fail("gnuplot could not draw the plot (%s); " INSTALL, cause);
 }
 
-void gnuplot_run(FILE *script, FILE *out)
+void gnuplot_run(FILE *script, FILE *data, FILE *out)
 {
-    if (fflush(script) != 0 || ferror(script))
+    if (fflush(script) != 0 || ferror(script) || fflush(data) != 0 || ferror(data))
         no_scratch_space();
     rewind(script);
-    FILE *messages = scratch_file();
+    FILE *messages = gnuplot_file();
     int picture[2];
     if (pipe2(picture, O_CLOEXEC) != 0)
         fail("cannot open a pipe to gnuplot: %s", strerror(errno));
-    pid_t child = start(fileno(script), picture[1], fileno(messages));
+    pid_t child = start(fileno(script), fileno(data), picture[1], fileno(messages));
     close(picture[1]);
     bool blank = copy(picture[0], out) == 0 && out && !ferror(out);
     close(picture[0]);
@@ -117,5 +98,6 @@ void gnuplot_run(FILE *script, FILE *out)
     if (status != 0 || blank)
         fail_with_cause(messages, status);
     fclose(messages);
+    fclose(data);
     fclose(script);
 }

@@ -1,12 +1,17 @@
 #include <math.h>
 
 #include "experiment/jobs.h"
-#include "output/csv.h"
 #include "output/jobs.h"
 
-static uint32_t tasks_of(const struct job *job, uint32_t batch)
+static void put_job(struct table *table, const struct job *job, uint32_t batch,
+                    struct job_outcome outcome)
 {
-    return job->batch_start[batch + 1] - job->batch_start[batch];
+    put_text(table, "job", job_batch_name(job, batch));
+    put_count(table, "tasks", job->batch_start[batch + 1] - job->batch_start[batch]);
+    put_count(table, "bytes", job_batch_bytes(job, batch));
+    put_seconds(table, "arrival_seconds", job_batch_arrival(job, batch));
+    put_seconds(table, "seconds", outcome.seconds);
+    put_share(table, "local_share", outcome.local_share);
 }
 
 static void put_record(yajl_gen json, const struct record *record)
@@ -44,53 +49,40 @@ void json_put_jobs(yajl_gen json, const struct job *job, const struct result *re
     if (!job || result->job_count == 0)
         return;
     put_times(json, job_times_under(job, result));
-    json_array(json, "jobs");
+    struct table table = table_in_json(json, "jobs");
     for (uint32_t batch = 0; batch < job->batch_count; batch++) {
-        json_object(json, NULL);
-        json_put_text(json, "job", job_batch_name(job, batch));
-        json_put_count(json, "tasks", tasks_of(job, batch));
-        json_put_count(json, "bytes", job_batch_bytes(job, batch));
-        json_put_number(json, "arrival_seconds", job_batch_arrival(job, batch));
-        json_put_number(json, "seconds", outcome_of(job, result, batch)->seconds);
-        json_put_number(json, "local_share", outcome_of(job, result, batch)->local_share);
+        table_row(&table);
+        put_job(&table, job, batch, *outcome_of(job, result, batch));
         if (recorded)
             put_record(json, record_of_batch(job, batch));
-        json_end_object(json);
     }
-    json_end_array(json);
-}
-
-static void put_row(FILE *out, const struct job *job, uint32_t batch, const char *policy,
-                    struct job_outcome outcome)
-{
-    csv_put_text(out, policy);
-    fputc(',', out);
-    csv_put_text(out, job_batch_name(job, batch));
-    fprintf(out, ",%u,%ju,%s,%s,%s\n", tasks_of(job, batch), (uintmax_t)job_batch_bytes(job, batch),
-            show_exact(job_batch_arrival(job, batch)).text,
-            isnan(outcome.seconds) ? "" : show_exact(outcome.seconds).text,
-            isnan(outcome.local_share) ? "" : show_exact(outcome.local_share).text);
+    table_end(&table);
 }
 
 void jobs_write_csv(FILE *out, const struct findings *findings)
 {
     const struct job *job = findings->job;
-    fputs("policy,job,tasks,bytes,arrival_seconds,seconds,local_share\n", out);
+    struct table table = table_as_csv(out);
     for (uint32_t i = 0; i < findings->result_count; i++) {
         const struct result *result = &findings->results[i];
-        struct job_outcome whole = {.seconds = result->estimates[MEAN_JOB].mean,
-                                    .local_share = result->estimates[LOCAL_SHARE].mean};
-        for (uint32_t batch = 0; batch < job->batch_count; batch++)
-            put_row(out, job, batch, result->policy,
+        struct job_outcome whole = {.seconds = mean_of(result, MEAN_JOB),
+                                    .local_share = mean_of(result, LOCAL_SHARE)};
+        for (uint32_t batch = 0; batch < job->batch_count; batch++) {
+            table_row(&table);
+            put_text(&table, "policy", result->policy);
+            put_job(&table, job, batch,
                     result->job_count > 0 ? *outcome_of(job, result, batch) : whole);
+        }
     }
     struct records records;
-    if (!gather_records(job, &records))
-        return;
-    for (uint32_t batch = 0; batch < job->batch_count; batch++) {
+    bool recorded = gather_records(job, &records);
+    for (uint32_t batch = 0; recorded && batch < job->batch_count; batch++) {
         const struct record *record = record_of_batch(job, batch);
-        put_row(out, job, batch, "hadoop",
+        table_row(&table);
+        put_text(&table, "policy", "hadoop");
+        put_job(&table, job, batch,
                 (struct job_outcome){.seconds = record->seconds,
                                      .local_share = record_share(record, BERTH_SAME_NODE)});
     }
+    table_end(&table);
 }

@@ -18,77 +18,71 @@ bool arrivals_dominate(const struct findings *findings)
     return false;
 }
 
-static struct shown time_or_dash(double seconds)
-{
-    return isnan(seconds) ? (struct shown){"-"} : show_time(seconds);
-}
-
-static struct shown share_or_dash(double share)
-{
-    return isnan(share) ? (struct shown){"-"} : show_share(share);
-}
-
-static void add_summary_row(struct page *page, const char *name, const struct job_times *times,
+static void add_summary_row(struct table *table, const char *name, const struct job_times *times,
                             bool several, const double *shares)
 {
-    page_cell(page, "%s", name);
-    const double seconds[] = {times->mean, times->median, times->p90, times->p99, times->longest};
-    for (size_t i = 0; i < (several ? COUNT_OF(seconds) : 1); i++)
-        page_cell(page, "%s", time_or_dash(seconds[i]).text);
-    for (int distance = 0; distance < DISTANCE_COUNT; distance++)
-        page_cell(page, "%s", share_or_dash(shares[distance]).text);
+    table_row(table);
+    put_text(table, "policy", name);
+    put_seconds(table, several ? "mean" : "time", times->mean);
+    if (several) {
+        put_seconds(table, "median", times->median);
+        put_seconds(table, "90%", times->p90);
+        put_seconds(table, "99%", times->p99);
+        put_seconds(table, "longest", times->longest);
+    }
+    put_share(table, "local", shares[BERTH_SAME_NODE]);
+    put_share(table, "in rack", shares[BERTH_SAME_RACK]);
+    put_share(table, "beyond", shares[BERTH_OTHER_RACK]);
 }
 
 static void add_summary(struct page *page, const struct findings *findings,
                         const struct records *records)
 {
-    static const char *const times[] = {"mean", "median", "90%", "99%", "longest"};
-    static const char *const distances[] = {"local", "in rack", "beyond"};
     bool several = findings->job->batch_count > 1;
-    page_table(page);
-    page_text_column(page, "policy");
-    for (size_t i = 0; i < (several ? COUNT_OF(times) : 1); i++)
-        page_number_column(page, several ? times[i] : "time");
-    for (int distance = 0; distance < DISTANCE_COUNT; distance++)
-        page_number_column(page, distances[distance]);
+    struct table table = table_on_page(page);
     for (uint32_t i = 0; i < findings->result_count; i++) {
         const struct result *result = &findings->results[i];
         struct job_times under = job_times_under(findings->job, result);
-        double local = result->estimates[LOCAL_SHARE].mean;
-        double beyond = result->estimates[CROSS_RACK_SHARE].mean, rest = 1 - local - beyond;
+        double local = mean_of(result, LOCAL_SHARE);
+        double beyond = mean_of(result, CROSS_RACK_SHARE), rest = 1 - local - beyond;
         if (findings_only_write(findings))
             local = rest = beyond = NAN;
-        add_summary_row(page, result->policy, &under, several,
+        add_summary_row(&table, result->policy, &under, several,
                         (const double[]){local, rest <= 1e-14 ? 0 : rest, beyond});
     }
     if (records)
-        add_summary_row(page, "Hadoop", &records->times, several,
+        add_summary_row(&table, "Hadoop", &records->times, several,
                         (const double[]){record_share(&records->sum, BERTH_SAME_NODE),
                                          record_share(&records->sum, BERTH_SAME_RACK),
                                          record_share(&records->sum, BERTH_OTHER_RACK)});
 }
 
-static void add_job_row(struct page *page, const struct findings *findings, uint32_t batch,
+static void add_job_row(struct table *table, const struct findings *findings, uint32_t batch,
                         bool recorded)
 {
     const struct job *job = findings->job;
-    page_cell(page, "%s", job_batch_name(job, batch));
-    page_cell(page, "%s", show_time(job_batch_arrival(job, batch)).text);
-    page_cell(page, "%s", show_count(job->batch_start[batch + 1] - job->batch_start[batch]).text);
+    table_row(table);
+    put_text(table, "job", job_batch_name(job, batch));
+    put_seconds(table, "arrival", job_batch_arrival(job, batch));
+    put_count(table, "tasks", job->batch_start[batch + 1] - job->batch_start[batch]);
     for (uint32_t i = 0; i < findings->result_count; i++) {
-        const struct job_outcome *outcome = outcome_of(job, &findings->results[i], batch);
-        page_cell(page, "%s %5s", show_time(outcome->seconds).text,
-                  if_read(&findings->results[i], show_share(outcome->local_share)).text);
+        const struct result *result = &findings->results[i];
+        const struct job_outcome *outcome = outcome_of(job, result, batch);
+        put_shown(table, result->policy, "%s %5s", show_time(outcome->seconds).text,
+                  isnan(if_read(result, LOCAL_SHARE)) ? "-"
+                                                      : show_share(outcome->local_share).text);
     }
     const struct record *record = record_of_batch(job, batch);
-    if (recorded)
-        page_cell(page, "%s%s %5s", record->succeeded < record->maps ? "* " : "",
-                  time_or_dash(record->seconds).text,
-                  share_or_dash(record_share(record, BERTH_SAME_NODE)).text);
+    if (!recorded)
+        return;
+    double share = record_share(record, BERTH_SAME_NODE);
+    put_shown(table, "Hadoop", "%s%s %5s", record->succeeded < record->maps ? "* " : "",
+              isnan(record->seconds) ? "-" : show_time(record->seconds).text,
+              isnan(share) ? "-" : show_share(share).text);
 }
 
 /* Most jobs of a trace are tiny and a few are huge, so the sample closes in on the largest. */
-static void add_sample(struct page *page, const struct findings *findings, bool recorded)
+static void add_sample(struct table *table, const struct findings *findings, bool recorded)
 {
     static const double larger[SAMPLED] = {1, 0.75, 0.5, 0.25, 0.1, 0.05, 0.01, 0.001, 0};
     const struct job *job = findings->job;
@@ -99,7 +93,7 @@ static void add_sample(struct page *page, const struct findings *findings, bool 
     for (int i = 0; i < SAMPLED; i++) {
         uint32_t batch = order[(uint32_t)((1 - larger[i]) * (job->batch_count - 1))];
         if (batch != shown)
-            add_job_row(page, findings, shown = batch, recorded);
+            add_job_row(table, findings, shown = batch, recorded);
     }
     free(order);
     free(bytes);
@@ -112,18 +106,11 @@ static void add_jobs(struct page *page, const struct findings *findings, bool re
                  count <= MOST_IN_FULL
                      ? "each job"
                      : "some jobs, from the smallest to the largest (--jobs-csv has all)");
-    page_table(page);
-    page_text_column(page, "job");
-    page_number_column(page, "arrival");
-    page_number_column(page, "tasks");
-    for (uint32_t i = 0; i < findings->result_count; i++)
-        page_number_column(page, findings->results[i].policy);
-    if (recorded)
-        page_number_column(page, "Hadoop");
+    struct table table = table_on_page(page);
     if (count > MOST_IN_FULL)
-        add_sample(page, findings, recorded);
+        add_sample(&table, findings, recorded);
     for (uint32_t batch = 0; batch < count && count <= MOST_IN_FULL; batch++)
-        add_job_row(page, findings, batch, recorded);
+        add_job_row(&table, findings, batch, recorded);
 }
 
 static void describe_record(struct page *page, const struct job *job, const struct records *records)

@@ -99,6 +99,15 @@ void json_put_truth(yajl_gen json, const char *key, bool truth)
     yajl_gen_bool(json, truth);
 }
 
+void json_put_estimate(yajl_gen json, const char *key, struct estimate estimate)
+{
+    json_object(json, key);
+    json_put_number(json, "mean", estimate.mean);
+    json_put_number(json, "low", estimate.low);
+    json_put_number(json, "high", estimate.high);
+    json_end_object(json);
+}
+
 void json_put_settings(yajl_gen json, const struct statement *settings)
 {
     json_object(json, "settings");

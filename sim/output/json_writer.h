@@ -7,6 +7,7 @@
 
 #include <yajl/yajl_gen.h>
 
+#include "experiment/estimate.h"
 #include "model/stated.h"
 
 /* Start, and end, a document that is one object. */
@@ -23,6 +24,7 @@ void json_put_text(yajl_gen json, const char *key, const char *text);
 void json_put_number(yajl_gen json, const char *key, double number);
 void json_put_count(yajl_gen json, const char *key, uint64_t count);
 void json_put_truth(yajl_gen json, const char *key, bool truth);
+void json_put_estimate(yajl_gen json, const char *key, struct estimate estimate);
 
 /* The key "settings". */
 void json_put_settings(yajl_gen json, const struct statement *settings);

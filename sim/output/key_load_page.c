@@ -1,4 +1,4 @@
-#include "output/key_load_page.h"
+#include "output/findings.h"
 
 #include "base/units.h"
 #include "model/weights.h"
@@ -10,16 +10,14 @@ void page_key_load(struct page *page, const struct findings *findings)
         return;
     bool is_drawn = job->scenario->subset.shape > 0;
     page_heading(page, "The sub-dataset's bytes on the busiest node");
-    page_table(page);
-    page_text_column(page, "policy");
-    page_number_column(page, "load");
-    page_number_column(page, "x bound");
+    struct table table = table_on_page(page);
     for (uint32_t i = 0; i < findings->result_count; i++) {
-        const struct estimate *estimates = findings->results[i].estimates;
-        double load = estimates[KEY_LOAD].mean, bound = estimates[KEY_LOAD_BOUND].mean;
-        page_cell(page, "%s", findings->results[i].policy);
-        page_cell(page, "%s", show_bytes(load).text);
-        page_cell(page, "%.2f", bound > 0 ? load / bound : 1);
+        const struct result *result = &findings->results[i];
+        double load = mean_of(result, KEY_LOAD), bound = mean_of(result, KEY_LOAD_BOUND);
+        table_row(&table);
+        put_text(&table, "policy", result->policy);
+        put_bytes(&table, "load", load);
+        put_shown(&table, "x bound", "%.2f", bound > 0 ? load / bound : 1);
     }
     page_paragraph(page, "%s %s in %s task%s. The bound is an even share, or the largest task.",
                    is_drawn ? "The first run drew" : "The index finds",

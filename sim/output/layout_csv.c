@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "input/layout/layout_columns.h"
-#include "output/csv.h"
+#include "output/table.h"
 
 struct cell {
     const char *text;
@@ -11,7 +11,7 @@ struct cell {
 };
 
 struct writer {
-    FILE *out;
+    struct table table;
     const struct catalog *catalog;
     bool used[COLUMN_COUNT];
     bool *holds; /* whether each node has a replica */
@@ -34,31 +34,18 @@ static struct cell name(const struct names *names, uint32_t number)
     return text(number == BERTH_NONE ? NULL : names_get(names, number));
 }
 
-static void put_number(FILE *out, uint64_t number)
-{
-    char digits[20], *end = digits + sizeof digits, *at = end;
-    do
-        *--at = (char)('0' + number % 10);
-    while (number /= 10);
-    fwrite(at, 1, (size_t)(end - at), out);
-}
-
 /* Write the row and clear it. */
 static void put_row(struct writer *writer)
 {
+    table_row(&writer->table);
     for (unsigned column = 0; column < COLUMN_COUNT; column++) {
         struct cell cell = writer->row[column];
         writer->row[column] = text(NULL);
-        if (!writer->used[column])
-            continue;
-        if (column)
-            putc(',', writer->out);
-        if (cell.is_number)
-            put_number(writer->out, cell.number);
-        else if (cell.text)
-            csv_put_text(writer->out, cell.text);
+        if (writer->used[column] && cell.is_number)
+            put_count(&writer->table, layout_format.columns[column], cell.number);
+        else if (writer->used[column])
+            put_text(&writer->table, layout_format.columns[column], cell.text);
     }
-    putc('\n', writer->out);
 }
 
 /* A reader numbers nodes as it meets them. Only if that would differ are their numbers written. */
@@ -166,16 +153,42 @@ static void put_nodes(struct writer *writer)
 
 void write_layout_csv(FILE *out, const struct catalog *catalog)
 {
-    struct writer writer = {.out = out, .catalog = catalog};
+    struct writer writer = {table_as_csv(out), .catalog = catalog};
+    writer.table.empty_header = "block,bytes,node";
     writer.holds = NEW(bool, catalog->node_names.count);
     choose_columns(&writer);
-    for (unsigned column = 0; column < COLUMN_COUNT; column++)
-        writer.row[column] = text(layout_format.columns[column]);
-    put_row(&writer);
     writer.row[CLUSTER_NODES] = number(catalog->reported_nodes); /* on the first row only */
     for (uint32_t block = 0; block < catalog->block_names.count; block++)
         put_block(&writer, block);
     put_files_before(&writer, catalog->file_names.count);
     put_nodes(&writer);
+    table_end(&writer.table);
     free(writer.holds);
+}
+
+void write_layout_json(FILE *out, const struct catalog *catalog)
+{
+    yajl_gen json = json_begin(out);
+    struct table table = table_in_json(json, "nodes");
+    for (uint32_t node = 0; node < catalog->node_names.count; node++) {
+        const char *rack = catalog_rack_of(catalog, node);
+        table_row(&table);
+        put_text(&table, "node", names_get(&catalog->node_names, node));
+        put_text(&table, "rack", *rack ? rack : NULL);
+    }
+    table_end(&table);
+    table = table_in_json(json, "blocks");
+    for (uint32_t index = 0; index < catalog->block_names.count; index++) {
+        const struct block *block = &catalog->blocks[index];
+        const struct replica *replicas = &catalog->replicas[block->first_replica];
+        table_row(&table);
+        put_text(&table, "block", names_get(&catalog->block_names, index));
+        put_count(&table, "bytes", block->bytes);
+        json_array(json, "nodes");
+        for (uint32_t i = 0; i < block->replica_count; i++)
+            json_put_text(json, NULL, names_get(&catalog->node_names, replicas[i].node));
+        json_end_array(json);
+    }
+    table_end(&table);
+    json_finish(json);
 }

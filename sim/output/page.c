@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/words.h"
@@ -64,12 +65,6 @@ void page_more(struct page *page, const char *format, ...)
     ADD_TEXT(page, format);
 }
 
-void page_cell(struct page *page, const char *format, ...)
-{
-    open_cell(page);
-    ADD_TEXT(page, format);
-}
-
 void page_mark_finding(struct page *page)
 {
     page->sections[page->count - 1].kind = SECTION_FINDING;
@@ -87,22 +82,22 @@ void page_table(struct page *page)
     open_section(page, SECTION_TABLE);
 }
 
-static void add_column(struct page *page, const char *heading, bool flush_left)
+void page_cell(struct page *page, const char *text)
+{
+    open_cell(page);
+    page_more(page, "%s", text);
+}
+
+void page_column(struct page *page, const char *heading, bool flush_left)
 {
     struct section *table = &page->sections[page->count - 1];
-    table->flush_left = reallocate(table->flush_left, table->column_count + 1, sizeof(bool));
-    table->flush_left[table->column_count++] = flush_left;
-    page_cell(page, "%s", heading);
-}
-
-void page_text_column(struct page *page, const char *heading)
-{
-    add_column(page, heading, true);
-}
-
-void page_number_column(struct page *page, const char *heading)
-{
-    add_column(page, heading, false);
+    size_t at = table->column_count++;
+    table->flush_left = reallocate(table->flush_left, at + 1, sizeof(bool));
+    table->flush_left[at] = flush_left;
+    page_cell(page, heading);
+    char *made = table->cells[2 * at];
+    memmove(table->cells + at + 1, table->cells + at, at * sizeof *table->cells);
+    table->cells[at] = made;
 }
 
 void page_free(struct page *page)

@@ -45,11 +45,10 @@ void page_figure(struct page *page, char *svg);
 /* Go on with the last text or cell. */
 PRINTF_LIKE(2) void page_more(struct page *page, const char *format, ...);
 
-/* Start a table, name all its columns, and then give its cells row by row. */
+/* For table.h, through which tables are made. Each cell of the first row follows its column. */
 void page_table(struct page *page);
-void page_text_column(struct page *page, const char *heading);
-void page_number_column(struct page *page, const char *heading);
-PRINTF_LIKE(2) void page_cell(struct page *page, const char *format, ...);
+void page_column(struct page *page, const char *heading, bool flush_left);
+void page_cell(struct page *page, const char *text);
 
 void page_free(struct page *page);
 

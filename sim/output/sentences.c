@@ -193,6 +193,13 @@ static uint32_t most_named_disks(const struct dataset *data)
     return most;
 }
 
+void chart_assumptions(struct chart *chart, const struct statement *settings)
+{
+    char *flags = settings_in_words(settings, NO_BREAK);
+    chart->assumptions = chart_text(chart, "%s", flags);
+    free(flags);
+}
+
 void page_assumptions(struct page *page, const struct statement *settings,
                       const struct dataset *data)
 {
@@ -200,7 +207,7 @@ void page_assumptions(struct page *page, const struct statement *settings,
     page_heading(page, "Assumptions");
     page_item(page, "%s", flags);
     free(flags);
-    const struct catalog *catalog = data->catalog;
+    const struct catalog *catalog = data ? data->catalog : NULL;
     if (!catalog)
         return;
     if (catalog->reported_nodes > catalog->node_names.count)

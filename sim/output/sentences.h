@@ -5,6 +5,7 @@
 #include "experiment/bound.h"
 #include "experiment/result.h"
 #include "model/stated.h"
+#include "output/chart.h"
 #include "output/page.h"
 
 /* "the disk of node7, which serves ..." */
@@ -27,7 +28,9 @@ void append_word(char **text, const char *word);
 /* The flags that would give these settings, with `glue` between a flag and its value. */
 char *settings_in_words(const struct statement *settings, const char *glue);
 
-/* Add the settings to a page, and what the layout left to guess. */
+void chart_assumptions(struct chart *chart, const struct statement *settings);
+
+/* Add the settings to a page, and what the layout, unless it is NULL, left to guess. */
 void page_assumptions(struct page *page, const struct statement *settings,
                       const struct dataset *data);
 

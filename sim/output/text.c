@@ -40,12 +40,12 @@ static size_t word_length(const char *text)
     return length;
 }
 
-void print_wrapped(FILE *out, const char *text, int indent)
+static void print_within(FILE *out, const char *text, int indent, int line_width)
 {
     for (int column = indent; *text; text += strspn(text, " ")) {
         size_t length = word_length(text);
         int width = width_of(text, length);
-        if (column > indent && column + 1 + width > LINE_WIDTH)
+        if (column > indent && column + 1 + width > line_width)
             column = fprintf(out, "\n%*s", indent, "") - 1;
         else if (column > indent)
             column += fprintf(out, " ");
@@ -53,7 +53,25 @@ void print_wrapped(FILE *out, const char *text, int indent)
         column += width;
         text += length;
     }
+}
+
+void print_wrapped(FILE *out, const char *text, int indent)
+{
+    print_within(out, text, indent, LINE_WIDTH);
     fputc('\n', out);
+}
+
+char *wrap_text(const char *text, int width, int *line_count)
+{
+    char *lines;
+    size_t length;
+    FILE *out = open_text(&lines, &length);
+    print_within(out, text, 0, width);
+    close_text(out);
+    *line_count = length > 0;
+    for (size_t i = 0; i < length; i++)
+        *line_count += lines[i] == '\n';
+    return lines;
 }
 
 static void print_row(FILE *out, const struct section *table, char *const *cells, const int *widths)

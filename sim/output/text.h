@@ -10,6 +10,9 @@
  * where later lines start too. Lines do not break at NO_BREAK, which prints as a space. */
 void print_wrapped(FILE *out, const char *text, int indent);
 
+/* The same as a text, in lines of any width, whose last is not ended. The caller frees it. */
+char *wrap_text(const char *text, int width, int *line_count);
+
 void print_page(FILE *out, const struct page *page);
 
 #endif

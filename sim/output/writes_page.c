@@ -1,4 +1,4 @@
-#include "output/writes_page.h"
+#include "output/findings.h"
 
 #include "base/units.h"
 
@@ -19,31 +19,25 @@ static void describe(struct page *page, const struct job *job)
                   show_bytes((double)writing->buffer).text);
 }
 
-void page_writes(struct page *page, const struct job *job, const struct result *results,
-                 uint32_t result_count)
+void page_writes(struct page *page, const struct findings *findings)
 {
-    if (!writing_is_on(&job->scenario->writing))
+    if (!findings->job || !writing_is_on(&findings->job->scenario->writing))
         return;
     bool loses = false;
-    for (uint32_t i = 0; i < result_count; i++)
-        loses |= results[i].estimates[LOST_OUTPUT].mean > 0;
+    for (uint32_t i = 0; i < findings->result_count; i++)
+        loses |= mean_of(&findings->results[i], LOST_OUTPUT) > 0;
     page_heading(page, "Writes");
-    describe(page, job);
-    page_table(page);
-    page_text_column(page, "policy");
-    page_number_column(page, "written");
-    page_number_column(page, "last close");
-    page_number_column(page, "durable");
-    if (loses)
-        page_number_column(page, "lost");
-    for (uint32_t i = 0; i < result_count; i++) {
-        const struct estimate *estimates = results[i].estimates;
-        page_cell(page, "%s", results[i].policy);
-        page_cell(page, "%s", show_bytes(estimates[WRITTEN].mean).text);
-        page_cell(page, "%s", show_time(estimates[MAKESPAN].mean).text);
-        page_cell(page, "%s", show_time(estimates[DURABLE].mean).text);
+    describe(page, findings->job);
+    struct table table = table_on_page(page);
+    for (uint32_t i = 0; i < findings->result_count; i++) {
+        const struct result *result = &findings->results[i];
+        table_row(&table);
+        put_text(&table, "policy", result->policy);
+        put_bytes(&table, "written", mean_of(result, WRITTEN));
+        put_seconds(&table, "last close", mean_of(result, MAKESPAN));
+        put_seconds(&table, "durable", mean_of(result, DURABLE));
         if (loses)
-            page_cell(page, "%s", show_bytes(estimates[LOST_OUTPUT].mean).text);
+            put_bytes(&table, "lost", mean_of(result, LOST_OUTPUT));
     }
     if (loses)
         page_paragraph(page, "What is lost had not reached a disk when its task ended, and a "

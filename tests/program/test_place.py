@@ -179,8 +179,8 @@ class Verdicts(Case):
         self.place([range(20), range(10, 50)])
         self.assertIn("after ordering", self.out("place l.csv --history h.csv --plot -"))
         self.out("place l.csv --history h.csv --plot m.svg --report r.html")
-        self.assertIn("the darkest is 2", self.read("m.svg"))
-        self.assertIn("the darkest is 2", self.read("r.html"))
+        self.assertIn("Jobs that read both blocks, as listed", self.read("m.svg"))
+        self.assertIn("Jobs that read both blocks, as listed", self.read("r.html"))
 
 
 def call(time, command, source, user="ann", to="null", context="", allowed="true"):

@@ -6,7 +6,7 @@
 
 struct ending {
     int status; /* as a shell gives it: 128 more than the number of a fatal signal */
-    char out[1 << 16], err[1 << 12];
+    char out[1 << 20], err[1 << 12];
 };
 
 /* The result lasts until the next call. */

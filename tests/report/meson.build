@@ -1,6 +1,6 @@
 child = static_library('child', 'child.c', dependencies: [test_dep, sim_dep])
 
-foreach name : ['chart', 'chart_shapes', 'output']
+foreach name : ['chart', 'output']
   test(name,
     executable('test_' + name, 'test_' + name + '.c',
       link_with: child,

@@ -1,6 +1,7 @@
 /* Charts drawn by the real gnuplot, and read back by a real XML parser. */
 #include <expat.h>
 #include <float.h>
+#include <math.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -8,23 +9,22 @@
 #include <berth/rng.h>
 
 #include "base/memory.h"
-#include "output/chart.h"
-#include "output/chart_layout.h"
+#include "output/plot.h"
 #include "report/child.h"
 #include "support/test.h"
-
-static const double counting[] = {0, 1, 2}, heights[] = {1, 4, 2};
 
 static void draw_with_text(const char *path, const char *text)
 {
     const char *names[] = {text, "b", "c"};
-    struct series series = {text, MARK_BARS, 0, 3, counting, heights, NULL, NULL};
-    struct panel panel = {text,
-                          {.label = text, .names = names, .name_count = 3},
-                          {.label = text},
-                          &series,
-                          .series_count = 1};
-    chart_draw(&(struct chart){text, text, &panel, 1, 0}, path);
+    struct chart chart = {0};
+    chart.title = chart.caption = chart_text(&chart, "%s", text);
+    chart_panel(&chart, text, (struct axis){.label = text, .names = names, .name_count = 3},
+                (struct axis){.label = text});
+    chart_series(&chart, text, MARK_BARS, 0);
+    for (int i = 0; i < 3; i++)
+        chart_point(&chart, i, 700 + 100 * i);
+    plot_to_path(&chart, path);
+    chart_free(&chart);
 }
 
 static void draw(const char *path)
@@ -73,17 +73,18 @@ TEST(awkward_text_stays_text_in_all_seven_places)
         {"<b>&amp; &#x1;", NULL},
         {"]]> <!-- \\U+0041", NULL},
         {"né 数据 Ω", NULL},
-        {"--a\u00a0b", "--a b"},
-        {"a\nEND\r\tb", "a END  b"},
-        {"a\001\033[0m\177\xc2\x9bz", "a\ufffd\ufffd[0m\ufffd\ufffdz"},
-        {"a\xff\xc0\x80z\xe2\x82", "a\ufffd\ufffdz\ufffd\ufffd"},
-        {"a\xed\xa0\x80\xef\xbf\xbf\xf4\x90\x80\x80z", "a\ufffd\ufffd\ufffdz"},
+        {"#a, \"b\",\"1", NULL},
+        {"=a;'@b", NULL},
+        {"a\nEND\r\tb", "a?END??b"},
+        {"a\001\033[0m\177\xc2\x9bz", "a??[0m???z"},
+        {"a\xffz\xef\xbf\xbf", "aÿz\ufffd"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         draw_with_text("a.svg", cases[i][0]);
         char *text = text_of_svg("a.svg");
         if (occurrences(text, cases[i][cases[i][1] != NULL]) != 7)
             fail_msg("case %zu was changed", i);
+        assert_holds(text, "900"); /* the numbers that follow the text in the CSV were read */
         free(text);
     }
 }
@@ -107,7 +108,7 @@ TEST(any_file_name_is_only_a_name)
                                            {"-it's \"a\"\n\xff.png", "\x89PNG"},
                                            {"100%d.pdf", "%PDF"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        chart_check(cases[i][0]);
+        plot_check(cases[i][0]);
         draw(cases[i][0]);
         assert_memory_equal(read_file(cases[i][0]), cases[i][1], 4);
         assert_int_equal(count_files(), i + 1);
@@ -116,10 +117,10 @@ TEST(any_file_name_is_only_a_name)
 
 TEST(an_unknown_format_is_refused)
 {
-    const struct ending *ending = in_child(chart_check, "a.svg/plot");
+    const struct ending *ending = in_child(plot_check, "a.svg/plot");
     assert_int_equal(ending->status, 2);
     assert_holds(ending->err, ".svg, .png or .pdf");
-    assert_holds(in_child(chart_check, "none/a.svg")->err, "directory does not exist");
+    assert_holds(in_child(plot_check, "none/a.svg")->err, "directory does not exist");
 }
 
 static void draw_with_local_gnuplot(const char *path)
@@ -131,7 +132,7 @@ static void draw_with_local_gnuplot(const char *path)
 static void check_with_local_gnuplot(const char *path)
 {
     setenv("PATH", ".", 1);
-    chart_check(path);
+    plot_check(path);
 }
 
 TEST(a_missing_or_failing_gnuplot_is_explained_and_spares_the_old_file)
@@ -157,26 +158,74 @@ TEST(a_missing_or_failing_gnuplot_is_explained_and_spares_the_old_file)
 
 static void draw_in_a_narrow_terminal(const char *path)
 {
-    struct series series[] = {
-        {"high", MARK_LINE, 0, 2, (double[]){0, 10}, (double[]){4, 4}, NULL, NULL},
-        {"low", MARK_LINE, 1, 2, (double[]){0, 10}, (double[]){1, 1}, NULL, NULL}};
-    struct panel panel = {
-        .x.high = 10, .y = {.high = 4, .whole = true}, .series = series, .series_count = 2};
-    struct panel panels[] = {panel, panel, panel};
+    struct chart chart = {0};
+    for (int panel = 0; panel < 3; panel++) {
+        chart_panel(&chart, NULL, (struct axis){.high = 10},
+                    (struct axis){.high = 4, .whole = true});
+        for (uint32_t line = 0; line < 2; line++) {
+            chart_series(&chart, line ? "low" : "high", MARK_LINE, line);
+            chart_point(&chart, 0, line ? 1 : 3);
+            chart_point(&chart, 10, line ? 1 : 3);
+        }
+    }
     setenv("COLUMNS", "40", 1);
-    chart_draw(&(struct chart){.panels = panels, .panel_count = 3}, path);
+    plot_to_path(&chart, path);
+    chart_free(&chart);
 }
 
 TEST(in_a_terminal_each_series_lies_on_the_row_of_its_value)
 {
     const char *out = in_child(draw_in_a_narrow_terminal, "-")->out;
-    assert_int_equal(occurrences(out, "### high   *** low\n4 ##########"), 3);
-    assert_int_equal(occurrences(out, "\n1 **********"), 3);
-    assert_int_equal(occurrences(out, "\n0 +---------"), 3);
+    assert_int_equal(occurrences(out, " 3 |*********"), 3);
+    assert_int_equal(occurrences(out, " 1 |#########"), 3);
     for (const char *end; *out; out = end + 1) {
         end = strchr(out, '\n');
         REQUIRE(end && end - out < 40);
     }
+}
+
+static void run_gnuplot(const char *script)
+{
+    execlp("gnuplot", "gnuplot", "-d", script, (char *)NULL);
+    exit(1);
+}
+
+TEST(a_script_reads_the_csv_beside_it_from_anywhere)
+{
+    REQUIRE(mkdir("d", 0700) == 0);
+    draw("d/<it's `a`.gp");
+    draw("a.svg");
+    const struct ending *ending = in_child(run_gnuplot, "d/<it's `a`.gp");
+    assert_string_equal(ending->err, "");
+    assert_string_equal(ending->out, read_file("a.svg"));
+
+    char *csv = text_copy(read_file("d/<it's `a`.gp.csv"));
+    memcpy(strstr(csv, ",900,"), ",9e4,", 5);
+    write_file("d/<it's `a`.gp.csv", csv);
+    free(csv);
+    assert_holds(in_child(run_gnuplot, "d/<it's `a`.gp")->out, "90000");
+}
+
+TEST(a_thinned_line_keeps_the_extremes_of_every_stretch)
+{
+    enum { MANY = 200000, STRETCHES = 100, SPIKE = 777 };
+    berth_rng rng = berth_rng_seed(3);
+    struct chart chart = {0};
+    chart_panel(&chart, NULL, (struct axis){0}, (struct axis){0});
+    chart_series(&chart, NULL, MARK_LINE, 0);
+    for (int i = 0; i < MANY; i++) {
+        int at = i % (MANY / STRETCHES);
+        chart_point(&chart, i,
+                    at == SPIKE ? 5000
+                    : at == 0   ? -5000
+                                : (double)berth_rng_below(&rng, 99));
+    }
+    plot_to_path(&chart, "a.gp");
+    chart_free(&chart);
+    const char *csv = read_file("a.gp.csv");
+    assert_in_range(occurrences(csv, "\n"), 500, 2005);
+    assert_int_equal(occurrences(csv, ",5000,5000,5000,"), STRETCHES);
+    assert_int_equal(occurrences(csv, ",-5000,-5000,-5000,"), STRETCHES);
 }
 
 static double odd_value(berth_rng *rng)
@@ -188,57 +237,43 @@ static double odd_value(berth_rng *rng)
 
 static struct axis odd_axis(berth_rng *rng)
 {
-    static const char *const names[] = {"one", NULL, ""};
+    static const char *const names[] = {"one", "two", ""};
     struct axis axis = {.names = names};
     axis.logarithmic = berth_rng_below(rng, 3) == 0;
     axis.whole = berth_rng_below(rng, 3) == 0;
     axis.name_count = berth_rng_below(rng, 6) == 0 ? 3 : 0;
-    if (berth_rng_below(rng, 3) == 0) {
-        axis.low = odd_value(rng);
-        axis.high = odd_value(rng);
-    }
+    if (!axis.logarithmic && berth_rng_below(rng, 3) == 0)
+        axis.high = fabs(odd_value(rng));
     return axis;
 }
 
-static void write_odd_chart(FILE *script, berth_rng *rng, enum format format)
-{
-    struct panel panels[6];
-    struct series series[6][2];
-    double values[6][2][4][3];
-    for (size_t p = 0; p < 6; p++) {
-        for (size_t s = 0; s < 2; s++) {
-            double(*own)[3] = values[p][s];
-            for (size_t i = 0; i < 12; i++)
-                own[i / 3][i % 3] = odd_value(rng);
-            series[p][s] = (struct series){"s", MARK_LINE, 9, 0, own[0], own[1], own[2], own[3]};
-            series[p][s].mark = (enum mark)berth_rng_below(rng, MARK_BARS + 1);
-            series[p][s].count = berth_rng_below(rng, 4);
-        }
-        panels[p] = (struct panel){.series = series[p], .series_count = p ? 2 : 0};
-        panels[p].x = odd_axis(rng);
-        panels[p].y = odd_axis(rng);
-    }
-    chart_write_script(script, &(struct chart){.panels = panels, .panel_count = 6, .columns = 4},
-                       format, 79);
-}
-
-static void run_gnuplot(const char *script)
-{
-    execlp("gnuplot", "gnuplot", "-d", "-e", "set output '/dev/null'", script, (char *)NULL);
-    exit(1);
-}
-
-TEST(empty_equal_and_extreme_data_draw_without_even_a_warning)
+static void draw_odd_charts(const char *path)
 {
     berth_rng rng = berth_rng_seed(2);
-    FILE *script = fopen("script", "w");
-    REQUIRE(script);
-    for (int i = 0; i < 100; i++)
-        write_odd_chart(script, &rng, i % 2 ? FORMAT_SVG : FORMAT_TEXT);
-    fclose(script);
-    const struct ending *ending = in_child(run_gnuplot, "script");
-    assert_string_equal(ending->err, "");
-    assert_int_equal(ending->status, 0);
+    for (int round = 0; round < 25; round++) {
+        struct chart chart = {0};
+        for (int panel = 0; panel < 6; panel++) {
+            struct axis x = odd_axis(&rng), y = odd_axis(&rng);
+            chart_panel(&chart, NULL, x, y);
+            for (int series = 0; series < 2 && panel > 0; series++) {
+                chart_series(&chart, "s", (enum mark)berth_rng_below(&rng, MARK_BARS + 1), 9);
+                for (uint32_t left = berth_rng_below(&rng, 4); left > 0; left--) {
+                    double at = odd_value(&rng), mean = odd_value(&rng), margin = odd_value(&rng);
+                    chart_estimate(&chart, at,
+                                   (struct estimate){mean, mean - margin, mean + margin});
+                }
+            }
+        }
+        plot_to_path(&chart, path);
+        chart_free(&chart);
+    }
+}
+
+TEST(empty_equal_and_extreme_data_can_be_drawn)
+{
+    assert_string_equal(in_child(draw_odd_charts, "a.svg")->err, "");
+    free(text_of_svg("a.svg"));
+    assert_string_equal(in_child(draw_odd_charts, "-")->err, "");
 }
 
 int main(void)
@@ -250,7 +285,9 @@ int main(void)
         SCRATCH_TEST(an_unknown_format_is_refused),
         SCRATCH_TEST(a_missing_or_failing_gnuplot_is_explained_and_spares_the_old_file),
         SCRATCH_TEST(in_a_terminal_each_series_lies_on_the_row_of_its_value),
-        SCRATCH_TEST(empty_equal_and_extreme_data_draw_without_even_a_warning),
+        SCRATCH_TEST(a_script_reads_the_csv_beside_it_from_anywhere),
+        SCRATCH_TEST(a_thinned_line_keeps_the_extremes_of_every_stretch),
+        SCRATCH_TEST(empty_equal_and_extreme_data_can_be_drawn),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

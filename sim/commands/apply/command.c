@@ -1,5 +1,4 @@
 #include "base/clock.h"
-#include "base/output.h"
 #include "commands/apply/report.h"
 #include "commands/commands.h"
 #include "commands/display.h"
@@ -41,17 +40,14 @@ static void settle(struct command_line *line, struct applying *applying)
 
 static void show(const struct display *display, const struct campaign *campaign)
 {
-    FILE *out = output_open(display->output);
-    if (display->json) {
-        campaign_write_json(out, campaign);
-    } else if (display->csv) {
-        campaign_write_csv(out, campaign);
-    } else {
-        struct page page = {0};
-        campaign_describe(&page, campaign);
-        display_page(out, &page);
-    }
-    output_close(out);
+    struct report report = display_open(display);
+    if (report.json)
+        campaign_put_json(report.json, campaign);
+    if (report.csv)
+        campaign_put_rows(report.csv, campaign);
+    if (report.page)
+        campaign_describe(report.page, campaign);
+    display_close(&report, NULL, NULL, NULL);
 }
 
 static void run(struct command_line *line)

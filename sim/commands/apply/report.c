@@ -1,11 +1,5 @@
 #include "commands/apply/report.h"
 
-#include <inttypes.h>
-
-#include "base/units.h"
-#include "output/csv.h"
-#include "output/json_writer.h"
-
 enum { MOST_SHOWN = 10 };
 
 static const struct {
@@ -60,17 +54,15 @@ void campaign_describe(struct page *page, const struct campaign *campaign)
         page_paragraph(page, "The file has no moves.");
         return;
     }
-    page_table(page);
-    page_text_column(page, "state");
-    page_number_column(page, "moves");
-    page_number_column(page, "size");
+    struct table table = table_on_page(page);
     for (enum standing standing = 0; standing < STANDING_COUNT; standing++) {
         struct total total = total_of(campaign, standing);
         if (total.moves == 0)
             continue;
-        page_cell(page, "%s", standings[standing].words);
-        page_cell(page, "%s", show_count(total.moves).text);
-        page_cell(page, "%s", show_bytes(total.bytes).text);
+        table_row(&table);
+        put_text(&table, "state", standings[standing].words);
+        put_count(&table, "moves", total.moves);
+        put_bytes(&table, "size", total.bytes);
     }
     describe_stopped(page, campaign, STANDING_REFUSED, "Refused");
     describe_stopped(page, campaign, STANDING_FAILED, "Failed");
@@ -81,51 +73,33 @@ void campaign_describe(struct page *page, const struct campaign *campaign)
         page_more(page, " Add --execute to make the moves that are ready.");
 }
 
-void campaign_write_json(FILE *out, const struct campaign *campaign)
+void campaign_put_json(yajl_gen json, const struct campaign *campaign)
 {
-    yajl_gen json = json_begin(out);
     json_put_truth(json, "executed", campaign->is_executed);
     for (enum standing standing = 0; standing < STANDING_COUNT; standing++)
         json_put_count(json, standings[standing].key, total_of(campaign, standing).moves);
     json_put_count(json, "moved_bytes", (uint64_t)total_of(campaign, STANDING_MOVED).bytes);
-    json_array(json, "moves");
-    for (uint32_t i = 0; i < campaign->count; i++) {
-        const struct live_move *move = &campaign->moves[i];
-        json_object(json, NULL);
-        json_put_text(json, "block", move->block_name);
-        json_put_text(json, "from", move->from_name);
-        json_put_text(json, "to", move->to_name);
-        json_put_count(json, "bytes", move->bytes);
-        json_put_text(json, "file", move->file);
-        json_put_text(json, "state", standings[move->standing].key);
-        json_put_text(json, "cause", move->cause);
-        json_put_text(json, "reason", move->reason);
-        json_end_object(json);
-    }
-    json_end_array(json);
-    json_finish(json);
+    struct table moves = table_in_json(json, "moves");
+    campaign_put_rows(&moves, campaign);
+    table_end(&moves);
 }
 
-static void put_cell(FILE *out, const char *text, char end)
+void campaign_put_rows(struct table *table, const struct campaign *campaign)
 {
-    csv_put_text(out, text ? text : "");
-    putc(end, out);
-}
-
-void campaign_write_csv(FILE *out, const struct campaign *campaign)
-{
-    fputs("block,from,to,bytes,file,state,cause,reason\n", out);
+    table->empty_header = "block,from,to,bytes,file,state,cause,reason";
     for (uint32_t i = 0; i < campaign->count; i++) {
         const struct live_move *move = &campaign->moves[i];
-        put_cell(out, move->block_name, ',');
-        put_cell(out, move->from_name, ',');
-        put_cell(out, move->to_name, ',');
-        if (move->bytes > 0)
-            fprintf(out, "%" PRIu64, move->bytes);
-        putc(',', out);
-        put_cell(out, move->file, ',');
-        put_cell(out, standings[move->standing].key, ',');
-        put_cell(out, move->cause, ',');
-        put_cell(out, move->reason, '\n');
+        table_row(table);
+        put_text(table, "block", move->block_name);
+        put_text(table, "from", move->from_name);
+        put_text(table, "to", move->to_name);
+        if (move->bytes > 0 || table->json)
+            put_count(table, "bytes", move->bytes);
+        else
+            put_text(table, "bytes", NULL); /* a moves file leaves out a size that is not known */
+        put_text(table, "file", move->file);
+        put_text(table, "state", standings[move->standing].key);
+        put_text(table, "cause", move->cause);
+        put_text(table, "reason", move->reason);
     }
 }

@@ -2,7 +2,6 @@
 
 #include "base/clock.h"
 #include "base/order.h"
-#include "base/output.h"
 #include "commands/cache/report.h"
 #include "commands/commands.h"
 #include "commands/display.h"
@@ -175,25 +174,16 @@ static void show(const struct command_line *line, const struct display *display,
     state_slot(&stated, line_slot(line, "stores"));
     state_slot(&stated, line_slot(line, "storage-cost"));
     line_state(line, &seed_group, &stated);
-    struct page page = {0};
-    FILE *out = output_open(display->output);
-    if (display->json) {
-        caching_write_json(out, caching, &stated);
-    } else if (display->csv) {
-        caching_write_csv(out, caching);
-    } else {
-        caching_describe(&page, caching, &stated);
-        display_page(out, &page);
-    }
-    output_close(out);
-    if (display->plot)
-        caching_plot((struct easel){.path = display->plot}, caching, &stated);
-    if (display->report) {
-        page = (struct page){0};
-        caching_describe(&page, caching, &stated);
-        caching_plot((struct easel){.page = &page}, caching, &stated);
-        display_report(line, display, &page, "Caches compared", line->operands[0]);
-    }
+    struct report report = display_open(display);
+    if (report.json)
+        caching_put_json(report.json, caching, &stated);
+    if (report.csv)
+        caching_put_rows(report.csv, caching);
+    if (report.page)
+        caching_describe(report.page, caching, &stated);
+    if (report.chart)
+        caching_plot(report.chart, caching, &stated);
+    display_close(&report, line, "Caches compared", line->operands[0]);
     statement_free(&stated);
 }
 

@@ -1,5 +1,4 @@
 #include "base/clock.h"
-#include "base/output.h"
 #include "commands/commands.h"
 #include "commands/curve/report.h"
 #include "commands/display.h"
@@ -211,17 +210,16 @@ static void state_settings(const struct command_line *line, const struct flags *
 static void write_curves(const struct display *display, const struct curves *curves,
                          const struct size_fit *fit, const struct statement *stated)
 {
-    FILE *out = output_open(display->output);
-    if (display->json) {
-        curves_write_json(out, curves, fit, stated);
-    } else if (display->csv) {
-        curves_write_csv(out, curves);
-    } else {
-        struct page page = {0};
-        curves_describe(&page, curves, fit, stated);
-        display_page(out, &page);
-    }
-    output_close(out);
+    struct report report = display_open(display);
+    if (report.json)
+        curves_put_json(report.json, curves, fit, stated);
+    if (report.csv)
+        curves_put_rows(report.csv, curves);
+    if (report.page)
+        curves_describe(report.page, curves, fit, stated);
+    if (report.chart)
+        curves_plot(report.chart, curves, stated);
+    display_close(&report, NULL, NULL, NULL);
 }
 
 static void read_flags(struct command_line *line, struct flags *flags, struct display *display)
@@ -262,15 +260,10 @@ static void run(struct command_line *line)
 
     struct curves curves;
     curves_compute(&curves, &flags.request);
-    began = phase_end("compute", began);
+    phase_end("compute", began);
     struct statement stated = {0};
     state_settings(line, &flags, &stated);
     write_curves(&display, &curves, flags.fit ? &fit : NULL, &stated);
-    began = phase_end("write", began);
-    if (display.plot) {
-        curves_plot(display.plot, &curves, &stated);
-        phase_end("plot", began);
-    }
 
     statement_free(&stated);
     curves_free(&curves);

@@ -1,30 +1,22 @@
 #include "commands/curve/report.h"
-#include "output/json_writer.h"
 
 const char *const curve_names[] = {"local", "served", "gamma", NULL};
 const char *const rule_names[] = {"any", "nearest", "racks"};
 
-void curves_write_csv(FILE *out, const struct curves *curves)
+void curves_put_rows(struct table *table, const struct curves *curves)
 {
-    fputs("nodes,x,cdf,tail,simulated\n", out);
     for (uint32_t index = 0; index < curves->request.node_count; index++) {
         const struct curve *curve = &curves->items[index];
         for (uint32_t i = 0; i < curve->point_count; i++) {
             const struct curve_point *point = &curve->points[i];
-            fprintf(out, "%u,%s,%s,%s,%s\n", curve->nodes, show_exact(point->x).text,
-                    show_exact(point->theory.at_most).text, show_exact(point->theory.above).text,
-                    curve->trial_count ? show_exact(point->simulated[0].mean).text : "");
+            table_row(table);
+            put_count(table, "nodes", curve->nodes);
+            put_number(table, "x", point->x);
+            put_number(table, "cdf", point->theory.at_most);
+            put_number(table, "tail", point->theory.above);
+            put_number(table, "simulated", curve->trial_count ? point->simulated[0].mean : NAN);
         }
     }
-}
-
-static void put_share(yajl_gen json, const char *key, const struct estimate *share)
-{
-    json_object(json, key);
-    json_put_number(json, "mean", share->mean);
-    json_put_number(json, "low", share->low);
-    json_put_number(json, "high", share->high);
-    json_end_object(json);
 }
 
 static void put_verdict(yajl_gen json, const char *key, const struct verdict *verdict)
@@ -57,7 +49,7 @@ static void put_point(yajl_gen json, enum curve_kind kind, const struct curve *c
     }
     for (uint32_t i = 0; i < curve->trial_count; i++) {
         char *key = i ? text_format("simulated_%s", rule_names[curve->trials[i].rule]) : NULL;
-        put_share(json, i ? key : "simulated", &point->simulated[i]);
+        json_put_estimate(json, i ? key : "simulated", point->simulated[i]);
         free(key);
     }
     json_end_object(json);
@@ -91,7 +83,7 @@ static void put_curve(yajl_gen json, enum curve_kind kind, const struct curve *c
     if (kind == CURVE_LOCAL) {
         json_put_number(json, "even_local", curve->even_local);
         if (curve->trial_count > 0)
-            put_share(json, "even_local_simulated", &curve->even_local_runs);
+            json_put_estimate(json, "even_local_simulated", curve->even_local_runs);
     } else {
         json_put_number(json, "busiest_median", curve->busiest_median);
         json_put_number(json, "busiest_p95", curve->busiest_high);
@@ -109,10 +101,9 @@ static void put_curve(yajl_gen json, enum curve_kind kind, const struct curve *c
     json_end_object(json);
 }
 
-void curves_write_json(FILE *out, const struct curves *curves, const struct size_fit *fit,
-                       const struct statement *settings)
+void curves_put_json(yajl_gen json, const struct curves *curves, const struct size_fit *fit,
+                     const struct statement *settings)
 {
-    yajl_gen json = json_begin(out);
     json_put_text(json, "curve", curve_names[curves->request.kind]);
     json_put_settings(json, settings);
     if (fit) {
@@ -127,5 +118,4 @@ void curves_write_json(FILE *out, const struct curves *curves, const struct size
     for (uint32_t i = 0; i < curves->request.node_count; i++)
         put_curve(json, curves->request.kind, &curves->items[i]);
     json_end_array(json);
-    json_finish(json);
 }

@@ -62,59 +62,43 @@ static void describe_fit(struct page *page, const struct size_fit *fit)
               fit->verdict.agrees ? "" : ", so the curves are only a rough guide");
 }
 
-static void add_columns(struct page *page, const char *const *headings, size_t count)
+static void put_simulated(struct table *table, const char *name, const struct estimate *share)
 {
-    for (size_t i = 0; i < count; i++)
-        page_number_column(page, headings[i]);
+    put_shown(table, name, "%.4f", share->mean);
+    put_shown(table, "95% interval", "%.4f-%.4f", share->low, share->high);
 }
 
-#define ADD_COLUMNS(page, ...) \
-    add_columns(page, (const char *[]){__VA_ARGS__}, COUNT_OF(((const char *[]){__VA_ARGS__})))
-
-static void add_share(struct page *page, const struct estimate *share)
-{
-    page_cell(page, "%.4f", share->mean);
-    page_cell(page, "%.4f-%.4f", share->low, share->high);
-}
-
-static void add_point_row(struct page *page, enum curve_kind kind, const struct curve *curve,
+static void add_point_row(struct table *table, enum curve_kind kind, const struct curve *curve,
                           const struct curve_point *point)
 {
-    page_cell(page, "%u", curve->nodes);
-    page_cell(page, "%s", show_value(kind, point->x).text);
-    page_cell(page, "%s", show_chance(point->theory.at_most).text);
-    page_cell(page, "%s", show_chance(point->theory.above).text);
+    table_row(table);
+    put_shown(table, "nodes", "%u", curve->nodes);
+    put_shown(table, "x", "%s", show_value(kind, point->x).text);
+    put_quantity(table, "P(X <= x)", point->theory.at_most, show_chance);
+    put_quantity(table, "P(X > x)", point->theory.above, show_chance);
     if (kind != CURVE_LOCAL) {
-        page_cell(page, "%s", show_digits(point->theory.nodes_at_most, 5).text);
-        page_cell(page, "%s", show_digits(point->theory.nodes_above, 5).text);
+        put_shown(table, "nodes <= x", "%.5g", point->theory.nodes_at_most);
+        put_shown(table, "nodes > x", "%.5g", point->theory.nodes_above);
     } else if (curve->has_rival) {
-        page_cell(page, "%s", show_chance(point->rival.above).text);
+        put_quantity(table, "P(X > x) at 1/m", point->rival.above, show_chance);
     }
     if (curve->trial_count > 0)
-        add_share(page, &point->simulated[0]);
+        put_simulated(table, "simulated <= x", &point->simulated[0]);
 }
 
 static void describe_points(struct page *page, const struct curves *curves)
 {
-    const struct curve_request *request = &curves->request;
-    page_table(page);
-    ADD_COLUMNS(page, "nodes", "x", "P(X <= x)", "P(X > x)");
-    if (request->kind != CURVE_LOCAL)
-        ADD_COLUMNS(page, "nodes <= x", "nodes > x");
-    else if (curves->items[0].has_rival)
-        ADD_COLUMNS(page, "P(X > x) at 1/m");
-    if (request->runs > 0)
-        ADD_COLUMNS(page, "simulated <= x", "95% interval");
-    for (uint32_t index = 0; index < request->node_count; index++)
+    struct table table = table_on_page(page);
+    for (uint32_t index = 0; index < curves->request.node_count; index++)
         for (uint32_t i = 0; i < curves->items[index].point_count; i++)
-            add_point_row(page, request->kind, &curves->items[index],
+            add_point_row(&table, curves->request.kind, &curves->items[index],
                           &curves->items[index].points[i]);
 }
 
-static void add_verdict(struct page *page, const struct verdict *verdict)
+static void put_verdict(struct table *table, const char *name, const struct verdict *verdict)
 {
-    page_cell(page, "%s, %s", verdict->agrees ? "agrees" : "rejected",
-              show_p_value(verdict->p_value).text);
+    put_text(table, name, verdict->agrees ? "agrees" : "rejected");
+    page_more(table->page, ", %s", show_p_value(verdict->p_value).text);
 }
 
 static void explain_verdicts(struct page *page, const struct curve_request *request, bool rival)
@@ -135,19 +119,23 @@ static void explain_verdicts(struct page *page, const struct curve_request *requ
                   rule_names[request->kind == CURVE_LOCAL ? RULE_NEAREST : RULE_ANY]);
 }
 
-static void add_trial_row(struct page *page, enum curve_kind kind, const struct curve *curve,
-                          const struct trial *trial)
+static void add_trial_row(struct table *table, enum curve_kind kind, const struct curve *curve,
+                          const struct trial *trial, bool any_rival)
 {
-    page_cell(page, "%u", curve->nodes);
+    const char *rival = kind == CURVE_LOCAL ? "1/m" : "whole blocks";
+    table_row(table);
+    put_shown(table, "nodes", "%u", curve->nodes);
     if (kind != CURVE_GAMMA)
-        page_cell(page, "%s", rule_names[trial->rule]);
-    page_cell(page, "%s", show_digits(trial->mean, trial->mean < 1e4 ? 4 : 10).text);
-    page_cell(page, "%s", show_figure(trial->deviation).text);
-    page_cell(page, "%s", show_figure(curve->deviation).text);
-    page_cell(page, "%.4f", trial->verdict.gap);
-    add_verdict(page, &trial->verdict);
+        put_text(table, "rule", rule_names[trial->rule]);
+    put_shown(table, "mean", "%.*g", trial->mean < 1e4 ? 4 : 10, trial->mean);
+    put_figure(table, "deviation", trial->deviation);
+    put_figure(table, "by formula", curve->deviation);
+    put_shown(table, "gap", "%.4f", trial->verdict.gap);
+    put_verdict(table, "the formula", &trial->verdict);
     if (curve->has_rival)
-        add_verdict(page, &trial->rival_verdict);
+        put_verdict(table, rival, &trial->rival_verdict);
+    else if (any_rival)
+        put_text(table, rival, "the same");
 }
 
 static void describe_verdicts(struct page *page, const struct curves *curves)
@@ -159,22 +147,11 @@ static void describe_verdicts(struct page *page, const struct curves *curves)
     page_heading(page, "The verdict of %s run%s", show_count(request->runs).text,
                  plural(request->runs));
     explain_verdicts(page, request, rival);
-    page_table(page);
-    ADD_COLUMNS(page, "nodes");
-    if (request->kind != CURVE_GAMMA)
-        page_text_column(page, "rule");
-    ADD_COLUMNS(page, "mean", "deviation", "by formula", "gap");
-    page_text_column(page, "the formula");
-    if (rival)
-        page_text_column(page, request->kind == CURVE_LOCAL ? "1/m" : "whole blocks");
-    for (uint32_t index = 0; index < request->node_count; index++) {
-        const struct curve *curve = &curves->items[index];
-        for (uint32_t i = 0; i < curve->trial_count; i++) {
-            add_trial_row(page, request->kind, curve, &curve->trials[i]);
-            if (rival && !curve->has_rival)
-                page_cell(page, "the same");
-        }
-    }
+    struct table table = table_on_page(page);
+    for (const struct curve *curve = curves->items; curve < curves->items + request->node_count;
+         curve++)
+        for (uint32_t i = 0; i < curve->trial_count; i++)
+            add_trial_row(&table, request->kind, curve, &curve->trials[i], rival);
 }
 
 static void describe_even_local(struct page *page, const struct curves *curves)
@@ -183,35 +160,36 @@ static void describe_even_local(struct page *page, const struct curves *curves)
     page_paragraph(page, "The estimate is an approximation.");
     if (curves->request.runs > 0)
         page_more(page, " Beside it is the share of the runs in which the matching did so.");
-    page_table(page);
-    ADD_COLUMNS(page, "nodes", "estimate");
-    if (curves->request.runs > 0)
-        ADD_COLUMNS(page, "simulated", "95% interval", "error");
+    struct table table = table_on_page(page);
     for (uint32_t index = 0; index < curves->request.node_count; index++) {
         const struct curve *curve = &curves->items[index];
-        page_cell(page, "%u", curve->nodes);
-        page_cell(page, "%.4f", curve->even_local);
+        table_row(&table);
+        put_shown(&table, "nodes", "%u", curve->nodes);
+        put_shown(&table, "estimate", "%.4f", curve->even_local);
         if (curve->trial_count > 0) {
-            add_share(page, &curve->even_local_runs);
-            page_cell(page, "%+.4f", curve->even_local - curve->even_local_runs.mean);
+            put_simulated(&table, "simulated", &curve->even_local_runs);
+            put_shown(&table, "error", "%+.4f", curve->even_local - curve->even_local_runs.mean);
         }
     }
 }
 
-static void add_busiest_row(struct page *page, const struct curve_request *request,
+static void add_busiest_row(struct table *table, const struct curve_request *request,
                             const struct curve *curve)
 {
+    enum curve_kind kind = request->kind;
     double mean = (double)request->blocks / curve->nodes;
-    if (request->kind == CURVE_GAMMA)
+    if (kind == CURVE_GAMMA)
         mean *= request->shape * request->scale;
-    page_cell(page, "%u", curve->nodes);
-    page_cell(page, "%s", show_digits(mean, 6).text);
-    page_cell(page, "%s", show_value(request->kind, curve->busiest_median).text);
-    page_cell(page, "%s", show_value(request->kind, curve->busiest_high).text);
+    table_row(table);
+    put_shown(table, "nodes", "%u", curve->nodes);
+    put_shown(table, "mean node", "%.6g", mean);
+    put_shown(table, "median", "%s", show_value(kind, curve->busiest_median).text);
+    put_shown(table, "95th percentile", "%s", show_value(kind, curve->busiest_high).text);
     if (curve->trial_count > 0) {
-        page_cell(page, "%s", show_value(request->kind, curve->trials[0].busiest_median).text);
-        page_cell(page, "%s", show_value(request->kind, curve->trials[0].busiest_high).text);
-        page_cell(page, "%.3f", curve->trials[0].busiest_gap);
+        const struct trial *trial = curve->trials;
+        put_shown(table, "simulated median", "%s", show_value(kind, trial->busiest_median).text);
+        put_shown(table, "simulated 95th", "%s", show_value(kind, trial->busiest_high).text);
+        put_shown(table, "gap", "%.3f", trial->busiest_gap);
     }
 }
 
@@ -228,12 +206,9 @@ static void describe_busiest(struct page *page, const struct curves *curves)
     if (request->runs > 0)
         page_more(page, " Chance alone gives these runs a gap of up to %.3f.",
                   fmin(1, 1.358 / sqrt(request->runs))); /* Kolmogorov's 95% point */
-    page_table(page);
-    ADD_COLUMNS(page, "nodes", "mean node", "median", "95th percentile");
-    if (request->runs > 0)
-        ADD_COLUMNS(page, "simulated median", "simulated 95th", "gap");
+    struct table table = table_on_page(page);
     for (uint32_t index = 0; index < request->node_count; index++)
-        add_busiest_row(page, request, &curves->items[index]);
+        add_busiest_row(&table, request, &curves->items[index]);
 }
 
 void curves_describe(struct page *page, const struct curves *curves, const struct size_fit *fit,
@@ -249,8 +224,5 @@ void curves_describe(struct page *page, const struct curves *curves, const struc
         describe_even_local(page, curves);
     else
         describe_busiest(page, curves);
-    char *flags = settings_in_words(settings, NO_BREAK);
-    page_heading(page, "Assumptions");
-    page_item(page, "%s", flags);
-    free(flags);
+    page_assumptions(page, settings, NULL);
 }

@@ -6,7 +6,6 @@
 #include "commands/display.h"
 #include "config/scenario.h"
 #include "output/layout_csv.h"
-#include "output/layout_json.h"
 #include "output/plan_csv.h"
 
 static const struct setting settings[] = {

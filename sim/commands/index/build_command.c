@@ -162,13 +162,13 @@ static void summarise(const struct flags *flags, const struct index_counts *coun
 {
     if (flags->recipe.memory > 0)
         warn_of_thin_filters(flags);
-    if (flags->json) {
-        index_counts_write_json(stdout, counts, file_count);
-        return;
-    }
-    struct page page = {0};
-    index_counts_describe(&page, counts, files, file_count);
-    display_page(stdout, &page);
+    const struct display display = {.json = flags->json, .output = "-"};
+    struct report report = display_open(&display);
+    if (report.json)
+        index_counts_put_json(report.json, counts, file_count);
+    if (report.page)
+        index_counts_describe(report.page, counts, files, file_count);
+    display_close(&report, NULL, NULL, NULL);
 }
 
 static bool is_standard_output(const char *path)

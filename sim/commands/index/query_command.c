@@ -1,5 +1,4 @@
 #include "base/clock.h"
-#include "base/output.h"
 #include "commands/index/command.h"
 #include "commands/index/report.h"
 
@@ -20,17 +19,14 @@ static const struct setting_group group = {SETTING_GROUP("The answer", settings)
 
 static void write_answers(const struct display *display, const struct index_answers *answers)
 {
-    FILE *out = output_open(display->output);
-    if (display->json) {
-        index_answers_write_json(out, answers);
-    } else if (display->csv) {
-        index_answers_write_csv(out, answers);
-    } else {
-        struct page page = {0};
-        index_answers_describe(&page, answers);
-        display_page(out, &page);
-    }
-    output_close(out);
+    struct report report = display_open(display);
+    if (report.json)
+        index_answers_put_json(report.json, answers);
+    if (report.csv)
+        index_answers_put_rows(report.csv, answers);
+    if (report.page)
+        index_answers_describe(report.page, answers);
+    display_close(&report, NULL, NULL, NULL);
 }
 
 static void run(struct command_line *line)

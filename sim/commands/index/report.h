@@ -4,7 +4,7 @@
 
 #include "commands/index/accuracy.h"
 #include "commands/index/build.h"
-#include "output/page.h"
+#include "output/table.h"
 
 extern const char *const estimator_names[]; /* by berth_estimator, and NULL */
 
@@ -26,18 +26,18 @@ static inline uint64_t hit_length(const struct index_answers *answers, const str
 }
 
 void index_answers_describe(struct page *page, const struct index_answers *answers);
-void index_answers_write_csv(FILE *out, const struct index_answers *answers);
-void index_answers_write_json(FILE *out, const struct index_answers *answers);
+void index_answers_put_rows(struct table *table, const struct index_answers *answers);
+void index_answers_put_json(yajl_gen json, const struct index_answers *answers);
 
 void index_counts_describe(struct page *page, const struct index_counts *counts,
                            const struct data_file *files, uint32_t file_count);
-void index_counts_write_json(FILE *out, const struct index_counts *counts, uint32_t file_count);
+void index_counts_put_json(yajl_gen json, const struct index_counts *counts, uint32_t file_count);
 
 void index_stats_describe(struct page *page, const struct stored_index *index,
                           const struct index_stats *stats);
-void index_stats_write_csv(FILE *out, const struct stored_index *index,
-                           const struct index_stats *stats);
-void index_stats_write_json(FILE *out, const struct stored_index *index,
-                            const struct index_stats *stats);
+void index_stats_put_rows(struct table *table, const struct stored_index *index,
+                          const struct index_stats *stats);
+void index_stats_put_json(yajl_gen json, const struct stored_index *index,
+                          const struct index_stats *stats);
 
 #endif

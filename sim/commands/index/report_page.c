@@ -7,12 +7,7 @@
 static void add_ranges(struct page *page, const struct index_answers *answers,
                        const struct key_hits *found)
 {
-    page_table(page);
-    page_text_column(page, "file");
-    page_number_column(page, "offset");
-    page_number_column(page, "length");
-    page_number_column(page, "blocks");
-    page_number_column(page, "bytes of the key");
+    struct table table = table_on_page(page);
     for (const struct key_hit *hit = found->hits, *end = hit + found->count; hit < end;) {
         const struct key_hit *first = hit;
         uint64_t offset = hit_offset(answers, hit), length = 0, bytes = 0;
@@ -23,11 +18,13 @@ static void add_ranges(struct page *page, const struct index_answers *answers,
             bytes += hit->size.bytes;
             is_exact &= hit->size.exact;
         }
-        page_cell(page, "%s", berth_elastic_file_at(answers->map, first->file).name);
-        page_cell(page, "%" PRIu64, offset);
-        page_cell(page, "%" PRIu64, length);
-        page_cell(page, "%s", show_count((uint64_t)(hit - first)).text);
-        page_cell(page, "%s%s", is_exact ? "" : "about ", show_count(bytes).text);
+        table_row(&table);
+        put_text(&table, "file", berth_elastic_file_at(answers->map, first->file).name);
+        put_shown(&table, "offset", "%" PRIu64, offset);
+        put_shown(&table, "length", "%" PRIu64, length);
+        put_count(&table, "blocks", (uint64_t)(hit - first));
+        put_shown(&table, "bytes of the key", "%s%s", is_exact ? "" : "about ",
+                  show_count(bytes).text);
     }
 }
 
@@ -97,20 +94,15 @@ void index_counts_describe(struct page *page, const struct index_counts *counts,
 
 static void add_errors(struct page *page, const struct index_stats *stats, bool is_measured)
 {
-    page_table(page);
-    page_text_column(page, "estimator");
-    if (is_measured) {
-        page_number_column(page, "accuracy");
-        page_number_column(page, "error per key");
-    }
-    page_number_column(page, "error per key and block");
+    struct table table = table_on_page(page);
     for (int estimator = 0; estimator_names[estimator]; estimator++) {
-        page_cell(page, "%s", estimator_names[estimator]);
+        table_row(&table);
+        put_text(&table, "estimator", estimator_names[estimator]);
         if (is_measured) {
-            page_cell(page, "%.1f%%", 100 * stats->accuracy[estimator]);
-            page_cell(page, "%.1f%%", 100 * stats->key_error[estimator]);
+            put_shown(&table, "accuracy", "%.1f%%", 100 * stats->accuracy[estimator]);
+            put_shown(&table, "error per key", "%.1f%%", 100 * stats->key_error[estimator]);
         }
-        page_cell(page, "%.1f%%", 100 * stats->block_error[estimator]);
+        put_shown(&table, "error per key and block", "%.1f%%", 100 * stats->block_error[estimator]);
     }
 }
 

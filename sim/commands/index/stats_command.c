@@ -1,5 +1,4 @@
 #include "base/clock.h"
-#include "base/output.h"
 #include "commands/index/command.h"
 #include "commands/index/report.h"
 
@@ -12,17 +11,14 @@ static const struct setting_group group = {SETTING_GROUP("Measuring", settings)}
 static void write_stats(const struct display *display, const struct stored_index *index,
                         const struct index_stats *stats)
 {
-    FILE *out = output_open(display->output);
-    if (display->json) {
-        index_stats_write_json(out, index, stats);
-    } else if (display->csv) {
-        index_stats_write_csv(out, index, stats);
-    } else {
-        struct page page = {0};
-        index_stats_describe(&page, index, stats);
-        display_page(out, &page);
-    }
-    output_close(out);
+    struct report report = display_open(display);
+    if (report.json)
+        index_stats_put_json(report.json, index, stats);
+    if (report.csv)
+        index_stats_put_rows(report.csv, index, stats);
+    if (report.page)
+        index_stats_describe(report.page, index, stats);
+    display_close(&report, NULL, NULL, NULL);
 }
 
 static void run(struct command_line *line)

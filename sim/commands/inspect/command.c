@@ -13,22 +13,6 @@ static const struct setting settings[] = {
 };
 static const struct setting_group group = {SETTING_GROUP("Output", settings)};
 
-static void write_survey(const struct display *display, const struct survey *survey,
-                         const struct statement *stated)
-{
-    FILE *out = output_open(display->output);
-    if (display->json) {
-        inventory_write_json(out, survey, stated);
-    } else if (display->csv) {
-        inventory_write_csv(out, survey);
-    } else {
-        struct page page = {0};
-        inventory_describe(&page, survey, stated);
-        display_page(out, &page);
-    }
-    output_close(out);
-}
-
 static void run(struct command_line *line)
 {
     const char *copy = NULL;
@@ -50,7 +34,7 @@ static void run(struct command_line *line)
     double began = clock_seconds();
     struct survey survey;
     survey_take(&survey, &input.data, &scenario);
-    began = phase_end("survey", began);
+    phase_end("survey", began);
     if (copy) {
         FILE *out = output_open(copy);
         write_layout_csv(out, &input.catalog);
@@ -59,19 +43,16 @@ static void run(struct command_line *line)
     struct statement stated = {0};
     layout_state(line, &stated);
     scenario_state(line, true, &stated);
-    if (display.output)
-        write_survey(&display, &survey, &stated);
-    began = phase_end("write", began);
-    if (display.plot) {
-        inventory_plot((struct easel){.path = display.plot}, &survey);
-        phase_end("plot", began);
-    }
-    if (display.report) {
-        struct page page = {0};
-        inventory_describe(&page, &survey, &stated);
-        inventory_plot((struct easel){.page = &page}, &survey);
-        display_report(line, &display, &page, "Where the data is", line->operands[0]);
-    }
+    struct report report = display_open(&display);
+    if (report.json)
+        inventory_put_json(report.json, &survey, &stated);
+    if (report.csv)
+        inventory_put_rows(report.csv, &survey);
+    if (report.page)
+        inventory_describe(report.page, &survey, &stated);
+    if (report.chart)
+        inventory_plot(report.chart, &survey);
+    display_close(&report, line, "Where the data is", line->operands[0]);
 
     statement_free(&stated);
     survey_free(&survey);

@@ -1,10 +1,5 @@
-#include <inttypes.h>
-
-#include "base/memory.h"
 #include "commands/inspect/report.h"
 #include "commands/inspect/report_theory.h"
-#include "output/csv.h"
-#include "output/json_writer.h"
 
 static void put_locality(yajl_gen json, const struct survey *survey)
 {
@@ -24,47 +19,43 @@ static void put_locality(yajl_gen json, const struct survey *survey)
     json_end_object(json);
 }
 
-static void put_nodes(yajl_gen json, const struct survey *survey)
+void inventory_put_rows(struct table *table, const struct survey *survey)
 {
     const struct catalog *catalog = survey->catalog;
-    json_array(json, "by_node");
+    table->empty_header = "node,rack,state,replicas,bytes,limiting";
     for (uint32_t row = 0; row < catalog->node_names.count; row++) {
         uint32_t node = survey->fullest[row];
         const char *rack = catalog_rack_of(catalog, node);
-        json_object(json, NULL);
-        json_put_text(json, "node", names_get(&catalog->node_names, node));
-        json_put_text(json, "rack", *rack ? rack : NULL);
-        json_put_text(json, "state", node_state_name(catalog->nodes[node].state));
-        json_put_count(json, "replicas", survey->holdings[node].replicas);
-        json_put_count(json, "bytes", survey->holdings[node].bytes);
-        json_put_truth(json, "limiting", survey->holdings[node].limiting);
-        json_end_object(json);
+        table_row(table);
+        put_text(table, "node", names_get(&catalog->node_names, node));
+        put_text(table, "rack", *rack ? rack : NULL);
+        put_text(table, "state", node_state_name(catalog->nodes[node].state));
+        put_count(table, "replicas", survey->holdings[node].replicas);
+        put_count(table, "bytes", survey->holdings[node].bytes);
+        put_truth(table, "limiting", survey->holdings[node].limiting);
     }
-    json_end_array(json);
 }
 
 static void put_missing(yajl_gen json, const struct catalog *catalog)
 {
-    json_array(json, "missing");
+    struct table table = table_in_json(json, "missing");
     for (uint32_t index = 0; index < catalog->block_names.count; index++) {
         const struct block *block = &catalog->blocks[index];
         if (!catalog_block_is_missing(catalog, block))
             continue;
-        json_object(json, NULL);
-        json_put_text(json, "block", names_get(&catalog->block_names, index));
-        json_put_text(json, "file",
-                      block->file == BERTH_NONE ? NULL
-                                                : names_get(&catalog->file_names, block->file));
-        json_put_count(json, "bytes", block->bytes);
-        json_end_object(json);
+        table_row(&table);
+        put_text(&table, "block", names_get(&catalog->block_names, index));
+        put_text(&table, "file",
+                 block->file == BERTH_NONE ? NULL : names_get(&catalog->file_names, block->file));
+        put_count(&table, "bytes", block->bytes);
     }
-    json_end_array(json);
+    table_end(&table);
 }
 
-void inventory_write_json(FILE *out, const struct survey *survey, const struct statement *settings)
+void inventory_put_json(yajl_gen json, const struct survey *survey,
+                        const struct statement *settings)
 {
     const struct catalog *catalog = survey->catalog;
-    yajl_gen json = json_begin(out);
     json_put_count(json, "files", catalog->file_names.count);
     json_put_count(json, "blocks", catalog->block_names.count);
     json_put_count(json, "replicas", catalog->replica_count);
@@ -83,23 +74,8 @@ void inventory_write_json(FILE *out, const struct survey *survey, const struct s
     put_diagnosis(json, survey);
     put_locality(json, survey);
     json_put_settings(json, settings);
-    put_nodes(json, survey);
+    struct table nodes = table_in_json(json, "by_node");
+    inventory_put_rows(&nodes, survey);
+    table_end(&nodes);
     put_missing(json, catalog);
-    json_finish(json);
-}
-
-void inventory_write_csv(FILE *out, const struct survey *survey)
-{
-    const struct catalog *catalog = survey->catalog;
-    fputs("node,rack,state,replicas,bytes,limiting\n", out);
-    for (uint32_t row = 0; row < catalog->node_names.count; row++) {
-        uint32_t node = survey->fullest[row];
-        const struct holding *holding = &survey->holdings[node];
-        csv_put_text(out, names_get(&catalog->node_names, node));
-        fputc(',', out);
-        csv_put_text(out, catalog_rack_of(catalog, node));
-        fprintf(out, ",%s,%" PRIu64 ",%" PRIu64 ",%s\n",
-                node_state_name(catalog->nodes[node].state), holding->replicas, holding->bytes,
-                holding->limiting ? "true" : "false");
-    }
 }

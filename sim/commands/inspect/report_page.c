@@ -31,17 +31,18 @@ static void describe_contents(struct page *page, const struct survey *survey)
                       show_count(survey->replicas_in_state[state]).text);
 }
 
-static void add_node_row(struct page *page, const struct survey *survey, uint32_t node)
+static void add_node_row(struct table *table, const struct survey *survey, uint32_t node)
 {
     const struct holding *holding = &survey->holdings[node];
-    page_cell(page, "%s", names_get(&survey->catalog->node_names, node));
+    table_row(table);
+    put_text(table, "node", names_get(&survey->catalog->node_names, node));
     if (survey->catalog->nodes[node].state != NODE_LIVE)
-        page_more(page, " (%s)", node_state_name(survey->catalog->nodes[node].state));
+        page_more(table->page, " (%s)", node_state_name(survey->catalog->nodes[node].state));
     if (survey->data->has_racks)
-        page_cell(page, "%s", catalog_rack_of(survey->catalog, node));
-    page_cell(page, "%s", show_count(holding->replicas).text);
-    page_cell(page, "%s", show_bytes((double)holding->bytes).text);
-    page_cell(page, "%.2f", (double)holding->bytes / survey->mean_bytes);
+        put_text(table, "rack", catalog_rack_of(survey->catalog, node));
+    put_count(table, "replicas", holding->replicas);
+    put_bytes(table, "stored", (double)holding->bytes);
+    put_shown(table, "x mean", "%.2f", (double)holding->bytes / survey->mean_bytes);
 }
 
 static void describe_nodes(struct page *page, const struct survey *survey)
@@ -56,22 +57,14 @@ static void describe_nodes(struct page *page, const struct survey *survey)
                    show_share(survey->deviation_bytes / survey->mean_bytes).text);
     if (survey->empty_nodes > 0)
         page_more(page, " Nodes that hold nothing: %s.", show_count(survey->empty_nodes).text);
-    page_table(page);
-    page_text_column(page, "node");
-    if (survey->data->has_racks)
-        page_text_column(page, "rack");
-    page_number_column(page, "replicas");
-    page_number_column(page, "stored");
-    page_number_column(page, "x mean");
+    struct table table = table_on_page(page);
     uint32_t nodes = survey->catalog->node_names.count;
     for (uint32_t row = 0; row < nodes; row++) {
         if (row == AT_EACH_END && nodes > 2 * AT_EACH_END + 1) {
             row = nodes - AT_EACH_END;
-            page_cell(page, "(%s more)", show_count(row - AT_EACH_END).text);
-            for (int cell = 0; cell < 3 + survey->data->has_racks; cell++)
-                page_cell(page, "%s", "");
+            table_skip(&table, row - AT_EACH_END);
         }
-        add_node_row(page, survey, survey->fullest[row]);
+        add_node_row(&table, survey, survey->fullest[row]);
     }
 }
 

@@ -186,50 +186,32 @@ static void state(const struct command_line *line, const struct placing *placing
     statement_drop(stated, "blocks");
 }
 
-static void write_result(const struct display *display, const struct relayout *relayout,
-                         const struct statement *stated)
-{
-    FILE *out = output_open(display->output);
-    if (display->json) {
-        moves_write_json(out, relayout, stated);
-    } else if (display->csv) {
-        moves_write_csv(out, relayout);
-    } else {
-        struct page page = {0};
-        moves_describe(&page, relayout, stated);
-        display_page(out, &page);
-    }
-    output_close(out);
-}
-
 static void show(const struct command_line *line, struct placing *placing,
                  const struct statement *stated)
 {
     const struct display *display = &placing->display;
     const struct relayout *relayout = &placing->relayout;
-    double began = clock_seconds();
     if ((display->csv || !display->output) && relayout->verdict != VERDICT_MOVE) {
         char *verdict = verdict_in_words(relayout);
         warn("%s", verdict);
         free(verdict);
     }
-    if (display->output)
-        write_result(display, relayout, stated);
-    if (display->plot)
-        moves_plot((struct easel){.path = display->plot}, relayout, stated);
-    if (display->report) {
-        struct page page = {0};
-        moves_describe(&page, relayout, stated);
-        moves_plot((struct easel){.page = &page}, relayout, stated);
-        display_report(line, display, &page, "Replicas to move", line->operands[0]);
-    }
+    struct report report = display_open(display);
+    if (report.json)
+        moves_put_json(report.json, relayout, stated);
+    if (report.csv)
+        moves_put_rows(report.csv, relayout);
+    if (report.page)
+        moves_describe(report.page, relayout, stated);
+    if (report.chart)
+        moves_plot(report.chart, relayout, stated);
+    display_close(&report, line, "Replicas to move", line->operands[0]);
     if (placing->copy) {
         relayout_apply(relayout, &placing->input.catalog);
         FILE *out = output_open(placing->copy);
         write_layout_csv(out, &placing->input.catalog);
         output_close(out);
     }
-    phase_end("write", began);
 }
 
 static void run(struct command_line *line)

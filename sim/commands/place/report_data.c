@@ -1,39 +1,20 @@
-#include <inttypes.h>
-
 #include "commands/place/report.h"
-#include "output/csv.h"
-#include "output/json_writer.h"
 
 static const char *const side_names[SIDES] = {"before", "after"};
 
-struct named_move {
-    const char *block, *from, *to;
-    uint64_t bytes;
-};
-
-static struct named_move name_move(const struct relayout *relayout, uint32_t index)
+void moves_put_rows(struct table *table, const struct relayout *relayout)
 {
     const struct dataset *data = relayout->data;
     const struct catalog *catalog = data->catalog;
-    berth_move move = relayout->moves[index];
-    return (struct named_move){
-        names_get(&catalog->block_names, data->block_origin[move.block]),
-        names_get(&catalog->node_names, catalog->replicas[relayout_replica(relayout, move)].node),
-        names_get(&catalog->node_names, data->node_origin[move.to]),
-        berth_block_bytes(&data->layout, move.block)};
-}
-
-void moves_write_csv(FILE *out, const struct relayout *relayout)
-{
-    fputs("block,from,to,bytes\n", out);
+    table->empty_header = "block,from,to,bytes";
     for (uint32_t i = 0; i < relayout->result.move_count; i++) {
-        struct named_move move = name_move(relayout, i);
-        const char *const names[] = {move.block, move.from, move.to};
-        for (size_t column = 0; column < COUNT_OF(names); column++) {
-            csv_put_text(out, names[column]);
-            putc(',', out);
-        }
-        fprintf(out, "%" PRIu64 "\n", move.bytes);
+        berth_move move = relayout->moves[i];
+        uint32_t from = catalog->replicas[relayout_replica(relayout, move)].node;
+        table_row(table);
+        put_text(table, "block", names_get(&catalog->block_names, data->block_origin[move.block]));
+        put_text(table, "from", names_get(&catalog->node_names, from));
+        put_text(table, "to", names_get(&catalog->node_names, data->node_origin[move.to]));
+        put_count(table, "bytes", berth_block_bytes(&data->layout, move.block));
     }
 }
 
@@ -117,26 +98,11 @@ static void put_jobs(yajl_gen json, const struct relayout *relayout)
     json_end_array(json);
 }
 
-static void put_moves(yajl_gen json, const struct relayout *relayout)
-{
-    json_array(json, "moves");
-    for (uint32_t i = 0; i < relayout->result.move_count; i++) {
-        struct named_move move = name_move(relayout, i);
-        json_object(json, NULL);
-        json_put_text(json, "block", move.block);
-        json_put_text(json, "from", move.from);
-        json_put_text(json, "to", move.to);
-        json_put_count(json, "bytes", move.bytes);
-        json_end_object(json);
-    }
-    json_end_array(json);
-}
-
-void moves_write_json(FILE *out, const struct relayout *relayout, const struct statement *settings)
+void moves_put_json(yajl_gen json, const struct relayout *relayout,
+                    const struct statement *settings)
 {
     static const char *const verdicts[] = {"no_groups", "no_need",         "no_way",
                                            "no_gain",   "no_lasting_gain", "move"};
-    yajl_gen json = json_begin(out);
     json_put_text(json, "method", method_name(relayout->method));
     json_put_text(json, "verdict", verdicts[relayout->verdict]);
     put_trial(json, relayout, &relayout->trial, &relayout->result);
@@ -148,6 +114,7 @@ void moves_write_json(FILE *out, const struct relayout *relayout, const struct s
     json_put_count(json, "unsettled_blocks", relayout->limits.unsettled_blocks);
     json_put_settings(json, settings);
     put_jobs(json, relayout);
-    put_moves(json, relayout);
-    json_finish(json);
+    struct table moves = table_in_json(json, "moves");
+    moves_put_rows(&moves, relayout);
+    table_end(&moves);
 }

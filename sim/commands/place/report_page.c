@@ -64,18 +64,16 @@ char *verdict_in_words(const struct relayout *relayout)
 static void describe_trial(struct page *page, const struct relayout *relayout,
                            const struct trial *trial)
 {
-    page_table(page);
-    page_text_column(page, "policy");
-    page_number_column(page, relayout->history ? "mean time before" : "time before");
-    page_number_column(page, "after");
-    page_number_column(page, "local before");
-    page_number_column(page, "after");
+    struct table table = table_on_page(page);
     for (uint32_t policy = 0; policy < relayout->policy_count; policy++) {
-        page_cell(page, "%s", relayout->policies[policy].name);
-        for (int side = BEFORE; side < SIDES; side++)
-            page_cell(page, "%s", show_time(trial->by_policy[policy][side].seconds).text);
-        for (int side = BEFORE; side < SIDES; side++)
-            page_cell(page, "%s", show_share(trial->by_policy[policy][side].local_share).text);
+        const struct outcome *sides = trial->by_policy[policy];
+        table_row(&table);
+        put_text(&table, "policy", relayout->policies[policy].name);
+        put_seconds(&table, relayout->history ? "mean time before" : "time before",
+                    sides[BEFORE].seconds);
+        put_seconds(&table, "after", sides[AFTER].seconds);
+        put_share(&table, "local before", sides[BEFORE].local_share);
+        put_share(&table, "after", sides[AFTER].local_share);
     }
     if (!relayout->history || relayout->result.move_count == 0)
         return;
@@ -109,21 +107,20 @@ static void describe_held_out(struct page *page, const struct relayout *relayout
     describe_trial(page, relayout, &relayout->held_out);
 }
 
-static void describe_job(struct page *page, const struct relayout *relayout, uint32_t pattern)
+static void describe_job(struct table *table, const struct relayout *relayout, uint32_t pattern)
 {
     const berth_grouping *grouping = &relayout->grouping;
     uint32_t job = 0;
     while (grouping->pattern_of_job[job] != pattern)
         job++;
-    page_cell(page, "%s", names_get(&relayout->history->job_names, job));
-    page_cell(page, "%s", show_count(grouping->pattern_jobs[pattern]).text);
-    page_cell(page, "%s", show_count(berth_grouping_pattern_size(grouping, pattern)).text);
-    for (int side = BEFORE; side < SIDES; side++)
-        page_cell(page, "%s", show_count(relayout->spread[pattern][side]).text);
-    for (int side = BEFORE; side < SIDES; side++) {
-        double seconds = relayout->trial.by_pattern[pattern][side].seconds;
-        page_cell(page, "%s", isnan(seconds) ? "-" : show_time(seconds).text);
-    }
+    table_row(table);
+    put_text(table, "job", names_get(&relayout->history->job_names, job));
+    put_count(table, "runs", grouping->pattern_jobs[pattern]);
+    put_count(table, "blocks", berth_grouping_pattern_size(grouping, pattern));
+    put_count(table, "nodes before", relayout->spread[pattern][BEFORE]);
+    put_count(table, "after", relayout->spread[pattern][AFTER]);
+    put_seconds(table, "time before", relayout->trial.by_pattern[pattern][BEFORE].seconds);
+    put_seconds(table, "after", relayout->trial.by_pattern[pattern][AFTER].seconds);
 }
 
 static void describe_jobs(struct page *page, const struct relayout *relayout)
@@ -137,14 +134,9 @@ static void describe_jobs(struct page *page, const struct relayout *relayout)
     uint32_t *order = falling_order(reads, count);
     page_heading(page, "Each job's spread over the %s nodes",
                  show_count(relayout->data->layout.node_count).text);
-    page_table(page);
-    page_text_column(page, "job");
-    static const char *const headings[] = {"runs",  "blocks",      "nodes before",
-                                           "after", "time before", "after"};
-    for (size_t i = 0; i < COUNT_OF(headings); i++)
-        page_number_column(page, headings[i]);
+    struct table table = table_on_page(page);
     for (uint32_t row = 0; row < count && row < MOST_JOB_ROWS; row++)
-        describe_job(page, relayout, order[row]);
+        describe_job(&table, relayout, order[row]);
     if (count > MOST_JOB_ROWS)
         page_paragraph(page, "These read the most of %s different jobs; --json has all.",
                        show_count(count).text);
@@ -154,18 +146,16 @@ static void describe_jobs(struct page *page, const struct relayout *relayout)
 
 static void describe_storage(struct page *page, const struct relayout *relayout)
 {
-    static const char *const headings[] = {"least", "mean", "most", "deviation"};
     page_heading(page, "Bytes stored on a node");
-    page_table(page);
-    page_text_column(page, "");
-    for (size_t i = 0; i < COUNT_OF(headings); i++)
-        page_number_column(page, headings[i]);
+    struct table table = table_on_page(page);
     for (int side = BEFORE; side < SIDES; side++) {
         const struct evenness *even = &relayout->evenness[side];
-        const double bytes[] = {even->least, even->mean, even->most, even->deviation};
-        page_cell(page, side == BEFORE ? "before" : "after");
-        for (size_t i = 0; i < COUNT_OF(bytes); i++)
-            page_cell(page, "%s", show_bytes(bytes[i]).text);
+        table_row(&table);
+        put_text(&table, "", side == BEFORE ? "before" : "after");
+        put_bytes(&table, "least", even->least);
+        put_bytes(&table, "mean", even->mean);
+        put_bytes(&table, "most", even->most);
+        put_bytes(&table, "deviation", even->deviation);
     }
 }
 

@@ -66,7 +66,7 @@ struct calls time_calls(const struct sweep *sweep, uint32_t point, const char *p
                           of[SPREAD], of[FASTEST_REMOTE], of[UNUSED]};
 }
 
-void plot_each_read(struct figure *figure, const struct sweep *sweep, uint32_t point,
+void plot_each_read(struct chart *chart, const struct sweep *sweep, uint32_t point,
                     const char *policy)
 {
     struct rerun rerun;
@@ -74,7 +74,7 @@ void plot_each_read(struct figure *figure, const struct sweep *sweep, uint32_t p
     rerun_play(&rerun);
     const struct period *spans = rerun.trace.spans;
     for (uint32_t i = 0; i < rerun.trace.plan.count; i++)
-        figure_point(figure, spans[i].start, spans[i].finish - spans[i].start);
+        chart_point(chart, spans[i].start, spans[i].finish - spans[i].start);
     rerun_free(&rerun);
 }
 

@@ -4,8 +4,8 @@
 #ifndef SIM_COMMANDS_REPRODUCE_CALLS_H
 #define SIM_COMMANDS_REPRODUCE_CALLS_H
 
-#include "commands/reproduce/figure.h"
 #include "experiment/sweep.h"
+#include "output/chart.h"
 
 /* Each is taken within a run, and then estimated over the runs. */
 struct calls {
@@ -18,7 +18,7 @@ struct calls {
 struct calls time_calls(const struct sweep *sweep, uint32_t point, const char *policy);
 
 /* Add the first run's reads to the last series: each one's time against its start. */
-void plot_each_read(struct figure *figure, const struct sweep *sweep, uint32_t point,
+void plot_each_read(struct chart *chart, const struct sweep *sweep, uint32_t point,
                     const char *policy);
 
 /* The least processor time that planning the first run takes, of several tries. */

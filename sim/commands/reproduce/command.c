@@ -1,7 +1,6 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "base/output.h"
 #include "base/words.h"
 #include "commands/commands.h"
 #include "commands/display.h"
@@ -9,8 +8,6 @@
 #include "commands/reproduce/verdicts.h"
 #include "commands/study.h"
 #include "config/scenario.h"
-#include "output/csv.h"
-#include "output/json_writer.h"
 
 struct flags {
     const char *out;
@@ -58,60 +55,26 @@ static const struct paper *find_paper(const char *name)
     fail_usage("there is no paper \"%.200s\"; see berth reproduce --list", name);
 }
 
-static void list_as_json(FILE *out)
-{
-    yajl_gen json = json_begin(out);
-    json_array(json, "papers");
-    for (size_t i = 0; papers[i]; i++) {
-        json_object(json, NULL);
-        json_put_text(json, "name", papers[i]->name);
-        json_put_text(json, "covers", papers[i]->covers);
-        json_put_text(json, "citation", papers[i]->citation);
-        json_end_object(json);
-    }
-    json_end_array(json);
-    json_finish(json);
-}
-
-static void list_as_rows(FILE *out, bool csv)
-{
-    if (csv)
-        fputs("name,covers\n", out);
-    for (size_t i = 0; papers[i]; i++) {
-        fprintf(out, csv ? "%s," : "%-11s", papers[i]->name);
-        if (csv)
-            csv_put_text(out, papers[i]->covers);
-        else
-            fputs(papers[i]->covers, out);
-        fputc('\n', out);
-    }
-}
-
 static void list(const struct command_line *line, const struct flags *flags)
 {
     if (line->operand_count > 0 || flags->out)
         fail_usage("--list runs nothing; drop it, or %s", flags->out ? "--out" : "the name");
-    FILE *out = output_open(flags->display.output);
-    if (flags->display.json)
-        list_as_json(out);
-    else
-        list_as_rows(out, flags->display.csv);
-    output_close(out);
-}
-
-static void write_verdicts(const struct display *display, const struct lab *lab)
-{
-    FILE *out = output_open(display->output);
-    if (display->json) {
-        verdicts_write_json(out, lab);
-    } else if (display->csv) {
-        verdicts_write_csv(out, lab);
-    } else {
-        struct page page = {0};
-        verdicts_describe(&page, lab, false);
-        display_page(out, &page);
+    struct report report = display_open(&flags->display);
+    struct table in_json = report.json ? table_in_json(report.json, "papers") : (struct table){0};
+    struct table *table = report.json ? &in_json : report.csv;
+    for (size_t i = 0; papers[i]; i++) {
+        if (!table) {
+            fprintf(report.out, "%-11s%s\n", papers[i]->name, papers[i]->covers);
+            continue;
+        }
+        table_row(table);
+        put_text(table, "name", papers[i]->name);
+        put_text(table, "covers", papers[i]->covers);
+        if (report.json)
+            put_text(table, "citation", papers[i]->citation);
     }
-    output_close(out);
+    table_end(&in_json);
+    display_close(&report, NULL, NULL, NULL);
 }
 
 static void reproduce(const struct command_line *line, const struct flags *flags)
@@ -135,9 +98,16 @@ static void reproduce(const struct command_line *line, const struct flags *flags
         char *command = display_command(line);
         folder_write(flags->out, &lab, command);
         free(command);
+        phase_end("folder", began);
     }
-    write_verdicts(&flags->display, &lab);
-    phase_end("write", began);
+    struct report report = display_open(&flags->display);
+    if (report.json)
+        verdicts_put_json(report.json, &lab);
+    if (report.csv)
+        verdicts_put_rows(report.csv, &lab);
+    if (report.page)
+        verdicts_describe(report.page, &lab, false);
+    display_close(&report, NULL, NULL, NULL);
     lab_free(&lab);
 }
 

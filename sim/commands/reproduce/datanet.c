@@ -11,22 +11,22 @@ static void plot_gamma(struct lab *lab, const struct curves *curves)
 {
     static const char *const labels[] = {"under a third", "under half", "over twice",
                                          "over three times"};
-    struct figure *figure = lab_figure(
+    struct chart *chart = lab_figure(
         lab, "gamma", "A node's load against the mean (dissertation, Figure 6.1)",
         "512 blocks of Gamma(1.2, 7). Lines are the formula, and points the simulation.");
-    figure_panel(figure, NULL, (struct axis){.label = "nodes", .whole = true},
-                 (struct axis){.label = "share of the nodes (%)", .high = NAN});
+    chart_panel(chart, NULL, (struct axis){.label = "nodes", .whole = true},
+                (struct axis){.label = "share of the nodes (%)", .high = NAN});
     for (uint32_t cut = 0; cut < COUNT_OF(labels); cut++) {
         const struct outline *trend = &curves->trends[cut];
-        figure_series(figure, labels[cut], MARK_LINE, cut);
+        chart_series(chart, labels[cut], MARK_LINE, cut);
         for (uint32_t i = 0; i < trend->count; i++)
-            figure_point(figure, trend->x[i], PERCENT * trend->y[i]);
-        figure_series(figure, NULL, MARK_POINTS, cut);
+            chart_point(chart, trend->x[i], PERCENT * trend->y[i]);
+        chart_series(chart, NULL, MARK_POINTS, cut);
         for (uint32_t i = 0; i < curves->request.node_count; i++) {
             const struct curve_point *point = &curves->items[i].points[cut];
-            figure_estimate(figure, curves->items[i].nodes,
-                            beyond_is_above(point->x) ? saving(point->simulated[0])
-                                                      : scaled(point->simulated[0], PERCENT));
+            chart_estimate(chart, curves->items[i].nodes,
+                           beyond_is_above(point->x) ? saving(point->simulated[0])
+                                                     : scaled(point->simulated[0], PERCENT));
         }
     }
 }
@@ -80,24 +80,24 @@ static void table_6_2(struct lab *lab, const struct review_log *log)
         ours[i][1] = efficiency_at(&wide, alphas[i]);
     }
     free(wide.bytes);
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "index", "ElasticMap against alpha (dissertation, Table 6.2)",
                    "A made-up log of 3,900 films in 256 blocks, and the paper's estimator.");
     for (uint32_t column = 0; column < COUNT_OF(columns); column++) {
-        figure_panel(figure, NULL, (struct axis){.label = "alpha (%)"},
-                     (struct axis){.label = labels[column], .high = NAN});
-        figure_series(figure, "ours", MARK_LINE, 0);
+        chart_panel(chart, NULL, (struct axis){.label = "alpha (%)"},
+                    (struct axis){.label = labels[column], .high = NAN});
+        chart_series(chart, "ours", MARK_LINE, 0);
         for (uint32_t i = 0; i < COUNT_OF(alphas); i++) {
             double value = column ? ours[i][0].ratio : ours[i][0].accuracy;
             lab_claim(lab, exactly(value), "%s-%u", columns[column], alphas[i]);
             lab_range(lab, value, column ? ours[i][1].ratio : ours[i][1].accuracy,
                       "3,900 to 10,700 films");
-            figure_point(figure, alphas[i], value);
+            chart_point(chart, alphas[i], value);
         }
-        figure_series(figure, "paper", MARK_POINTS, 3);
+        chart_series(chart, "paper", MARK_POINTS, 3);
         for (uint32_t i = 0; i < COUNT_OF(alphas); i++)
-            figure_point(figure, alphas[i],
-                         lab_printed(lab, "%s-%u", columns[column], alphas[i])->low);
+            chart_point(chart, alphas[i],
+                        lab_printed(lab, "%s-%u", columns[column], alphas[i])->low);
     }
 }
 
@@ -184,13 +184,13 @@ static void four_jobs(struct lab *lab, const struct sweep *sweep, const struct r
     lab_claim(lab, ratio_of(without.gap, with.gap, RUNS), "shuffle");
     lab_claim(lab, scaled(estimate_mean(without.surplus, RUNS), PERCENT), "migration");
 
-    struct figure *figure = lab_figure(
+    struct chart *chart = lab_figure(
         lab, "jobs", "Time that DataNet saves (dissertation, Figure 6.4)",
         "32 nodes of Marmot. The first three compute times are not given, so those lines "
         "span one pass at the disk's rate to Top K's time.");
-    figure_panel(figure, NULL, (struct axis){.names = names, .name_count = COUNT_OF(names)},
-                 (struct axis){.label = "time saved (%)"});
-    figure_series(figure, "ours", MARK_BARS, 0);
+    chart_panel(chart, NULL, (struct axis){.names = names, .name_count = COUNT_OF(names)},
+                (struct axis){.label = "time saved (%)"});
+    chart_series(chart, "ours", MARK_BARS, 0);
     for (uint32_t job = 0; job < COUNT_OF(names); job++) {
         lab_claim(lab, job_gain(&with, &without, job == MOVING_AVERAGE ? light : heavy), "gain-%s",
                   names[job]);
@@ -198,11 +198,11 @@ static void four_jobs(struct lab *lab, const struct sweep *sweep, const struct r
             lab_range(lab, job_gain(&with, &without, light).mean,
                       job_gain(&with, &without, heavy).mean,
                       "compute from one pass at the disk's rate to Top K's");
-        figure_estimate(figure, job, lab->claims[lab->claim_count - 1].ours);
+        chart_estimate(chart, job, lab->claims[lab->claim_count - 1].ours);
     }
-    figure_series(figure, "paper", MARK_BARS, 3);
+    chart_series(chart, "paper", MARK_BARS, 3);
     for (uint32_t job = 0; job < COUNT_OF(names); job++)
-        figure_point(figure, job, lab_printed(lab, "gain-%s", names[job])->low);
+        chart_point(chart, job, lab_printed(lab, "gain-%s", names[job])->low);
 }
 
 static void balance(struct lab *lab, const struct sweep *sweep, const struct review_log *log)
@@ -214,25 +214,25 @@ static void balance(struct lab *lab, const struct sweep *sweep, const struct rev
         loads[i] = filter(sweep, "datanet", log, alphas[i]);
     lab_claim(lab, ratio_of(loads[AT_15].most, loads[AT_15].least, RUNS), "balance-15");
     lab_claim(lab, ratio_of(loads[AT_15].most, loads[COUNT - 1].most, RUNS), "balance-levels-off");
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "balance", "Balance against alpha (dissertation, Figure 6.15)",
                    "The most reviewed film of a made-up log, on 32 nodes.");
-    figure_panel(figure, NULL, (struct axis){.label = "alpha (%)"},
-                 (struct axis){.label = "load over the mean", .high = NAN});
+    chart_panel(chart, NULL, (struct axis){.label = "alpha (%)"},
+                (struct axis){.label = "load over the mean", .high = NAN});
     for (uint32_t line = 0; line < 2; line++) {
-        figure_series(figure, line ? "least busy node" : "busiest node", MARK_LINE, line);
+        chart_series(chart, line ? "least busy node" : "busiest node", MARK_LINE, line);
         for (uint32_t i = 0; i < COUNT; i++)
-            figure_estimate(figure, alphas[i],
-                            scaled(estimate_mean(line ? loads[i].least : loads[i].most, RUNS),
-                                   1 / loads[i].mean));
+            chart_estimate(chart, alphas[i],
+                           scaled(estimate_mean(line ? loads[i].least : loads[i].most, RUNS),
+                                  1 / loads[i].mean));
     }
     uint64_t largest = 0;
     for (size_t block = 0; block < log->blocks; block++)
         if (log->bytes[block * log->films] > largest)
             largest = log->bytes[block * log->films];
-    figure_series(figure, "largest block", MARK_DASHES, 2);
+    chart_series(chart, "largest block", MARK_DASHES, 2);
     for (uint32_t i = 0; i < COUNT; i++)
-        figure_point(figure, alphas[i], (double)largest / loads[i].mean);
+        chart_point(chart, alphas[i], (double)largest / loads[i].mean);
 }
 
 static void run(struct lab *lab)

@@ -52,16 +52,16 @@ static struct estimate peak_rate(const struct result *result)
     return exactly(peak);
 }
 
-static void add_course(struct figure *figure, const char *title, const struct result *result,
+static void add_course(struct chart *chart, const char *title, const struct result *result,
                        double top)
 {
     const struct time_bins *over_time = result->over_time;
-    figure_panel(figure, title, (struct axis){.label = "seconds", .high = NAN},
-                 (struct axis){.label = "Gb/s", .high = top});
+    chart_panel(chart, title, (struct axis){.label = "seconds", .high = NAN},
+                (struct axis){.label = "Gb/s", .high = top});
     for (uint32_t line = 0; line < 2; line++) {
-        figure_series(figure, line ? "demand" : "throughput", line ? MARK_DASHES : MARK_LINE, line);
+        chart_series(chart, line ? "demand" : "throughput", line ? MARK_DASHES : MARK_LINE, line);
         for (uint32_t bin = 0; bin < whole_bins(over_time); bin++)
-            figure_point(figure, (bin + 0.5) * over_time->width, bin_rate(over_time, bin, line));
+            chart_point(chart, (bin + 0.5) * over_time->width, bin_rate(over_time, bin, line));
     }
 }
 
@@ -126,27 +126,27 @@ static void rising(struct lab *lab)
 {
     static const char *const names[] = {"none", "1 GB", "1.5 GB", "2 GB", "4 GB", "MCH", "MCU"};
     const struct result *of[RISING_COUNT];
-    struct figure *figure = lab_figure(
+    struct chart *chart = lab_figure(
         lab, "times", "The rising workload's time (Raicu et al., Figures 17 to 23)",
         "No cache; good-cache-compute at four sizes; max-cache-hit and max-compute-util at 4 GB.");
-    figure_panel(figure, NULL, (struct axis){.names = names, .name_count = RISING_COUNT},
-                 (struct axis){.label = "time (s)"});
-    figure_series(figure, "ours", MARK_BARS, 0);
+    chart_panel(chart, NULL, (struct axis){.names = names, .name_count = RISING_COUNT},
+                (struct axis){.label = "time (s)"});
+    chart_series(chart, "ours", MARK_BARS, 0);
     for (uint32_t i = 0; i < RISING_COUNT; i++) {
         of[i] = run_one(lab, "rising", &rising_setups[i]);
         lab_claim(lab, of[i]->estimates[MAKESPAN], "rising-time-%s", rising_setups[i].id);
-        figure_estimate(figure, i, of[i]->estimates[MAKESPAN]);
+        chart_estimate(chart, i, of[i]->estimates[MAKESPAN]);
     }
-    figure_series(figure, "paper", MARK_BARS, 3);
+    chart_series(chart, "paper", MARK_BARS, 3);
     for (uint32_t i = 0; i < RISING_COUNT; i++)
-        figure_point(figure, i, lab_printed(lab, "rising-time-%s", rising_setups[i].id)->low);
+        chart_point(chart, i, lab_printed(lab, "rising-time-%s", rising_setups[i].id)->low);
     claim_rising_caches(lab, of);
     claim_rising_service(lab, of);
 
-    figure = lab_figure(lab, "rising", "The rising workload (Raicu et al., Figures 17 to 20)",
-                        "The first run, with no cache and with good-cache-compute.");
+    chart = lab_figure(lab, "rising", "The rising workload (Raicu et al., Figures 17 to 20)",
+                       "The first run, with no cache and with good-cache-compute.");
     for (uint32_t i = FA; i <= GCC_2; i++)
-        add_course(figure, rising_setups[i].title, of[i], 90);
+        add_course(chart, rising_setups[i].title, of[i], 90);
 }
 
 static void sine(struct lab *lab)
@@ -156,7 +156,7 @@ static void sine(struct lab *lab)
         {"fixed", "Caches on fixed nodes", "--policy good-cache-compute"},
         {"provisioned", "Caches on provisioned nodes", "--policy good-cache-compute --provision"},
     };
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "sine", "The sine workload (Raicu et al., Figures 30 to 32)",
                    "Two million tasks on up to 100 nodes.");
     for (uint32_t i = 0; i < COUNT_OF(setups); i++) {
@@ -169,7 +169,7 @@ static void sine(struct lab *lab)
             lab_claim(lab, share_of(result, PEER_HITS), "sine-peers");
         if (i > 0)
             lab_claim(lab, peak_rate(result), "sine-peak-%s", setups[i].id);
-        add_course(figure, setups[i].title, result, 120);
+        add_course(chart, setups[i].title, result, 120);
     }
 }
 
@@ -182,17 +182,17 @@ static void all_pairs(struct lab *lab)
         {"0.1s", "caches, 0.1 s", "--policy good-cache-compute --compute 0.1s"},
     };
     static const char *const names[] = {"no cache, 1 s", "caches, 1 s", "caches, 0.1 s"};
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "all-pairs", "All-pairs against local reads (Raicu et al., Figure 40)",
                    "500 x 500 comparisons on 100 nodes, by the compute time of a task.");
-    figure_panel(figure, NULL, (struct axis){.names = names, .name_count = COUNT_OF(names)},
-                 (struct axis){.label = "efficiency (%)", .high = 100});
-    figure_series(figure, "ours", MARK_BARS, 0);
+    chart_panel(chart, NULL, (struct axis){.names = names, .name_count = COUNT_OF(names)},
+                (struct axis){.label = "efficiency (%)", .high = 100});
+    chart_series(chart, "ours", MARK_BARS, 0);
     for (uint32_t i = 0; i < COUNT_OF(setups); i++) {
         const struct result *result = run_one(lab, "all-pairs", &setups[i]);
         struct estimate efficiency = scaled(per(result, ALL_LOCAL_TIME, MAKESPAN), PERCENT);
         lab_claim(lab, efficiency, "pairs-%s", setups[i].id);
-        figure_estimate(figure, i, efficiency);
+        chart_estimate(chart, i, efficiency);
         if (i == 0) {
             lab_claim(lab, scaled(per(result, ALL_LOCAL_TIME, ACTIVE_STORAGE_TIME), PERCENT),
                       "pairs-active");
@@ -205,9 +205,9 @@ static void all_pairs(struct lab *lab)
         if (i == 2)
             lab_claim(lab, peak_rate(result), "pairs-peak");
     }
-    figure_series(figure, "paper", MARK_BARS, 3);
+    chart_series(chart, "paper", MARK_BARS, 3);
     for (uint32_t i = 0; i < COUNT_OF(setups); i++)
-        figure_point(figure, i, lab_printed(lab, "pairs-%s", setups[i].id)->low);
+        chart_point(chart, i, lab_printed(lab, "pairs-%s", setups[i].id)->low);
 }
 
 /* The scenario varies the locality, and then the size: compressed, and not. */
@@ -241,22 +241,21 @@ static double ideal_hits(const struct sweep *sweep, uint32_t point)
 static void plot_astronomy(struct lab *lab, const struct sweep *sweep)
 {
     const struct axis locality = {.label = "locality"};
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "astronomy", "Image stacking (Raicu et al., Figures 46 and 48)",
                    "128 processors, files of 6 MB, and no compute.");
-    figure_panel(figure, "Cache hits", locality, (struct axis){.label = "reads (%)", .high = 100});
+    chart_panel(chart, "Cache hits", locality, (struct axis){.label = "reads (%)", .high = 100});
     for (uint32_t line = 0; line < 2; line++) {
-        figure_series(figure, line ? "ideal" : "ours", line ? MARK_DASHES : MARK_LINE, 1 + line);
+        chart_series(chart, line ? "ideal" : "ours", line ? MARK_DASHES : MARK_LINE, 1 + line);
         for (uint32_t point = PLAIN; point < sweep->point_count; point += SIZES)
-            figure_point(figure, value_at(sweep, point),
-                         line ? ideal_hits(sweep, point) : hit_share(sweep, point));
+            chart_point(chart, value_at(sweep, point),
+                        line ? ideal_hits(sweep, point) : hit_share(sweep, point));
     }
-    figure_panel(figure, "Throughput", locality, (struct axis){.label = "Gb/s", .high = NAN});
+    chart_panel(chart, "Throughput", locality, (struct axis){.label = "Gb/s", .high = NAN});
     for (uint32_t line = 0; line < COUNT_OF(stackers); line++) {
-        figure_series(figure, line ? "caches" : "no cache", MARK_LINE, line);
+        chart_series(chart, line ? "caches" : "no cache", MARK_LINE, line);
         for (uint32_t point = PLAIN; point < sweep->point_count; point += SIZES)
-            figure_estimate(figure, value_at(sweep, point),
-                            throughput(sweep, point, stackers[line]));
+            chart_estimate(chart, value_at(sweep, point), throughput(sweep, point, stackers[line]));
     }
 }
 

@@ -24,18 +24,18 @@ static void plot_data(struct lab *lab, const struct sweep *sweep)
 {
     static const char *const schedulers[] = {"fifo", "local", "probability"};
     static const char *const labels[] = {"arbitrary", "naive", "probability"};
-    struct figure *figure = lab_figure(
+    struct chart *chart = lab_figure(
         lab, "data", "Three schedulers as the data grows (dissertation, Figures 5.3 and 5.5)",
         "32 nodes at Marmot's rates, and no compute.");
     for (uint32_t panel = 0; panel < 2; panel++) {
-        figure_panel(figure, panel ? "Bandwidth" : "Time", (struct axis){.label = "data (GB)"},
-                     (struct axis){.label = panel ? "MB/s" : "seconds", .high = NAN});
+        chart_panel(chart, panel ? "Bandwidth" : "Time", (struct axis){.label = "data (GB)"},
+                    (struct axis){.label = panel ? "MB/s" : "seconds", .high = NAN});
         for (uint32_t line = 0; line < COUNT_OF(schedulers); line++) {
-            figure_series(figure, labels[line], MARK_LINE, line);
+            chart_series(chart, labels[line], MARK_LINE, line);
             for (uint32_t i = 0; i < sweep->point_count; i++)
-                figure_estimate(figure, job_bytes(sweep, i) / 1e9,
-                                panel ? bandwidth(sweep, i, schedulers[line])
-                                      : measured(sweep, i, schedulers[line], MAKESPAN));
+                chart_estimate(chart, job_bytes(sweep, i) / 1e9,
+                               panel ? bandwidth(sweep, i, schedulers[line])
+                                     : measured(sweep, i, schedulers[line], MAKESPAN));
         }
     }
 }
@@ -77,18 +77,18 @@ static void growing_cluster(struct lab *lab)
     lab_claim(lab, compared(result_of(pvfs[AT_60], 0, "fifo"), largest, MAKESPAN),
               "pvfs-levels-off");
 
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "nodes", "Bandwidth as the cluster grows (dissertation, Figure 5.4)",
                    "Marmot; 1 TB, and no compute.");
-    figure_panel(figure, NULL, (struct axis){.label = "nodes", .whole = true},
-                 (struct axis){.label = "MB/s", .high = NAN});
+    chart_panel(chart, NULL, (struct axis){.label = "nodes", .whole = true},
+                (struct axis){.label = "MB/s", .high = NAN});
     static const char *const schedulers[] = {"fifo", "local", "probability", "fifo"};
     static const char *const labels[] = {"arbitrary", "naive", "probability", "PVFS"};
     for (uint32_t line = 0; line < COUNT_OF(labels); line++) {
-        figure_series(figure, labels[line], MARK_LINE, line);
+        chart_series(chart, labels[line], MARK_LINE, line);
         for (uint32_t i = 0; i < COUNT; i++)
-            figure_estimate(figure, nodes[i],
-                            bandwidth(line < 3 ? hdfs[i] : pvfs[i], 0, schedulers[line]));
+            chart_estimate(chart, nodes[i],
+                           bandwidth(line < 3 ? hdfs[i] : pvfs[i], 0, schedulers[line]));
     }
 }
 

@@ -221,7 +221,7 @@ static struct estimate mean_gain(const struct contrast *each)
     return scaled(sum, 1.0 / (SPECIES - 1));
 }
 
-static void table_3_column(struct lab *lab, struct figure *figure, uint32_t copies)
+static void table_3_column(struct lab *lab, struct chart *chart, uint32_t copies)
 {
     static const char *const labels[SIDE_COUNT][2] = {{"random, ours", "random, paper"},
                                                       {"DRAW, ours", "DRAW's ideal, paper"}};
@@ -233,16 +233,16 @@ static void table_3_column(struct lab *lab, struct figure *figure, uint32_t copi
         free(flags);
     }
     for (enum side side = 0; side < SIDE_COUNT; side++) {
-        figure_series(figure, labels[side][0], MARK_BARS, 2 * side);
+        chart_series(chart, labels[side][0], MARK_BARS, 2 * side);
         for (uint32_t i = 0; i < SPECIES; i++) {
             struct estimate share = mean_of(&each[i], side, HOLDING);
             lab_claim(lab, share, "%s-%s-%u", side_ids[side], species[i], copies);
-            figure_estimate(figure, i, share);
+            chart_estimate(chart, i, share);
         }
-        figure_series(figure, labels[side][1], MARK_BARS, 2 * side + 1);
+        chart_series(chart, labels[side][1], MARK_BARS, 2 * side + 1);
         for (uint32_t i = 0; i < SPECIES; i++)
-            figure_point(figure, i,
-                         lab_printed(lab, "%s-%s-%u", side_ids[side], species[i], copies)->low);
+            chart_point(chart, i,
+                        lab_printed(lab, "%s-%s-%u", side_ids[side], species[i], copies)->low);
     }
     if (copies > 1)
         lab_claim(lab, mean_gain(each), "holding-gain-%u", copies);
@@ -255,14 +255,14 @@ static void run(struct lab *lab)
     static const char *const titles[] = {"One replica", "Two replicas", "Three replicas"};
     example(lab);
     jobs(lab);
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "holding", "Nodes that hold a species' genome (DRAW, Table III)",
                    "38 DataNodes in one rack.");
     for (uint32_t copies = 1; copies <= MOST_COPIES; copies++) {
-        figure_panel(figure, titles[copies - 1],
-                     (struct axis){.names = species, .name_count = SPECIES},
-                     (struct axis){.label = "nodes (%)", .high = 100});
-        table_3_column(lab, figure, copies);
+        chart_panel(chart, titles[copies - 1],
+                    (struct axis){.names = species, .name_count = SPECIES},
+                    (struct axis){.label = "nodes (%)", .high = 100});
+        table_3_column(lab, chart, copies);
     }
 }
 

@@ -4,9 +4,10 @@
 
 #include "base/memory.h"
 #include "base/output.h"
+#include "base/words.h"
 #include "commands/reproduce/verdicts.h"
-#include "output/chart_layout.h"
 #include "output/html.h"
+#include "output/plot.h"
 
 static void make_directories(const char *directory)
 {
@@ -22,7 +23,7 @@ static void make_directories(const char *directory)
 
 void folder_prepare(const char *directory)
 {
-    chart_check("-");
+    plot_check("-");
     make_directories(directory);
     char *path = text_format("%s/index.html", directory);
     output_check(path);
@@ -39,30 +40,29 @@ static FILE *open_in(const char *directory, const char *name, const char *extens
 
 static void write_figure(const char *directory, const struct figure *figure)
 {
-    char *name = text_format("%s-%s", figure->paper, figure->name);
-    FILE *out = open_in(directory, name, "csv");
-    figure_write_csv(out, figure);
-    output_close(out);
-    out = open_in(directory, name, "gp");
-    chart_write_script(out, &figure->chart, FORMAT_SVG, 0);
-    output_close(out);
-    char *path = text_format("%s/%s.svg", directory, name);
-    chart_draw(&figure->chart, path);
-    free(path);
-    free(name);
+    char *stem = text_format("%s/%s-%s", directory, figure->paper, figure->name);
+    char *script = text_format("%s.gp", stem), *csv = text_format("%s.csv", stem);
+    text_extend(&stem, ".svg");
+    plot_to_script(&figure->chart, script, csv);
+    plot_to_path(&figure->chart, stem);
+    free(stem);
+    free(script);
+    free(csv);
 }
 
 void folder_write(const char *directory, const struct lab *lab, const char *command)
 {
     for (size_t i = 0; i < lab->figure_count; i++)
-        write_figure(directory, lab->figures[i]);
+        write_figure(directory, &lab->figures[i]);
     for (size_t i = 0; i < lab->run_count; i++) {
         FILE *out = open_in(directory, lab->runs[i].scenario->name, "yaml");
         fputs(lab->runs[i].scenario->text, out);
         output_close(out);
     }
     FILE *out = open_in(directory, "claims", "csv");
-    verdicts_write_csv(out, lab);
+    struct table claims = table_as_csv(out);
+    verdicts_put_rows(&claims, lab);
+    table_end(&claims);
     output_close(out);
 
     struct page page = {.figures_stay = true};

@@ -17,19 +17,19 @@ static struct estimate gain(const struct sweep *early, const struct sweep *late,
         compared(result_of(early, point, "rank"), result_of(late, point, "rank"), MAKESPAN));
 }
 
-static void add_panel(struct figure *figure, const char *title, const struct sweep *const *closes,
+static void add_panel(struct chart *chart, const char *title, const struct sweep *const *closes,
                       uint32_t replicas)
 {
-    figure_panel(figure, title, (struct axis){.label = "MB for each writer"},
-                 (struct axis){.label = "time (s)", .high = NAN});
+    chart_panel(chart, title, (struct axis){.label = "MB for each writer"},
+                (struct axis){.label = "time (s)", .high = NAN});
     for (uint32_t early = 0; early < 2; early++) {
         const struct sweep *sweep = closes[early];
         uint32_t first = point_at(sweep, replicas);
-        figure_series(figure, early ? "early close" : "HDFS", MARK_LINE, early);
+        chart_series(chart, early ? "early close" : "HDFS", MARK_LINE, early);
         for (uint32_t i = first; i < first + size_count(sweep); i++)
-            figure_estimate(
-                figure, IN_MB * (double)sweep->points[i].comparison.scenario->recipe.block_bytes,
-                measured(sweep, i, "rank", MAKESPAN));
+            chart_estimate(chart,
+                           IN_MB * (double)sweep->points[i].comparison.scenario->recipe.block_bytes,
+                           measured(sweep, i, "rank", MAKESPAN));
     }
 }
 
@@ -47,12 +47,12 @@ static void writers(struct lab *lab)
         lab_range(lab, least.mean, gain(roomy, one[0], replicas).mean,
                   "a buffer from one chunk of 32 MB to one block of 512 MB");
     }
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "write", "Writes with an early close (HadioFS, Figures 5.3 and 5.4)",
                    "Four DataNodes with disks of 50 MB/s; 32 MB may be left at the close.");
-    add_panel(figure, "One writer, one replica", one, 1);
-    add_panel(figure, "One writer, three replicas", one, 3);
-    add_panel(figure, "Four writers, one replica", four, 1);
+    add_panel(chart, "One writer, one replica", one, 1);
+    add_panel(chart, "One writer, three replicas", one, 3);
+    add_panel(chart, "Four writers, one replica", four, 1);
 }
 
 static void profiles(struct lab *lab)

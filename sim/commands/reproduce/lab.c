@@ -55,7 +55,7 @@ void lab_free(struct lab *lab)
     for (size_t i = 0; i < lab->claim_count; i++)
         free(lab->claims[i].range_over);
     for (size_t i = 0; i < lab->figure_count; i++)
-        figure_free(lab->figures[i]);
+        chart_free(&lab->figures[i].chart);
     for (size_t i = 0; i < lab->run_count; i++) {
         free(lab->runs[i].flags);
         free(lab->runs[i].split);
@@ -150,12 +150,10 @@ struct curves lab_curves(const struct lab *lab, struct curve_request request)
     return curves;
 }
 
-struct figure *lab_figure(struct lab *lab, const char *name, const char *title, const char *caption)
+struct chart *lab_figure(struct lab *lab, const char *name, const char *title, const char *caption)
 {
-    struct figure *figure = NEW(struct figure, 1);
-    figure->paper = at_hand(lab)->name;
-    figure->name = name;
-    figure->chart = (struct chart){.title = title, .caption = caption};
-    lab->figures = grow(lab->figures, &lab->figure_capacity, lab->figure_count + 1, sizeof(void *));
-    return lab->figures[lab->figure_count++] = figure;
+    RESERVE(lab->figures, lab->figure_capacity, lab->figure_count + 1);
+    struct figure *figure = &lab->figures[lab->figure_count++];
+    *figure = (struct figure){at_hand(lab)->name, name, {.title = title, .caption = caption}};
+    return &figure->chart;
 }

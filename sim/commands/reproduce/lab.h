@@ -2,15 +2,15 @@
  *
  *     const struct sweep *sweep = lab_run(lab, "opass-reads", NULL);
  *     lab_claim(lab, measured(sweep, 0, "opass", MEAN_READ), "mean-read");
- *     struct figure *figure = lab_figure(lab, "reads", "Read times", "The assumptions.");
+ *     struct chart *chart = lab_figure(lab, "reads", "Read times", "The assumptions.");
  */
 #ifndef SIM_COMMANDS_REPRODUCE_LAB_H
 #define SIM_COMMANDS_REPRODUCE_LAB_H
 
 #include "commands/curve/curve.h"
 #include "commands/reproduce/claim.h"
-#include "commands/reproduce/figure.h"
 #include "experiment/sweep.h"
+#include "output/chart.h"
 
 struct lab;
 
@@ -37,6 +37,11 @@ struct lab_run {
     const struct sweep *sweep; /* NULL once the paper is done */
 };
 
+struct figure {
+    const char *paper, *name; /* its files are PAPER-NAME.svg, .csv and .gp */
+    struct chart chart;
+};
+
 struct lab {
     /* Set by the caller; the rest starts zeroed. */
     struct simulator simulator;
@@ -45,7 +50,7 @@ struct lab {
 
     const struct paper **papers; /* the last is the one at hand */
     struct claim *claims;        /* in the order of the papers' tables */
-    struct figure **figures;
+    struct figure *figures;
     struct lab_run *runs;
     size_t paper_count, claim_count, figure_count, run_count;
     size_t paper_capacity, claim_capacity, figure_capacity, run_capacity;
@@ -82,8 +87,7 @@ PRINTF_LIKE(3) void lab_claim(struct lab *lab, struct estimate ours, const char 
  * ends of an input that the paper omits. `over` is such as "0 to 5 s of compute a task". */
 void lab_range(struct lab *lab, double one, double other, const char *over);
 
-/* The lab owns the figure, and borrows the texts. */
-struct figure *lab_figure(struct lab *lab, const char *name, const char *title,
-                          const char *caption);
+/* The lab owns the chart, which lasts until the next call, and borrows the texts. */
+struct chart *lab_figure(struct lab *lab, const char *name, const char *title, const char *caption);
 
 #endif

@@ -6,7 +6,6 @@ sim_sources += files(
   'diffusion.c',
   'dl_mpi.c',
   'draw.c',
-  'figure.c',
   'folder.c',
   'hadiofs.c',
   'lab.c',

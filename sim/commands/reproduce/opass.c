@@ -17,23 +17,22 @@ static struct estimate beyond(const struct curve *curve, uint32_t count)
 static void plot_local_curves(struct lab *lab, const struct curves *curves)
 {
     static const char *const labels[] = {"64 nodes", "128 nodes", "256 nodes", "512 nodes"};
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "binomial", "Blocks read locally by chance (Opass, Figure 3)",
                    "512 blocks with 3 replicas. The points, the same in both, are the simulation.");
     for (uint32_t as_printed = 0; as_printed < 2; as_printed++) {
-        figure_panel(figure,
-                     as_printed ? "The printed percentages, p = 1/m" : "The formula, p = r/m",
-                     (struct axis){.label = "blocks read locally, k", .whole = true},
-                     (struct axis){.label = "chance of at most k", .high = 1});
+        chart_panel(chart, as_printed ? "The printed percentages, p = 1/m" : "The formula, p = r/m",
+                    (struct axis){.label = "blocks read locally, k", .whole = true},
+                    (struct axis){.label = "chance of at most k", .high = 1});
         for (uint32_t i = 0; i < COUNT_OF(labels); i++) {
             const struct curve_point *points = curves->items[i].points;
-            figure_series(figure, labels[i], MARK_LINE, i);
+            chart_series(chart, labels[i], MARK_LINE, i);
             for (uint32_t k = 0; k < curves->items[i].point_count; k++)
-                figure_point(figure, points[k].x,
-                             (as_printed ? points[k].rival : points[k].theory).at_most);
-            figure_series(figure, NULL, MARK_POINTS, i);
+                chart_point(chart, points[k].x,
+                            (as_printed ? points[k].rival : points[k].theory).at_most);
+            chart_series(chart, NULL, MARK_POINTS, i);
             for (uint32_t k = 0; k < curves->items[i].point_count; k++)
-                figure_estimate(figure, points[k].x, points[k].simulated[0]);
+                chart_estimate(chart, points[k].x, points[k].simulated[0]);
         }
     }
 }
@@ -68,71 +67,71 @@ static void served_curve(struct lab *lab)
 }
 
 /* A panel of the first run's bytes on each node, under the first two policies. */
-static void served_panel(struct figure *figure, const char *title, const struct sweep *sweep,
+static void served_panel(struct chart *chart, const char *title, const struct sweep *sweep,
                          uint32_t point)
 {
-    figure_panel(figure, title, (struct axis){.label = "node", .whole = true},
-                 (struct axis){.label = "MB served", .high = NAN});
+    chart_panel(chart, title, (struct axis){.label = "node", .whole = true},
+                (struct axis){.label = "MB served", .high = NAN});
     for (uint32_t side = 0; side < COUNT_OF(sides); side++) {
         const struct result *result = &sweep->points[point].comparison.results[side];
-        figure_series(figure, side ? "with Opass" : "without", MARK_STEPS, side);
+        chart_series(chart, side ? "with Opass" : "without", MARK_STEPS, side);
         for (uint32_t node = 0; node < result->node_count; node++)
-            figure_point(figure, node, result->served[node] * IN_MB);
+            chart_point(chart, node, result->served[node] * IN_MB);
     }
 }
 
-static void calls_panel(struct figure *figure, const char *title, const struct sweep *sweep,
+static void calls_panel(struct chart *chart, const char *title, const struct sweep *sweep,
                         uint32_t point)
 {
-    figure_panel(figure, title, (struct axis){.label = "start of the read (s)"},
-                 (struct axis){.label = "its time (s)", .high = NAN});
+    chart_panel(chart, title, (struct axis){.label = "start of the read (s)"},
+                (struct axis){.label = "its time (s)", .high = NAN});
     for (uint32_t side = 0; side < COUNT_OF(sides); side++) {
-        figure_series(figure, side ? "with Opass" : "without", MARK_POINTS, side);
-        plot_each_read(figure, sweep, point, sweep->points[point].comparison.results[side].policy);
+        chart_series(chart, side ? "with Opass" : "without", MARK_POINTS, side);
+        plot_each_read(chart, sweep, point, sweep->points[point].comparison.results[side].policy);
     }
 }
 
 static void plot_run(struct lab *lab, const char *name, const char *title,
                      const struct sweep *sweep, uint32_t point)
 {
-    struct figure *figure = lab_figure(lab, name, title, "The first run on 64 nodes of Marmot.");
-    calls_panel(figure, "Each read", sweep, point);
-    served_panel(figure, "Each node", sweep, point);
+    struct chart *chart = lab_figure(lab, name, title, "The first run on 64 nodes of Marmot.");
+    calls_panel(chart, "Each read", sweep, point);
+    served_panel(chart, "Each node", sweep, point);
 }
 
 static void plot_reads(struct lab *lab, const struct sweep *sweep)
 {
-    struct figure *figure = lab_figure(
+    struct chart *chart = lab_figure(
         lab, "reads", "Read times as the cluster grows (Opass, Figures 7a and 7b)",
         "Marmot; ten blocks of 64 MB for each node. With Opass the three lines coincide.");
     for (uint32_t side = 0; side < COUNT_OF(sides); side++) {
-        figure_panel(figure, side ? "With Opass" : "Without Opass", nodes_axis,
-                     (struct axis){.label = "read time (s)", .high = 20});
-        plot_metric(figure, "slowest", 0, sweep, sides[side], MAX_READ, 1);
-        plot_metric(figure, "mean", 1, sweep, sides[side], MEAN_READ, 1);
-        figure_series(figure, "fastest", MARK_LINE, 2);
+        chart_panel(chart, side ? "With Opass" : "Without Opass", nodes_axis,
+                    (struct axis){.label = "read time (s)", .high = 20});
+        plot_metric(chart, "slowest", 0, sweep, sides[side], MAX_READ, 1);
+        plot_metric(chart, "mean", 1, sweep, sides[side], MEAN_READ, 1);
+        chart_series(chart, "fastest", MARK_LINE, 2);
         for (uint32_t i = 0; i < sweep->point_count; i++)
-            figure_estimate(figure, value_at(sweep, i), time_calls(sweep, i, sides[side]).fastest);
+            chart_estimate(chart, value_at(sweep, i), time_calls(sweep, i, sides[side]).fastest);
     }
 }
 
 static void plot_served(struct lab *lab, const struct sweep *sweep)
 {
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "served", "Bytes served as the cluster grows (Opass, Figures 8a and 8b)",
                    "Marmot; ten blocks of 64 MB for each node, so the mean node serves 640 MB.");
     for (uint32_t side = 0; side < COUNT_OF(sides); side++) {
-        figure_panel(figure, side ? "With Opass" : "Without Opass", nodes_axis,
-                     (struct axis){.label = "MB served", .high = 1600});
-        plot_metric(figure, "busiest node", 0, sweep, sides[side], MAX_SERVED, IN_MB);
-        plot_metric(figure, "least busy node", 2, sweep, sides[side], MIN_SERVED, IN_MB);
-        figure_series(figure, "paper", MARK_POINTS, 3);
+        chart_panel(chart, side ? "With Opass" : "Without Opass", nodes_axis,
+                    (struct axis){.label = "MB served", .high = 1600});
+        plot_metric(chart, "busiest node", 0, sweep, sides[side], MAX_SERVED, IN_MB);
+        plot_metric(chart, "least busy node", 2, sweep, sides[side], MIN_SERVED, IN_MB);
+        chart_series(chart, "paper", MARK_POINTS, 3);
         for (uint32_t nodes = 64; side == 0 && nodes <= 80; nodes += 16) {
-            figure_point(figure, nodes, lab_printed(lab, "most-served-%u", nodes)->low);
-            figure_point(figure, nodes, lab_printed(lab, "least-served-%u", nodes)->low);
+            chart_point(chart, nodes, lab_printed(lab, "most-served-%u", nodes)->low);
+            chart_point(chart, nodes, lab_printed(lab, "least-served-%u", nodes)->low);
         }
         if (side == 1)
-            figure_point(figure, 64, lab_printed(lab, "opass-served")->low);
+            chart_point(chart, 64, lab_printed(lab, "opass-served")->low);
     }
 }
 
@@ -213,13 +212,13 @@ static void paraview(struct lab *lab)
     const struct sweep *reading = lab_run(lab, "opass-paraview", NULL);
     const struct sweep *whole = lab_run(lab, "opass-paraview", "--compute " PARAVIEW_COMPUTE);
     static const char *const names[] = {"without Opass", "with Opass"};
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "paraview", "ParaView's calls to its reader (Opass, Figure 12)",
                    "64 nodes of Marmot. The lines span one standard deviation either way. The time "
                    "to parse was fitted to the mean with Opass.");
-    figure_panel(figure, NULL, (struct axis){.names = names, .name_count = COUNT_OF(names)},
-                 (struct axis){.label = "mean call (s)"});
-    figure_series(figure, "ours", MARK_BARS, 0);
+    chart_panel(chart, NULL, (struct axis){.names = names, .name_count = COUNT_OF(names)},
+                (struct axis){.label = "mean call (s)"});
+    chart_series(chart, "ours", MARK_BARS, 0);
     for (uint32_t side = 0; side < COUNT_OF(sides); side++) {
         struct calls calls = time_calls(reading, 0, sides[side]);
         lab_claim(lab, calls.mean, "paraview-%s-mean", sides[side]);
@@ -228,13 +227,13 @@ static void paraview(struct lab *lab)
             lab_claim(lab, calls.fastest, "paraview-rank-fastest");
         lab_claim(lab, scaled(measured(whole, 0, sides[side], MAKESPAN), PARAVIEW_STEPS),
                   "paraview-%s-time", sides[side]);
-        figure_estimate(figure, side, around(calls.mean.mean, calls.deviation.mean));
+        chart_estimate(chart, side, around(calls.mean.mean, calls.deviation.mean));
     }
-    figure_series(figure, "paper", MARK_BARS, 3);
+    chart_series(chart, "paper", MARK_BARS, 3);
     for (uint32_t side = 0; side < COUNT_OF(sides); side++)
-        figure_estimate(figure, side,
-                        around(lab_printed(lab, "paraview-%s-mean", sides[side])->low,
-                               lab_printed(lab, "paraview-%s-deviation", sides[side])->low));
+        chart_estimate(chart, side,
+                       around(lab_printed(lab, "paraview-%s-mean", sides[side])->low,
+                              lab_printed(lab, "paraview-%s-deviation", sides[side])->low));
 }
 
 static void run(struct lab *lab)

@@ -69,11 +69,11 @@ struct estimate compared(const struct result *top, const struct result *bottom, 
     return ratio_of(top->samples[metric], bottom->samples[metric], top->runs);
 }
 
-void plot_metric(struct figure *figure, const char *label, uint32_t colour,
-                 const struct sweep *sweep, const char *policy, enum metric metric, double factor)
+void plot_metric(struct chart *chart, const char *label, uint32_t colour, const struct sweep *sweep,
+                 const char *policy, enum metric metric, double factor)
 {
-    figure_series(figure, label, MARK_LINE, colour);
+    chart_series(chart, label, MARK_LINE, colour);
     for (uint32_t point = 0; point < sweep->point_count; point++)
-        figure_estimate(figure, value_at(sweep, point),
-                        scaled(measured(sweep, point, policy, metric), factor));
+        chart_estimate(chart, value_at(sweep, point),
+                       scaled(measured(sweep, point, policy, metric), factor));
 }

@@ -2,8 +2,8 @@
 #ifndef SIM_COMMANDS_REPRODUCE_READINGS_H
 #define SIM_COMMANDS_REPRODUCE_READINGS_H
 
-#include "commands/reproduce/figure.h"
 #include "experiment/sweep.h"
+#include "output/chart.h"
 
 #define PERCENT 100.0
 #define IN_MB 1e-6
@@ -43,7 +43,7 @@ struct estimate measured(const struct sweep *sweep, uint32_t point, const char *
 struct estimate compared(const struct result *top, const struct result *bottom, enum metric metric);
 
 /* Add a line to the last panel: the metric times a factor, against the first varied setting. */
-void plot_metric(struct figure *figure, const char *label, uint32_t colour,
-                 const struct sweep *sweep, const char *policy, enum metric metric, double factor);
+void plot_metric(struct chart *chart, const char *label, uint32_t colour, const struct sweep *sweep,
+                 const char *policy, enum metric metric, double factor);
 
 #endif

@@ -48,29 +48,29 @@ struct blast {
     const struct sweep *at[SYSTEM_COUNT][SIZE_COUNT];
 };
 
-static void blast_panel(struct figure *figure, const struct blast *blast, const char *title,
+static void blast_panel(struct chart *chart, const struct blast *blast, const char *title,
                         const char *label, struct estimate (*take)(const struct sweep *))
 {
-    figure_panel(figure, title, nodes_axis, (struct axis){.label = label, .high = NAN});
+    chart_panel(chart, title, nodes_axis, (struct axis){.label = label, .high = NAN});
     for (uint32_t system = 0; system < SYSTEM_COUNT; system++) {
-        figure_series(figure, system_labels[system], MARK_LINE, system);
+        chart_series(chart, system_labels[system], MARK_LINE, system);
         for (uint32_t size = 0; size < SIZE_COUNT; size++)
-            figure_estimate(figure, blast_nodes[size], take(blast->at[system][size]));
+            chart_estimate(chart, blast_nodes[size], take(blast->at[system][size]));
     }
 }
 
 static void plot_blast(struct lab *lab, const struct blast *blast)
 {
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "blast", "BLAST on three file systems (dissertation, Figures 3.5 and 3.6)",
                    "Marmot; 200 fragments of 225 MB. Points are the paper's times. The search time "
                    "was fitted to SLAM's point.");
-    blast_panel(figure, blast, "The job", "time (s)", job_time);
+    blast_panel(chart, blast, "The job", "time (s)", job_time);
     for (uint32_t system = 0; system < SYSTEM_COUNT; system++) {
-        figure_series(figure, NULL, MARK_POINTS, system);
-        figure_point(figure, 108, lab_printed(lab, "blast-%s-108", system_ids[system])->low);
+        chart_series(chart, NULL, MARK_POINTS, system);
+        chart_point(chart, 108, lab_printed(lab, "blast-%s-108", system_ids[system])->low);
     }
-    blast_panel(figure, blast, "Its reads", "bandwidth (MB/s)", bandwidth);
+    blast_panel(chart, blast, "Its reads", "bandwidth (MB/s)", bandwidth);
 }
 
 static struct estimate slam_over(const struct blast *blast, enum system other, enum size size,
@@ -127,16 +127,16 @@ static void blast_on_cass(struct lab *lab)
     lab_claim(lab, mean_local_share(even), "local-share");
     lab_range(lab, mean_local_share(even).mean, mean_local_share(uneven).mean,
               "search times from equal to exponential");
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "local", "Fragments read locally on 30 nodes (dissertation, Figure 3.11)",
                    "The paper does not say how search times vary.");
-    figure_panel(figure, NULL, (struct axis){.label = "fragments", .whole = true},
-                 (struct axis){.label = "read locally (%)", .low = 85, .high = 100});
-    plot_metric(figure, "equal search times", 0, even, "slam", LOCAL_SHARE, PERCENT);
-    plot_metric(figure, "exponential search times", 1, uneven, "slam", LOCAL_SHARE, PERCENT);
-    figure_series(figure, "the paper's limit", MARK_DASHES, 3);
+    chart_panel(chart, NULL, (struct axis){.label = "fragments", .whole = true},
+                (struct axis){.label = "read locally (%)", .low = 85, .high = 100});
+    plot_metric(chart, "equal search times", 0, even, "slam", LOCAL_SHARE, PERCENT);
+    plot_metric(chart, "exponential search times", 1, uneven, "slam", LOCAL_SHARE, PERCENT);
+    chart_series(chart, "the paper's limit", MARK_DASHES, 3);
     for (uint32_t point = 0; point < even->point_count; point++)
-        figure_point(figure, value_at(even, point), lab_printed(lab, "local-share")->low);
+        chart_point(chart, value_at(even, point), lab_printed(lab, "local-share")->low);
 }
 
 static void factor_two(struct lab *lab)
@@ -172,21 +172,21 @@ static void paraview_times(struct lab *lab)
     lab_claim(lab, compared(result_of(hdfs[3], 0, "rank"), result_of(hdfs[3], 0, "slam"), MAKESPAN),
               "paraview-gain-96");
 
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "paraview", "ParaView as the cluster grows (dissertation, Figure 3.12)",
                    "Marmot; ten steps of 96 data sets of 40 MB.");
-    figure_panel(figure, NULL, nodes_axis, (struct axis){.label = "time (s)", .high = NAN});
+    chart_panel(chart, NULL, nodes_axis, (struct axis){.label = "time (s)", .high = NAN});
     static const char *const labels[] = {"HDFS", "PVFS", "SLAM"};
     static const char *const schedulers[] = {"rank", "fifo", "slam"};
     for (uint32_t line = 0; line < COUNT_OF(labels); line++) {
-        figure_series(figure, labels[line], MARK_LINE, line);
+        chart_series(chart, labels[line], MARK_LINE, line);
         for (uint32_t i = 0; i < COUNT; i++)
-            figure_estimate(figure, nodes[i],
-                            session_time(line == PVFS ? pvfs[i] : hdfs[i], schedulers[line]));
+            chart_estimate(chart, nodes[i],
+                           session_time(line == PVFS ? pvfs[i] : hdfs[i], schedulers[line]));
     }
-    figure_series(figure, "SLAM in the paper", MARK_POINTS, SLAM);
+    chart_series(chart, "SLAM in the paper", MARK_POINTS, SLAM);
     for (uint32_t i = 0; i < COUNT; i++)
-        figure_point(figure, nodes[i], lab_printed(lab, "paraview-time-%u", nodes[i])->low);
+        chart_point(chart, nodes[i], lab_printed(lab, "paraview-time-%u", nodes[i])->low);
 }
 
 static struct calls claim_calls(struct lab *lab, const char *system, const struct sweep *sweep,
@@ -218,13 +218,13 @@ static void table_3_1(struct lab *lab)
                 {"hdfs", "HDFS", "rank", false, 3},
                 {"slam", "SLAM", "slam", false, 3}};
     const struct sweep *sweeps[2][COUNT_OF(clients)] = {0};
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "table", "ParaView's mean call (dissertation, Table 3.1)",
                    "Marmot; a data set of 60 MB for each client. PVFS and Lustre have 16 servers.");
     for (uint32_t row = 0; row < COUNT_OF(rows); row++) {
-        figure_panel(figure, rows[row].title, (struct axis){.label = "clients", .high = 160},
-                     (struct axis){.label = "mean call (s)", .high = 25});
-        figure_series(figure, "ours", MARK_LINE, 0);
+        chart_panel(chart, rows[row].title, (struct axis){.label = "clients", .high = 160},
+                    (struct axis){.label = "mean call (s)", .high = 25});
+        chart_series(chart, "ours", MARK_LINE, 0);
         for (uint32_t i = 0; i < rows[row].count; i++) {
             const struct sweep **sweep = &sweeps[rows[row].is_shared][i];
             char *flags = text_format("--blocks %u", clients[i]);
@@ -234,12 +234,12 @@ static void table_3_1(struct lab *lab)
             free(flags);
             struct estimate mean = time_calls(*sweep, 0, rows[row].policy).mean;
             lab_claim(lab, mean, "table-%s-%u", rows[row].id, clients[i]);
-            figure_estimate(figure, clients[i], mean);
+            chart_estimate(chart, clients[i], mean);
         }
-        figure_series(figure, "paper", MARK_POINTS, 3);
+        chart_series(chart, "paper", MARK_POINTS, 3);
         for (uint32_t i = 0; i < rows[row].count; i++)
-            figure_point(figure, clients[i],
-                         lab_printed(lab, "table-%s-%u", rows[row].id, clients[i])->low);
+            chart_point(chart, clients[i],
+                        lab_printed(lab, "table-%s-%u", rows[row].id, clients[i])->low);
     }
 }
 

@@ -89,20 +89,20 @@ static void run(struct lab *lab)
     lab_claim(lab, exactly(overall[AS_PRINTED]), "printed-random");
     lab_claim(lab, exactly(overall[AS_CORRECTED]), "corrected-random");
 
-    struct figure *figure =
+    struct chart *chart =
         lab_figure(lab, "ratio", "2Mark against its promise (Raicu et al., equation 11)",
                    "40 requests. The cost is over the exact optimum's times the promised ratio, so "
                    "above 1 the promise is broken.");
     for (uint32_t panel = 0; panel < 2; panel++) {
-        figure_panel(figure, panel ? "The worst of 60 random cases" : "Two objects in turn",
-                     (struct axis){.label = "cost of a load from storage, s"},
-                     (struct axis){.label = "cost over the most allowed", .high = NAN});
+        chart_panel(chart, panel ? "The worst of 60 random cases" : "Two objects in turn",
+                    (struct axis){.label = "cost of a load from storage, s"},
+                    (struct axis){.label = "cost over the most allowed", .high = NAN});
         for (uint32_t line = 0; line <= VERSION_COUNT; line++) {
             bool is_promise = line == VERSION_COUNT;
-            figure_series(figure, is_promise ? "the promise" : labels[line],
-                          is_promise ? MARK_DASHES : MARK_LINE, line);
+            chart_series(chart, is_promise ? "the promise" : labels[line],
+                         is_promise ? MARK_DASHES : MARK_LINE, line);
             for (uint32_t i = 0; i < COUNT; i++)
-                figure_point(figure, costs[i], is_promise ? 1 : worst[panel][i][line]);
+                chart_point(chart, costs[i], is_promise ? 1 : worst[panel][i][line]);
         }
     }
 }

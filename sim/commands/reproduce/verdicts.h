@@ -3,9 +3,10 @@
 #define SIM_COMMANDS_REPRODUCE_VERDICTS_H
 
 #include "commands/reproduce/lab.h"
+#include "output/table.h"
 
-void verdicts_write_json(FILE *out, const struct lab *lab);
-void verdicts_write_csv(FILE *out, const struct lab *lab);
+void verdicts_put_json(yajl_gen json, const struct lab *lab);
+void verdicts_put_rows(struct table *table, const struct lab *lab);
 
 /* In full, the page also has the plots, every reason, and the commands that were run. */
 void verdicts_describe(struct page *page, const struct lab *lab, bool in_full);

@@ -4,15 +4,15 @@
 #include "base/memory.h"
 #include "base/units.h"
 #include "commands/reproduce/verdicts.h"
+#include "output/plot.h"
 
-static void add_score(struct page *page, const char *name, struct score score)
+static void add_score(struct table *table, const char *name, struct score score)
 {
-    page_cell(page, "%s", name);
+    table_row(table);
+    put_text(table, "name", name);
     for (int ruling = 0; ruling < RULING_COUNT; ruling++)
-        page_cell(page, "%u", score.counts[ruling]);
-    page_cell(page, "%s", "");
-    if (!isnan(score.error))
-        page_more(page, "%.1f%%", 100 * score.error);
+        put_count(table, ruling_names[ruling], score.counts[ruling]);
+    put_shown(table, "median error", isnan(score.error) ? "" : "%.1f%%", 100 * score.error);
 }
 
 static void describe_score(struct page *page, const struct lab *lab)
@@ -30,16 +30,12 @@ static void describe_score(struct page *page, const struct lab *lab)
     page_mark_finding(page);
     if (lab->paper_count == 1)
         return;
-    page_table(page);
-    page_text_column(page, "name");
-    for (int ruling = 0; ruling < RULING_COUNT; ruling++)
-        page_number_column(page, ruling_names[ruling]);
-    page_number_column(page, "median error");
+    struct table table = table_on_page(page);
     for (size_t i = 0; i < lab->paper_count; i++) {
         struct chapter chapter = chapter_of(lab, lab->papers[i]);
-        add_score(page, chapter.paper->name, score_claims(chapter.claims, chapter.count));
+        add_score(&table, chapter.paper->name, score_claims(chapter.claims, chapter.count));
     }
-    add_score(page, "all", score);
+    add_score(&table, "all", score);
 }
 
 static void add_unit(struct page *page, const char *unit)
@@ -47,33 +43,25 @@ static void add_unit(struct page *page, const char *unit)
     page_more(page, "%s%s", *unit && strcmp(unit, "%") != 0 ? NO_BREAK : "", unit);
 }
 
-static void add_claim(struct page *page, const struct claim *claim)
-{
-    const struct printed *printed = claim->printed;
-    page_cell(page, "%s", printed->id);
-    page_cell(page, "%s", printed->paper);
-    add_unit(page, printed->unit);
-    page_cell(page, "%s", show_figure(claim->ours.mean).text);
-    add_unit(page, printed->unit);
-    struct shown low = show_figure(claim->ours.low), high = show_figure(claim->ours.high);
-    page_cell(page, "%s", "");
-    if (strcmp(low.text, high.text) != 0)
-        page_more(page, "%s..%s%s", low.text, high.text, claim->range_over ? "*" : "");
-    page_cell(page, "%+.0f%%", round(100 * claim_error(claim)) + 0.0);
-    page_cell(page, "%s", ruling_names[claim_ruling(claim)]);
-}
-
 static void tabulate(struct page *page, struct chapter chapter)
 {
-    page_table(page);
-    page_text_column(page, "claim");
-    page_number_column(page, "paper");
-    page_number_column(page, "ours");
-    page_number_column(page, "interval");
-    page_number_column(page, "error");
-    page_text_column(page, "verdict");
-    for (size_t i = 0; i < chapter.count; i++)
-        add_claim(page, &chapter.claims[i]);
+    struct table table = table_on_page(page);
+    for (const struct claim *claim = chapter.claims; claim < chapter.claims + chapter.count;
+         claim++) {
+        const struct printed *printed = claim->printed;
+        table_row(&table);
+        put_text(&table, "claim", printed->id);
+        put_shown(&table, "paper", "%s", printed->paper);
+        add_unit(page, printed->unit);
+        put_figure(&table, "ours", claim->ours.mean);
+        add_unit(page, printed->unit);
+        struct shown low = show_figure(claim->ours.low), high = show_figure(claim->ours.high);
+        put_shown(&table, "interval", "%s", "");
+        if (strcmp(low.text, high.text) != 0)
+            page_more(page, "%s..%s%s", low.text, high.text, claim->range_over ? "*" : "");
+        put_shown(&table, "error", "%+.0f%%", round(100 * claim_error(claim)) + 0.0);
+        put_text(&table, "verdict", ruling_names[claim_ruling(claim)]);
+    }
 }
 
 static void give_reasons(struct page *page, struct chapter chapter, bool in_full)
@@ -125,8 +113,8 @@ static void describe_paper(struct page *page, const struct lab *lab, struct chap
     page_paragraph(page, "%s. %s", chapter.paper->citation, chapter.paper->method);
     tabulate(page, chapter);
     for (size_t i = 0; in_full && i < lab->figure_count; i++)
-        if (lab->figures[i]->paper == chapter.paper->name)
-            chart_show(&lab->figures[i]->chart, (struct easel){.page = page});
+        if (lab->figures[i].paper == chapter.paper->name)
+            plot_on_page(&lab->figures[i].chart, page);
     give_reasons(page, chapter, in_full);
     list_untested(page, chapter.paper);
     if (in_full)

@@ -1,0 +1,391 @@
+#include "output/plot_script.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/words.h"
+#include "output/text.h"
+
+/* In pixels. A character of the usual fonts is about this wide at size 12. */
+enum { PANEL_HEIGHT = 410, MARGIN = 14, CHARACTER = 7, LONGEST_NAME = 24, MOST_BOXES = 150 };
+
+/* Okabe and Ito, "Color universal design", 2008, with grey for the yellow that fades on white.
+ * Points differ in shape too, for print without colour. */
+static const struct {
+    const char *colour;
+    int point_type;
+} palette[] = {{"#0072b2", 7},  {"#d55e00", 5},  {"#009e73", 9}, {"#cc79a7", 13},
+               {"#e69f00", 11}, {"#56b4e9", 15}, {"#222222", 6}, {"#8c8c8c", 4}};
+
+/* The scales make a font size, a line width and a point the same in each format. A PNG has two
+ * pixels to each of ours, to stay sharp in print and on dense screens. */
+void script_set_terminal(const struct script *script, double width, double height)
+{
+    FILE *out = script->out;
+    fputs("set encoding utf8\nset terminal ", out);
+    if (script->format == PLOT_TEXT) {
+        fprintf(out, "dumb size %.0f,%.0f nofeed noenhanced\n", width, height);
+        return;
+    }
+    if (script->format == PLOT_SVG)
+        fprintf(out, "svg size %.0f,%.0f", width, height);
+    else if (script->format == PLOT_PNG)
+        fprintf(out, "pngcairo size %.0f,%.0f fontscale 1.5 linewidth 2 pointscale 2.6", 2 * width,
+                2 * height);
+    else
+        fprintf(out, "pdfcairo size %.4fin,%.4fin fontscale 0.5625 linewidth 1.5 pointscale 1",
+                width / 96, height / 96);
+    fputs(" noenhanced rounded background 'white' font 'sans-serif,12'\n", out);
+}
+
+/* A string constant that gnuplot reads back byte for byte, and never runs. */
+static void put_string(FILE *out, const char *text)
+{
+    putc('"', out);
+    bool is_escaped = false;
+    for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
+        /* A bare digit would join the escape before it. */
+        is_escaped = *at < ' ' || strchr("\"\\`@'", *at) || (is_escaped && isdigit(*at));
+        if (*at == '\n')
+            fputs("\\n", out);
+        else
+            fprintf(out, is_escaped ? "\\%03o" : "%c", *at);
+    }
+    putc('"', out);
+}
+
+/* gnuplot passes "&#x" and "]]>" into an SVG as markup, and reads "\U+" as an escape: a space of no
+ * width breaks each of them up. It takes a tic's label for a format. */
+static void put_label(const struct script *script, const char *text, bool is_tic)
+{
+    char *label = NEW(char, 4 * strlen(text) + 1), *to = label;
+    for (; *text; text++) {
+        *to++ = *text;
+        if (is_tic && *text == '%')
+            *to++ = '%';
+        if (script->format != PLOT_TEXT &&
+            (!strncmp(text, "&#x", 3) || !strncmp(text, "]]>", 3) || !strncmp(text, "\\U+", 3)))
+            to = stpcpy(to, "\u200b");
+    }
+    put_string(script->out, label);
+    free(label);
+}
+
+static void set_label(const struct script *script, const char *what, const char *text, int width)
+{
+    int line_count;
+    char *lines = wrap_text(text ? text : "", width, &line_count);
+    fprintf(script->out, "set %s ", what);
+    put_label(script, lines, false);
+    free(lines);
+}
+
+struct extent {
+    double low, high;
+};
+
+static struct extent extent_of(const struct panel *panel, bool of_y)
+{
+    struct extent extent = {NAN, NAN};
+    for (size_t s = 0; s < panel->series_count; s++) {
+        for (size_t i = 0; i < panel->series[s].count; i++) {
+            double value = of_y ? panel->series[s].points[i].y : panel->series[s].points[i].x;
+            extent = (struct extent){fmin(extent.low, value), fmax(extent.high, value)};
+        }
+    }
+    return extent;
+}
+
+static size_t count_marked(const struct panel *panel, enum mark mark, size_t before)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < before; i++)
+        count += panel->series[i].mark == mark;
+    return count;
+}
+
+/* A long name keeps its two ends, which tell one host from the next. */
+static char *shortened(const char *name)
+{
+    size_t length = strlen(name), head = LONGEST_NAME / 2;
+    if (length <= LONGEST_NAME)
+        return text_copy(name);
+    const char *tail = name + length - head + 1;
+    while ((name[head] & 0xc0) == 0x80)
+        head--;
+    while ((*tail & 0xc0) == 0x80)
+        tail++;
+    return text_format("%.*s…%s", (int)head, name, tail);
+}
+
+/* Names that would run together are slanted, and then only every so many is shown. */
+static void set_names(const struct script *script, char letter, const struct axis *axis, int width)
+{
+    size_t longest = 0, count = axis->name_count;
+    for (size_t i = 0; i < count; i++)
+        longest = (size_t)fmax((double)longest, fmin((double)strlen(axis->names[i]), LONGEST_NAME));
+    size_t room = (size_t)width - 10, each = letter == 'x' ? longest + 1 : 0;
+    bool slants = script->format != PLOT_TEXT && each * count > room;
+    size_t stride = 1 + (slants ? count * 3 / 2 : each * count) / (room + 1);
+    fprintf(script->out, "set %ctics %s(", letter, slants ? "rotate by 60 right " : "");
+    for (size_t i = 0; i < count; i += stride) {
+        char *name = shortened(axis->names[i]);
+        fputs(i ? ", " : "", script->out);
+        put_label(script, name, true);
+        fprintf(script->out, " %zu", i);
+        free(name);
+    }
+    fputs(")\n", script->out);
+}
+
+/* NAN leaves an end to gnuplot, which then rounds it out to a tic. */
+static struct extent range_of(const struct panel *panel, bool of_y, struct extent data)
+{
+    const struct axis *axis = of_y ? &panel->y : &panel->x;
+    bool has_bars = count_marked(panel, MARK_BARS, panel->series_count) > 0;
+    if (axis->high - axis->low > 1e-100 && axis->high < 1e100)
+        return (struct extent){axis->low, axis->high};
+    if (isnan(data.low))
+        return (struct extent){axis->logarithmic, 10};
+    if (axis->name_count)
+        return (struct extent){-0.6, (double)axis->name_count - 0.4};
+    if (axis->logarithmic)
+        return (struct extent){data.low / 1.2, data.high * 1.2};
+    if (isnan(axis->high) || (of_y && has_bars && data.low >= 0))
+        return (struct extent){axis->low, data.high > axis->low ? NAN : axis->low + 1};
+    if (of_y)
+        return (struct extent){NAN, NAN};
+    double margin = data.high > data.low ? 0.03 * (data.high - data.low) : fabs(data.low) / 2 + 1;
+    return (struct extent){data.low - margin, data.high + margin};
+}
+
+static void set_axis(const struct script *script, const struct panel *panel, char letter, int width)
+{
+    FILE *out = script->out;
+    const struct axis *axis = letter == 'y' ? &panel->y : &panel->x;
+    struct extent data = extent_of(panel, letter == 'y');
+    struct extent range = range_of(panel, letter == 'y', data);
+    if (letter == 'x' || script->format != PLOT_TEXT) {
+        set_label(script, letter == 'x' ? "xlabel" : "ylabel", axis->label, width);
+        fputc('\n', out);
+    }
+    fprintf(out, "unset logscale %c\nset %crange [", letter, letter);
+    fprintf(out, isnan(range.low) ? "*:" : "%.10g:", range.low);
+    fprintf(out, isnan(range.high) ? "*]\n" : "%.10g]\n", range.high);
+    if (axis->logarithmic)
+        fprintf(out, "set logscale %c\n", letter);
+    fprintf(out, "set %ctics autofreq%s\n", letter, letter == 'x' ? " norotate center" : "");
+    double span = fmax(range.high, data.high) - fmin(range.low, data.low);
+    if (axis->name_count) {
+        set_names(script, letter, axis, width);
+    } else if (axis->logarithmic && letter == 'x' && panel->series_count > 0 &&
+               panel->series->count > 0 && panel->series->count <= 8) {
+        for (size_t i = 0; i < panel->series->count; i++)
+            fprintf(out, "%s%g", i ? ", " : "set xtics (", panel->series->points[i].x);
+        fputs(")\n", out);
+    } else if (axis->whole && !axis->logarithmic && span <= 6) {
+        fprintf(out, "set %ctics 1\n", letter);
+    }
+}
+
+static bool has_intervals(const struct series *series)
+{
+    for (size_t i = 0; i < series->count; i++)
+        if (series->points[i].low < series->points[i].high)
+            return true;
+    return false;
+}
+
+/* Bars stand at whole numbers. */
+static double bar_width(const struct panel *panel)
+{
+    return 0.8 / (double)count_marked(panel, MARK_BARS, panel->series_count);
+}
+
+static double bar_shift(const struct panel *panel, size_t index)
+{
+    return round(1e3 * ((double)count_marked(panel, MARK_BARS, index) + 0.5) * bar_width(panel) -
+                 400) /
+           1e3;
+}
+
+static void plot_bars(const struct script *script, const struct panel *panel, size_t index,
+                      size_t number)
+{
+    uint32_t style = panel->series[index].colour % COUNT_OF(palette) + 1;
+    fprintf(script->out, "(x(%zu) %+g):'y'", number, bar_shift(panel, index));
+    if (script->format == PLOT_TEXT)
+        fprintf(script->out, " with impulses lt %u", style);
+    else if (panel->series[index].count <= MOST_BOXES)
+        fprintf(script->out, ":(%g) with boxes ls %u", bar_width(panel), style);
+    else
+        fprintf(script->out, " with %s ls %u", bar_width(panel) < 0.5 ? "lines" : "filledcurves x1",
+                style);
+}
+
+static void plot_series(const struct script *script, const struct panel *panel, size_t index,
+                        size_t number)
+{
+    static const char *const styles[] = {"lines", "lines", "steps", "points"};
+    const struct series *series = &panel->series[index];
+    FILE *out = script->out;
+    bool is_text = script->format == PLOT_TEXT;
+    uint32_t style = series->colour % COUNT_OF(palette) + 1;
+    double reach = 0.52 * (series->points->high - series->points->low); /* cells leave no seam */
+    fputs("data using ", out);
+    if (series->mark == MARK_BARS)
+        plot_bars(script, panel, index, number);
+    else if (series->mark == MARK_CELLS && is_text)
+        fprintf(out, "(x(%zu)):'y':(character(column('shade'))) with labels", number);
+    else if (series->mark == MARK_CELLS)
+        fprintf(out, "(x(%zu)):'y':(%g):(%g):'shade' with boxxyerror fc palette", number, reach,
+                reach);
+    else if (series->mark == MARK_POINTS && !is_text && has_intervals(series))
+        fprintf(out, "(x(%zu)):'y':'low':'high' with yerrorbars ls %u lw 1", number, style);
+    else
+        fprintf(out, "(x(%zu)):'y' with %s %s %u%s%s", number, styles[series->mark],
+                is_text ? "lt" : "ls", style, series->mark == MARK_DASHES ? " dt (6,6)" : "",
+                series->mark == MARK_POINTS && series->count > MOST_BOXES ? " ps 0.3" : "");
+    fputs(series->label ? " title " : " notitle", out);
+    if (series->label)
+        put_label(script, series->label, false);
+    if (series->mark == MARK_BARS && !is_text && has_intervals(series))
+        fprintf(out,
+                ", \\\n     data using (x(%zu) %+g):'y':'low':'high' with yerrorbars lc 'black' "
+                "pt -1 notitle",
+                number, bar_shift(panel, index));
+}
+
+static double darkest(const struct chart *chart)
+{
+    double most = 0;
+    for (size_t p = 0; p < chart->panel_count; p++)
+        for (size_t s = 0; s < chart->panels[p].series_count; s++)
+            for (size_t i = 0; i < chart->panels[p].series[s].count; i++)
+                most = fmax(most, chart->panels[p].series[s].points[i].shade);
+    return most;
+}
+
+/* A terminal cannot turn text, so there the label of the y axis joins the title. */
+static void plot_panel(const struct script *script, const struct panel *panel, size_t *number,
+                       int width)
+{
+    FILE *out = script->out;
+    char *title = text_copy(panel->title ? panel->title : "");
+    if (script->format == PLOT_TEXT && panel->y.label)
+        text_extend(&title, "%s%s", *title ? ": " : "", panel->y.label);
+    set_label(script, "title", title, script->format == PLOT_TEXT ? width - 8 : width * 3 / 4);
+    fputs(" font 'sans-serif Bold,13'\n", out);
+    free(title);
+    set_axis(script, panel, 'x', width);
+    set_axis(script, panel, 'y', width);
+    size_t drawn = 0;
+    for (size_t i = 0; i < panel->series_count; i++) {
+        ++*number;
+        if (panel->series[i].count == 0)
+            continue;
+        fputs(drawn++ ? ", \\\n     " : "plot ", out);
+        plot_series(script, panel, i, *number);
+    }
+    fputs(drawn ? "\n" : "plot NaN notitle\n", out);
+}
+
+static void set_data(const struct script *script)
+{
+    FILE *out = script->out;
+    if (*script->csv != '/')
+        fputs("folder(path) = path eq '' ? './' : path[strlen(path):] eq '/' ? path : "
+              "folder(path[:strlen(path) - 1])\n",
+              out);
+    fputs(*script->csv == '/' ? "data = " : "data = folder(ARG0).", out);
+    put_string(out, script->csv);
+    fputs("\nset datafile separator comma\nset datafile commentschars ''\n"
+          "# The x of the rows of one series, and of no others.\n"
+          "x(series) = column('series_number') == series ? column('position') : NaN\n\n",
+          out);
+}
+
+static void set_style(const struct script *script, double most_shade)
+{
+    FILE *out = script->out;
+    fputs("set border 3\nset tics nomirror out scale 0.5\nset key below horizontal Left reverse "
+          "samplen 2 width 1\n",
+          out);
+    if (script->format == PLOT_TEXT) {
+        fprintf(out,
+                "set tics scale 0\ncharacter(shade) = (n = ceil(5 * shade / %g), "
+                "'.:+*#'[n:n])\n",
+                most_shade);
+        return;
+    }
+    fputs("set grid ytics lt 1 lc rgb '#e4e4e4'\nset style fill solid noborder\n"
+          "set pointintervalbox 0\n",
+          out);
+    for (size_t i = 0; i < COUNT_OF(palette); i++)
+        fprintf(out, "set style line %zu lc rgb '%s' lw 2 pt %d ps 0.7\n", i + 1, palette[i].colour,
+                palette[i].point_type);
+    if (most_shade > 0)
+        fprintf(
+            out,
+            "set palette defined (0 'white', 0.01 '#d6e8f5', 1 '#08306b')\nset cbrange [0:%g]\n",
+            most_shade);
+}
+
+/* Each panel is a plot of its own, after the last. */
+static void write_for_terminal(const struct script *script, const struct chart *chart)
+{
+    enum { ROWS = 22 };
+    size_t number = 0;
+    script_set_terminal(script, script->cells, ROWS);
+    set_data(script);
+    set_style(script, darkest(chart));
+    for (size_t i = 0; i < chart->panel_count; i++)
+        plot_panel(script, &chart->panels[i], &number, (int)script->cells);
+}
+
+static void write_picture(const struct script *script, const struct chart *chart, const char *foot)
+{
+    FILE *out = script->out;
+    size_t count = chart->panel_count, columns = count == 4 ? 2 : count > 3 ? 3 : count;
+    size_t rows = (count + columns - 1) / columns, number = 0;
+    double width = columns == 1 ? 720 : columns == 2 ? 1020 : 1260;
+    int characters = (int)(width - 2 * MARGIN) / CHARACTER, title_lines, foot_lines;
+    free(wrap_text(chart->title ? chart->title : "", characters * 2 / 3, &title_lines));
+    free(wrap_text(foot, characters, &foot_lines));
+    double top = MARGIN + 24.0 * title_lines, bottom = MARGIN + 16.5 * foot_lines;
+    double height = top + (double)rows * PANEL_HEIGHT + bottom;
+    script_set_terminal(script, width, height);
+    set_data(script);
+    set_style(script, darkest(chart));
+
+    fputs("\nset multiplot\n", out);
+    set_label(script, "label", chart->title, characters * 2 / 3);
+    fprintf(out, " at screen %.3f,%.3f font 'sans-serif Bold,16'\n", MARGIN / width,
+            1 - (MARGIN + 10) / height);
+    set_label(script, "label", foot, characters);
+    fprintf(out, " at screen %.3f,%.3f font ',11' tc rgb '#5f5f5f'\nset size %.3f,%.3f\n",
+            MARGIN / width, (bottom - 8) / height, (width / (double)columns - MARGIN) / width,
+            (PANEL_HEIGHT - MARGIN) / height);
+    for (size_t i = 0; i < count; i++) {
+        size_t rows_below = rows - 1 - i / columns;
+        fprintf(out, "\nset origin %.3f,%.3f\n",
+                (double)(i % columns) / (double)columns + MARGIN / width / 2,
+                (bottom + MARGIN + (double)rows_below * PANEL_HEIGHT) / height);
+        plot_panel(script, &chart->panels[i], &number, characters / (int)columns);
+        fputs(i == 0 ? "unset label\n" : "", out);
+    }
+    fputs("unset multiplot\n", out);
+}
+
+void script_write(const struct script *script, const struct chart *chart)
+{
+    char *foot = text_copy(chart->caption ? chart->caption : "");
+    if (script->stands_alone && chart->assumptions)
+        text_extend(&foot, "%s%s", *foot ? " " : "", chart->assumptions);
+    if (script->format == PLOT_TEXT)
+        write_for_terminal(script, chart);
+    else
+        write_picture(script, chart, foot);
+    free(foot);
+}
