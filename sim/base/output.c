@@ -1,11 +1,14 @@
 #include "base/output.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/memory.h"
@@ -16,8 +19,9 @@ enum { MOST_LINKS = 40 };
 struct output {
     struct output *next;
     FILE *file;
-    char *path;               /* as the user wrote it */
-    char *target, *temporary; /* NULL when the path is written directly */
+    char *path;      /* as the user wrote it */
+    char *target;    /* NULL when the path is written directly */
+    char *temporary; /* NULL also while the file has no name */
 };
 
 static const int fatal_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGPIPE, SIGTERM, SIGXCPU, SIGXFSZ};
@@ -148,14 +152,19 @@ static bool is_standard_output(const char *path)
             named.st_dev == standard.st_dev && named.st_ino == standard.st_ino);
 }
 
-/* The name does not grow with the target's, which may be as long as a name can be. */
-static int create_temporary(struct output *output, mode_t mode)
+/* Give the open file a name, or with a negative descriptor create one. The name does not grow with
+ * the target's, which may be as long as a name can be. */
+static int name_temporary(struct output *output, int unnamed, mode_t mode)
 {
+    char link[32];
+    snprintf(link, sizeof link, "/proc/self/fd/%d", unnamed);
     for (unsigned attempt = 0;; attempt++) {
         char *name = text_format("%.*s.berth-%ld-%u", directory_length(output->target),
                                  output->target, (long)getpid(), attempt);
         sigset_t before = hold_signals();
-        int descriptor = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+        int descriptor = unnamed < 0 ? open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode)
+                         : linkat(AT_FDCWD, link, AT_FDCWD, name, AT_SYMLINK_FOLLOW) == 0 ? unnamed
+                                                                                          : -1;
         int error = errno;
         if (descriptor >= 0)
             output->temporary = name;
@@ -166,6 +175,47 @@ static int create_temporary(struct output *output, mode_t mode)
         if (error != EEXIST)
             cannot_write(output->path, error);
     }
+}
+
+/* A writer locks its file. Locks may not reach other hosts, so the file must be old as well. */
+static void remove_abandoned(const char *directory)
+{
+    enum { LEAST_AGE = 24 * 3600 };
+    DIR *listing = opendir(directory);
+    for (const struct dirent *entry; listing && (entry = readdir(listing));) {
+        int length = 0;
+        struct stat status;
+        if (sscanf(entry->d_name, ".berth-%*[0-9]-%*[0-9]%n", &length) != 0 || !length ||
+            entry->d_name[length])
+            continue;
+        int file =
+            openat(dirfd(listing), entry->d_name, O_WRONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+        if (file < 0)
+            continue;
+        if (fstat(file, &status) == 0 && S_ISREG(status.st_mode) && status.st_uid == geteuid() &&
+            time(NULL) - status.st_mtime > LEAST_AGE && flock(file, LOCK_EX | LOCK_NB) == 0)
+            unlinkat(dirfd(listing), entry->d_name, 0);
+        close(file);
+    }
+    if (listing)
+        closedir(listing);
+}
+
+/* A file without a name goes with its process, even after kill -9. NFS and some others have none.
+ */
+static int create_temporary(struct output *output, mode_t mode)
+{
+    char *directory = text_format("%.*s.", directory_length(output->target), output->target);
+    int descriptor = access("/proc/self/fd", X_OK) == 0
+                         ? open(directory, O_TMPFILE | O_WRONLY | O_CLOEXEC, mode)
+                         : -1;
+    if (descriptor < 0) {
+        remove_abandoned(directory);
+        descriptor = name_temporary(output, -1, mode);
+        flock(descriptor, LOCK_EX | LOCK_NB);
+    }
+    free(directory);
+    return descriptor;
 }
 
 static int open_replacement(struct output *output, const struct stat *old)
@@ -216,7 +266,8 @@ void output_check(const char *path)
         return;
     struct output *output = enlist(path);
     close(open_replacement(output, &old));
-    unlink(output->temporary);
+    if (output->temporary)
+        unlink(output->temporary);
     forget(output);
 }
 
@@ -251,6 +302,8 @@ void output_close(FILE *out)
         return;
     }
     flush(out, output->path);
+    if (output->target && !output->temporary)
+        name_temporary(output, fileno(out), 0);
     if (fclose(out) != 0 || (output->temporary && rename(output->temporary, output->target) != 0))
         cannot_write(output->path, errno);
     forget(output);

@@ -15,6 +15,8 @@ const char *parse_size(const char *text, double *bytes);
 /* 117MB/s, 10Gb/s, 10Gbps, or "unlimited" for INFINITY. */
 const char *parse_rate(const char *text, double *bytes_per_second);
 
+#define MOST_SECONDS 1e12
+
 /* 10ms, 3s, 2min; a bare number is seconds. */
 const char *parse_time(const char *text, double *seconds);
 

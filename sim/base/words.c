@@ -22,6 +22,14 @@ void text_extend(char **text, const char *format, ...)
     free(more);
 }
 
+char *text_lower(const char *text)
+{
+    char *lower = text_copy(text);
+    for (char *at = lower; *at; at++)
+        *at = (char)tolower((unsigned char)*at);
+    return lower;
+}
+
 char *join_words(const char *const *words, size_t count, const char *conjunction)
 {
     char *text = text_copy(count ? words[0] : "");

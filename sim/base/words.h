@@ -7,6 +7,9 @@
 /* "a, b or c", for a conjunction of "or". The caller frees it. */
 char *join_words(const char *const *words, size_t count, const char *conjunction);
 
+/* A copy in lower case. The caller frees it. */
+char *text_lower(const char *text);
+
 /* Append to a text that is NULL or was allocated. */
 __attribute__((format(printf, 2, 3))) void text_extend(char **text, const char *format, ...);
 

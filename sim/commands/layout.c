@@ -7,6 +7,7 @@
 #include "commands/index/subset.h"
 #include "commands/subset.h"
 #include "input/layout/layout.h"
+#include "input/layout/lookup.h"
 #include "input/trace/swim.h"
 #include "input/trace/tasks_csv.h"
 #include "model/select.h"
@@ -58,9 +59,15 @@ bool *layout_match_paths(const struct catalog *catalog, const struct texts *patt
     bool *keep = NEW(bool, files->count);
     for (uint32_t i = 0; i < patterns->count; i++) {
         bool found = false;
-        for (uint32_t file = 0; file < files->count; file++)
-            if (path_matches(patterns->items[i], names_get(files, file)))
-                found = keep[file] = true;
+        struct texts plain = {0};
+        if (!lookup_patterns(patterns->items[i], &plain))
+            fail_usage("--path \"%.300s\" has too many choices in braces; use * or [0-9]",
+                       patterns->items[i]);
+        for (uint32_t at = 0; at < plain.count; at++)
+            for (uint32_t file = 0; file < files->count; file++)
+                if (path_matches(plain.items[at], names_get(files, file)))
+                    found = keep[file] = true;
+        texts_free(&plain);
         if (!found)
             fail("%s: no file matches --path \"%.300s\"; its files have names such as %.300s", path,
                  patterns->items[i], names_get(files, 0));

@@ -1,5 +1,6 @@
 #include "model/aliases.h"
 
+#include <arpa/inet.h>
 #include <string.h>
 
 #include <berth/detail/host.h>
@@ -18,6 +19,38 @@ struct address {
     uint32_t port; /* 0 for none */
 };
 
+/* An IPv6 address has many spellings. Java's has all eight groups, and a port as a ninth. */
+static void respell_ipv6(struct address *address)
+{
+    char *text = text_format("%.*s", (int)strcspn(address->host, "%"), address->host);
+    char *colon = strrchr(address->host, ':'), spelt[INET6_ADDRSTRLEN];
+    struct in6_addr bits;
+    bool is_valid = inet_pton(AF_INET6, text, &bits) == 1;
+    bool has_port = !is_valid || colon > address->host + strlen(text);
+    if (!is_valid && strrchr(text, ':')) {
+        *strrchr(text, ':') = '\0';
+        is_valid = inet_pton(AF_INET6, text, &bits) == 1;
+    }
+    free(text);
+    if (!is_valid)
+        return;
+    if (has_port)
+        address->port = (uint32_t)strtoul(colon + 1, NULL, 10);
+    if (IN6_IS_ADDR_V4MAPPED(&bits))
+        inet_ntop(AF_INET, &bits.s6_addr[12], spelt, sizeof spelt);
+    else
+        inet_ntop(AF_INET6, &bits, spelt, sizeof spelt);
+    free(address->host);
+    address->host = text_copy(spelt);
+    address->length = address->short_length = strlen(spelt);
+}
+
+bool is_address(const char *name)
+{
+    berthi_host host = berthi_host_parse(name);
+    return memchr(host.text, ':', host.length) || strspn(host.text, "0123456789.") >= host.length;
+}
+
 /* Without a port of its own, the name has that of node_name. */
 static struct address parse_address(const char *name, const char *node_name)
 {
@@ -25,8 +58,12 @@ static struct address parse_address(const char *name, const char *node_name)
     char *host = NEW(char, parsed.length + 1);
     for (size_t i = 0; i < parsed.length; i++)
         host[i] = berthi_host_letter(parsed.text[i]);
-    return (struct address){host, parsed.length, parsed.short_length,
-                            parsed.port ? parsed.port : berthi_host_parse(node_name).port};
+    struct address address = {host, parsed.length, parsed.short_length, parsed.port};
+    if (strchr(host, ':'))
+        respell_ipv6(&address);
+    if (!address.port)
+        address.port = berthi_host_parse(node_name).port;
+    return address;
 }
 
 void alias_index_add(struct alias_index *index, const struct catalog *catalog, uint32_t node,

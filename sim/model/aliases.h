@@ -15,6 +15,9 @@ struct alias_index {
     size_t last_capacity, entry_capacity;
 };
 
+/* Whether the name, which may have a port, is an IP address. */
+bool is_address(const char *name);
+
 /* Index the names and aliases of all the catalog's nodes. */
 void alias_index_build(struct alias_index *index, const struct catalog *catalog);
 

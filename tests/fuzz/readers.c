@@ -204,7 +204,7 @@ void fuzz_requests(struct sample sample)
 {
     struct requests requests = {0};
     struct error error = {0};
-    if (accepted(read_requests(sample_path(sample), &requests, &error), &error)) {
+    if (accepted(read_requests(sample_path(sample), NULL, &requests, &error), &error)) {
         CHECK(requests.count > 0);
         for (uint32_t i = 0; i < requests.count; i++)
             CHECK(requests.object[i] < requests.object_count &&

@@ -23,8 +23,8 @@ TEST(ordinary_tables_read_like_a_clean_one)
     for (size_t i = 0; i < COUNT_OF(tables); i++)
         assert_gives(read_text(tables[i]), CLEAN, NULL);
     assert_gives(read_text(CLEAN "b1,64000000,n1\n"), CLEAN, ":4: a replica is listed again");
-    assert_gives(read_text(CLEAN "Total,128000000,\n"), CLEAN, ":4: the row is the sum");
-    assert_gives(read_text(CLEAN "Total,5,\n"), CLEAN "Total,5,\n", NULL);
+    assert_gives(read_text(CLEAN "Total,128000000,\n"), CLEAN, ":4: the row is a total");
+    assert_gives(read_text(CLEAN "Total,5,\n"), CLEAN, ":4: the row is a total");
 }
 
 TEST(rows_come_in_any_order_and_may_lack_a_block_or_a_node)
@@ -69,7 +69,7 @@ TEST(what_is_unclear_is_refused_with_its_line)
         {HEADER "a\"b,1,n\n", ":2: a quote stands inside a field"},
         {HEADER, "no rows"},
         {"block,bytes,node,cluster_nodes\n,,,0\n", "no row names a block"},
-        {"block,size,node\na,1,n\n", ":1: the header has no column 'bytes'"},
+        {"block,colour,node\na,1,n\n", ":1: the header has no column 'bytes'"},
         {"block,bytes,node,Node\na,1,n,m\n", "two columns are called 'node'"},
         {"worker,node,block,source,bytes\n0,n,a,n,1\n", "this is a plan"},
     };
@@ -125,7 +125,7 @@ TEST(a_plan_that_contradicts_itself_is_refused)
         {"worker,node,source,bytes,rack,source_rack\nw,a,a,1,r,s\n", ":2: node a is in two racks"},
         {"worker,node,source,bytes\nw,a,,1\n", ":2: 'source' is empty"},
         {"worker,node,source,bytes,compute\nw,a,a,1,1e999\n", "too large"},
-        {"worker,node,source,bytes,compute\nw,a,a,1,nan\n", "not a number"},
+        {"worker,node,source,bytes,compute\nw,a,a,1,nan\n", "not a time"},
         {CLEAN, ":1: the header has no column 'worker'"},
         {"w,a,a,1\n", "there is no header"},
     };

@@ -71,7 +71,7 @@ TEST(a_real_rack_replaces_only_the_default_one)
 TEST(a_bad_topology_is_named)
 {
     assert_refused(read_texts(LAYOUT, "hello\n"), "this is no topology");
-    assert_refused(read_texts(LAYOUT, "host,rack\na,/r\n"), "no column 'node'");
+    assert_refused(read_texts(LAYOUT, "colour,rack\na,/r\n"), "no column 'node'");
     assert_says(
         read_texts(LAYOUT, "Live datanodes (2):\nName: 10.0.0.1:9866\nLast contact: x\n")->warnings,
         "cut short after 1 node");

@@ -179,7 +179,7 @@ TEST(unmatched_and_dead_hosts_are_told)
                  "4 of 5 worker hosts matched no node (p1, p2, p3, ...)");
     assert_says(result->warnings, "--topology");
     assert_gives(workers("node,slots\na,2\nTotal,2\n"), "10.0.0.1:9866 x2;",
-                 ":3: the row is the sum");
+                 ":3: the row is a total");
     assert_gives(workers("a\ngone\n"), "10.0.0.1:9866;", "1 dead node are left out (gone)");
     assert_refused(workers("gone\n"), "every worker is on a dead node (gone)");
 }
@@ -191,7 +191,7 @@ TEST(bad_workers_are_named)
     assert_refused(workers("a\nb slots=two\n"), ":2: 'two' is no number of slots");
     assert_refused(workers("a slots=65535\na\n"), "more than 65535 slots");
     assert_refused(workers("a 4\n"), "HOST slots=N");
-    assert_refused(workers("host,slots\na,4\n"), "the header node,slots");
+    assert_refused(workers("name,slots\na,4\n"), "the header node,slots");
     assert_refused(workers("n[1-4]\n"), "range of hosts");
     assert_refused(workers("node,speed\na,0\n"), ":2: a has speed 0");
     assert_refused(workers("node,speed\na,1\n10.0.0.1,2\n"), ":3: 10.0.0.1 has two speeds");

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 from readers import LAYOUT
 from support import BERTH, Case, main
@@ -102,19 +103,30 @@ class Endings(Case):
         os.close(reading)
         self.each(PRINTING, -signal.SIGPIPE, stdout=writing)
 
-    def test_ctrl_c_while_writing(self):
-        child = self.start(
-            "generate --blocks 1000000 -o out",
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        )
-        while child.poll() is None and not self.is_writing():
-            time.sleep(0.001)
-        child.send_signal(signal.SIGINT)
-        self.ends(child, -signal.SIGINT)
+    def test_ctrl_c_or_kill_while_writing(self):
+        for number in [signal.SIGINT] + [signal.SIGKILL] * self.has_unnamed_files():
+            child = self.start(
+                "generate --blocks 1000000 -o out",
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
+            while child.poll() is None and not self.is_writing(child):
+                time.sleep(0.001)
+            child.send_signal(number)
+            self.ends(child, -number)
 
-    def is_writing(self):
+    def has_unnamed_files(self):
         try:
-            return any(path.stat().st_size for path in self.dir.glob(".berth-*"))
+            os.close(os.open(self.dir, os.O_TMPFILE | os.O_WRONLY))
+        except OSError:
+            return False
+        return True
+
+    def is_writing(self, child):
+        try:
+            return any(
+                link.readlink().parent == self.dir.resolve() and link.stat().st_size
+                for link in Path(f"/proc/{child.pid}/fd").iterdir()
+            )
         except FileNotFoundError:
             return False
 

@@ -112,7 +112,9 @@ class Directives(Indexing):
             lines = encoded([["2024-06-01", agent, f"/{i % 3}"] for i in range(9)], separator)
             keys = [f"/{i % 3}" for i in range(9)]
             for key in (3, "uri"):
-                self.check("log", head, [*keys, None, *keys], [*lines, head, *lines], ["--key", key])
+                self.check(
+                    "log", head, [*keys, None, *keys], [*lines, head, *lines], ["--key", key]
+                )
 
     def test_fields_that_change(self):
         self.write("log", "#Fields: a b\n1 2\n#Fields: b a\n2 1\n")

@@ -119,7 +119,7 @@ class Input(ReaderCase):
             if reader.name in totals:
                 done = self.run_on(reader, clean(reader) + totals[reader.name])
                 self.assertEqual(done.stdout, self.run_on(reader, clean(reader)).stdout)
-                self.assertIn("the sum of those above it", done.stderr)
+                self.assertIn("the row is a total", done.stderr)
 
     def test_a_contradiction_names_the_file_the_line_and_the_cause(self):
         for reader in READERS:

@@ -14,6 +14,7 @@ enum { MOST_SIZES = 1000, MOST_STORES = 1000000 };
 
 struct asked {
     struct texts policies, sizes;
+    const char *column;
     uint32_t stores;
     double storage_cost;
 };
@@ -26,6 +27,8 @@ static const struct setting settings[] = {
     {"size", "N,...", SETTING_LIST, AT(sizes),
      .help = "what a store holds: objects, or bytes such as 4GB, or a range such as 100..1e5:x2 "
              "(default: from all the objects down, by halves)"},
+    {"column", "NAME|N", SETTING_TEXT, AT(column),
+     .help = "the trace's column of ids: its name, or its number from 1"},
     {"stores", "N", SETTING_COUNT, AT(stores),
      "stores, which take the requests in turn unless the trace names them (default: those that it "
      "names, or 1)",
@@ -202,12 +205,15 @@ static void run(struct command_line *line)
     struct sizes sizes = {0};
     choose_policies(&asked.policies, chosen);
     read_sizes(&sizes, &asked.sizes);
+    if (asked.column && (strspn(asked.column, "0") == strlen(asked.column) ||
+                         strtod(asked.column, NULL) > INT32_MAX))
+        fail_usage("--column cannot be \"%.200s\"; give a name, or a number from 1", asked.column);
     display_check(&display);
 
     double began = clock_seconds();
     struct requests requests = {0};
     struct error error;
-    if (!read_requests(line->operands[0], &requests, &error))
+    if (!read_requests(line->operands[0], asked.column, &requests, &error))
         fail("%s", error.text);
     began = phase_end("read", began);
     settle_sizes(&sizes, &requests, line->operands[0]);
@@ -237,8 +243,9 @@ const struct command cache_command = {
     .most_operands = 1,
     .summary = "compare eviction policies and 2Mark on a trace of requests",
     .description = "Count the misses of each policy at each size of cache. TRACE has one id a "
-                   "line, or is CSV with the column object, and optionally store and bytes. It may "
-                   "be gzipped, and - is standard input.",
+                   "line, or is CSV with the column object, and optionally store and bytes. The "
+                   "traces of libCacheSim, Twitter, MSR, ARC and LIRS are read as they come, and "
+                   "any other table with --column. It may be gzipped, and - is standard input.",
     .examples = "berth cache requests.txt --size 1000,5000 --plot misses.svg\n"
                 "berth cache requests.csv --policy lru,coop-lru,2mark --size 500 --storage-cost 20",
     .run = run,

@@ -93,9 +93,7 @@ static int likeness(struct span heading, const char *key)
 {
     struct text text = {0};
     text_append_utf8(&text, heading);
-    char *word = text_copy(key);
-    for (char *at = word; *at; at++)
-        *at = (char)tolower((unsigned char)*at);
+    char *word = text_lower(key);
     int result =
         span_equals(text_span(&text), key) ? 2 : text.length && csv_is_word(text_span(&text), word);
     free(word);
@@ -207,9 +205,8 @@ static bool follow_directives(struct dialect *dialect, const struct head *head, 
     if (!names.at)
         return false;
     line.end = line_end(head, line.at, dialect);
-    dialect->separator = (struct separator){{span_find(names, "\t")  ? '\t'
-                                             : span_find(names, ",") ? ','
-                                                                     : ' '}};
+    const char *mark = span_find(names, "\t") ? "\t" : span_find(names, ",") ? "," : " ";
+    dialect->separator = (struct separator){{*mark}};
     struct header header = read_header(head, names.at, *dialect, dialect->separator);
     if (number == 0)
         check_matches(head, &header, dialect);

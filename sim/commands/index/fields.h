@@ -6,23 +6,12 @@
 #define SIM_COMMANDS_INDEX_FIELDS_H
 
 #include "commands/index/dialect.h"
-#include "input/text/byte_mask.h"
-#include "input/text/text.h"
+#include "input/text/json_key.h"
 
 /* The bits up to and with the lowest that is set, or all if none is. */
 static inline uint32_t through_first(uint32_t mask)
 {
     return mask ^ (mask - 1);
-}
-
-/* Without spaces and control characters at its ends. */
-static inline struct span span_strip(struct span span)
-{
-    while (span.at < span.end && (unsigned char)span.at[0] <= ' ')
-        span.at++;
-    while (span.at < span.end && (unsigned char)span.end[-1] <= ' ')
-        span.end--;
-    return span;
 }
 
 /* Each `line` function gives the record's newline, and sets the key if the record has that field.
@@ -91,10 +80,6 @@ struct span row_text(const struct row *row, const struct dialect *dialect, struc
 
 /* The number of fields left, after which the row is over or broken. */
 uint32_t row_count(struct row *row, const struct dialect *dialect);
-
-/* The text of the string, number or truth value at a path such as repo.name in a line of JSON, or
- * an empty span. It lies in `room` if it had escapes. The rest of the line is not checked. */
-struct span json_key(struct span line, const char *path, struct text *room);
 
 /* Remove what starts the list of columns in a W3C log, or in Zeek's. */
 static inline bool take_fields_directive(struct span *line)

@@ -6,7 +6,6 @@ sim_sources += files(
   'data_file.c',
   'dialect.c',
   'fields.c',
-  'json_key.c',
   'query_command.c',
   'recipe.c',
   'report_data.c',

@@ -140,12 +140,14 @@ static bool is_blank(char c)
     return c == ' ' || c == '\t';
 }
 
-/* As in "Hello, world", 10:05:00, 10:05:00,250 or an IPv6 address. */
+/* At an end of the line, or as in "Hello, world", 10:05:00,250 or an IPv6 address. */
 static bool is_punctuation(const struct usage *usage, struct span line, const char *at)
 {
     const char *text = usage->separator.text;
     struct span after = {at + strlen(text), line.end};
     uint64_t number;
+    if (span_is_empty(span_strip(after)) || (usage->shape.width == 2 && at == line.at))
+        return true;
     if (*text == ':')
         return !text[1] || usage->shape.width < 3;
     if (*text == ',' && at - line.at > 3 && at[-3] == ':' && take_number(&after, &number))

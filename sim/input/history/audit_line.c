@@ -52,7 +52,7 @@ enum audit_fit audit_line_split(struct span text, struct audit_line *line)
     bool tabbed = span_find(rest, "\tcmd=") && span_find(rest, "\tsrc=");
     *line = (struct audit_line){.prefix = {text.at, user}, .user = first_word(rest, false)};
     line->is_denied = span_find(line->prefix, "allowed=false");
-    line->context = span_of("");
+    line->context = line->stamp = span_of("");
     if (!take_field(&rest, "cmd=", tabbed))
         return AUDIT_CUT;
     line->command = first_word(rest, false);
@@ -110,21 +110,82 @@ bool take_log_time(struct span *text, double *seconds)
     return date.tm_mday == day;
 }
 
+/* "Jun  1 10:05:00" or, from the journal, "Jun 01 10:05:00". */
+static double syslog_time(struct span text, double near)
+{
+    static const char months[] = "JanFebMarAprMayJunJulAugSepOctNovDec";
+    const double half_year = 183 * 86400.0;
+    for (; span_length(text) > 3; text.at++) {
+        const char *month = memmem(months, sizeof months - 1, text.at, 3);
+        struct span rest = span_trim((struct span){text.at + 3, text.end});
+        struct tm date = {0}, year;
+        if (!month || (month - months) % 3 != 0 ||
+            !(take_digits(&rest, 1, 9, &date.tm_mday) ||
+              take_digits(&rest, 2, 31, &date.tm_mday)) ||
+            !take(&rest, " ") || !take_digits(&rest, 2, 23, &date.tm_hour) || !take(&rest, ":") ||
+            !take_digits(&rest, 2, 59, &date.tm_min) || !take(&rest, ":") ||
+            !take_digits(&rest, 2, 59, &date.tm_sec) ||
+            !gmtime_r(&(time_t){(time_t)(near - half_year)}, &year))
+            continue;
+        date.tm_mon = (int)(month - months) / 3;
+        date.tm_year = year.tm_year;
+        struct tm later = date;
+        later.tm_year++;
+        double seconds = (double)timegm(&date);
+        return seconds >= near - half_year ? seconds : (double)timegm(&later);
+    }
+    return NAN;
+}
+
 /* The last is the NameNode's: grep puts the dated name of a rotated file before it. */
-double audit_line_time(const struct audit_line *line)
+static double last_time(struct span text)
 {
     double found = NAN, seconds;
-    for (struct span rest = line->prefix; !span_is_empty(rest);) {
+    while (!span_is_empty(text)) {
         uint64_t number;
-        struct span time = rest;
-        if (is_digit(*rest.at) && take_log_time(&time, &seconds)) {
+        struct span time = text;
+        if (is_digit(*text.at) && take_log_time(&time, &seconds)) {
             found = seconds;
-            rest = time;
-        } else if (!take_number(&rest, &number)) {
-            rest.at++;
+            text = time;
+        } else if (!take_number(&text, &number)) {
+            text.at++;
         }
     }
     return found;
+}
+
+/* Seconds since 1970, or a thousandth or less of one. */
+static double unix_time(struct span text)
+{
+    uint64_t number;
+    if (!take_number(&text, &number) || number < 100000000)
+        return NAN;
+    double seconds = (double)number;
+    while (seconds > 1e11)
+        seconds /= 1000;
+    return seconds;
+}
+
+double audit_line_time(const struct audit_line *line, double near)
+{
+    double seconds = last_time(line->prefix);
+    seconds = isnan(seconds) ? last_time(line->stamp) : seconds;
+    seconds = isnan(seconds) ? unix_time(line->stamp) : seconds;
+    return isnan(seconds) ? syslog_time(line->prefix, near) : seconds;
+}
+
+/* A daemon has one context for as long as it runs, and every shell command calls itself CLI. */
+static bool names_no_job(struct span item)
+{
+    static const char *const daemons[] = {
+        "nodemanager",   "resourcemanager", "yarn_ats",   "timelineserver", "jobhistory",
+        "historyserver", "spark_history",   "hiveserver", "metastore",      "regionserver",
+        "hmaster",       "namenode",        "datanode"};
+    for (size_t i = 0; i < COUNT_OF(daemons); i++)
+        if ((*item.at | 0x20) == *daemons[i] && span_length(item) >= strlen(daemons[i]) &&
+            strncasecmp(item.at, daemons[i], strlen(daemons[i])) == 0)
+            return true;
+    return span_equals(item, "CLI") || span_equals(item, "null");
 }
 
 /* Routers and the NameNode add these, and they change from call to call. */
@@ -177,8 +238,7 @@ void audit_line_job(const struct audit_line *line, struct text *job)
         const char *comma = span_find(rest, ",");
         struct span item = {rest.at, comma ? comma : rest.end};
         rest.at = comma ? comma + 1 : rest.end;
-        /* Every shell command calls itself CLI. */
-        if (is_about_client(item) || span_equals(item, "CLI") || span_equals(item, "null"))
+        if (is_about_client(item) || names_no_job(item))
             continue;
         if (job->length)
             text_append(job, span_of(","));
@@ -211,7 +271,7 @@ static void append_character(struct text *text, uint32_t code)
 
 void unescape_java(struct text *path, struct span text)
 {
-    static const char letters[] = "btnfr\"'\\", meanings[] = "\b\t\n\f\r\"'\\";
+    static const char letters[] = "btnfr\"'\\/", meanings[] = "\b\t\n\f\r\"'\\/";
     text_set(path, span_of(""));
     while (!span_is_empty(text)) {
         uint32_t code, low;

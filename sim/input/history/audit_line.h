@@ -13,6 +13,7 @@
 struct audit_line {
     struct span prefix, user, command, source, destination;
     struct span context; /* empty if there is none */
+    struct span stamp;   /* the time by whatever wrapped the line; may be empty */
     bool is_denied, is_webhdfs;
 };
 
@@ -23,8 +24,9 @@ enum audit_fit audit_line_split(struct span text, struct audit_line *line);
 /* YYYY-MM-DD, with or without hh:mm[:ss[,fff]], as seconds since 1970 on the log's own clock. */
 bool take_log_time(struct span *text, double *seconds);
 
-/* The time in the line's prefix, or NAN. */
-double audit_line_time(const struct audit_line *line);
+/* The time in the line's prefix or stamp, or NAN. Syslog gives no year, and the one that is taken
+ * brings the time nearest to `near`. */
+double audit_line_time(const struct audit_line *line, double near);
 
 /* Set `job` to what the caller context has in common with those of the job's other tasks. It is
  * empty if the context names no job. */

@@ -5,7 +5,7 @@
 
 #include "base/order.h"
 #include "base/units.h"
-#include "input/history/audit_line.h"
+#include "input/history/audit_forms.h"
 #include "input/history/history.h"
 #include "input/history/path_tree.h"
 #include "input/layout/lookup.h"
@@ -41,9 +41,11 @@ bool is_audit_log(struct source *source)
 {
     bool found = false;
     struct audit_line line;
+    struct audit_room room = {0};
     source_peek(source);
     for (struct span text; !found && source_line(source, &text);)
-        found = audit_line_split(text, &line) == AUDIT_WHOLE;
+        found = audit_line_read(text, &room, &line) == AUDIT_WHOLE;
+    audit_room_free(&room);
     source_rewind(source);
     return found;
 }
@@ -127,8 +129,11 @@ static void read_call(struct audit_reader *reader, struct audit_line *line)
 {
     /* Clocks go back by an hour each autumn. */
     const double most_step_back = 2 * 3600;
+    const double mid_2000 = 962496000; /* a year that has every date */
     bool is_open = is_read(reader, line);
-    double time = audit_line_time(line);
+    double time = audit_line_time(line, reader->previous > 0       ? reader->previous
+                                        : reader->rules->since > 0 ? reader->rules->since
+                                                                   : mid_2000);
     if (time < reader->previous - most_step_back && !reader->step_back)
         reader->step_back = reader->source->line;
     reader->previous = time;
@@ -259,9 +264,10 @@ bool read_audit_log(struct source *source, const struct catalog *catalog,
 {
     struct audit_reader reader = {
         .source = source, .rules = rules, .files.names = &catalog->file_names};
+    struct audit_room room = {0};
     for (struct span text; source_line(source, &text);) {
         struct audit_line line;
-        enum audit_fit fit = audit_line_split(text, &line);
+        enum audit_fit fit = audit_line_read(text, &room, &line);
         if (fit == AUDIT_WHOLE)
             read_call(&reader, &line);
         else if (fit == AUDIT_CUT && reader.cut++ == 0)
@@ -269,6 +275,7 @@ bool read_audit_log(struct source *source, const struct catalog *catalog,
     }
     if (!source->failed)
         conclude(&reader, history);
+    audit_room_free(&room);
     path_tree_free(&reader.paths);
     lookup_free(&reader.files);
     names_free(&reader.jobs);

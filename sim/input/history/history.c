@@ -98,8 +98,10 @@ bool read_history(const char *path, const struct catalog *catalog, const struct 
             source_refuse(&source, "this is a SWIM trace, whose files are placed on generated "
                                    "nodes; give it in place of the LAYOUT, without --history");
         else
-            source_refuse(&source, "this is no history; give a CSV with the columns job,block or "
-                                   "job,file, or a NameNode's hdfs-audit.log");
+            source_refuse(
+                &source,
+                "this is no history; give a CSV with the columns job,block or "
+                "job,file, or an audit log of the NameNode or Ranger with one event a line");
     }
     bool done = !source.failed;
     source_close(&source);

@@ -1,4 +1,5 @@
 input_sources += files(
+  'audit_forms.c',
   'audit_line.c',
   'audit_log.c',
   'history.c',

@@ -30,6 +30,9 @@ static bool check_total(struct source *source, const struct catalog *catalog)
 
 static bool read_any_layout(struct source *source, const char *job_id, struct catalog *catalog)
 {
+    if (is_json(source) && span_find(source_head(source), " block(s)"))
+        return source_refuse(source, "this JSON, perhaps a notebook, has an fsck report inside it; "
+                                     "save the report as plain text, with " FSCK_COMMAND " > FILE");
     if (is_json(source))
         return read_rumen_trace(source, job_id, catalog);
     if (is_swim(source))
@@ -62,10 +65,13 @@ bool read_layout(const char *path, const char *job_id, struct catalog *catalog, 
 static bool read_any_topology(struct source *source, struct topology *topology)
 {
     if (is_json(source))
-        return read_rumen_topology(source, topology);
+        return read_topology_json(source, topology);
     if (is_table(source, &topology_format, "Rack: /", "Configured Capacity:"))
         return read_topology_csv(source, topology);
-    return read_dfsadmin(source, topology);
+    struct span head = source_head(source);
+    bool is_report = span_find(head, "Rack:") || span_find(head, "Name:") ||
+                     span_find(head, "Configured Capacity");
+    return (is_report ? read_dfsadmin : read_host_table)(source, topology);
 }
 
 bool read_topology(const char *path, struct catalog *catalog, struct error *error)

@@ -120,6 +120,59 @@ uint32_t lookup_file(struct lookup *lookup, struct span name)
     return file;
 }
 
+/* Add the pattern once for each choice in its first pair of braces, if it has one. */
+static void add_choices(struct texts *patterns, const char *pattern)
+{
+    const char *open = pattern, *close;
+    while (*open && *open != '{')
+        open += *open == '\\' && open[1] ? 2 : 1;
+    int depth = 0;
+    for (close = open; *close && (depth += (*close == '{') - (*close == '}')) > 0;)
+        close += *close == '\\' && close[1] ? 2 : 1;
+    for (const char *start = open + 1, *at = start; *close && at <= close;
+         at += *at == '\\' ? 2 : 1) {
+        if (at < close && (depth += (*at == '{') - (*at == '}'), depth > 0 || *at != ','))
+            continue;
+        char *choice = text_format("%.*s%.*s%s", (int)(open - pattern), pattern, (int)(at - start),
+                                   start, close + 1);
+        texts_add(patterns, choice, strlen(choice));
+        free(choice);
+        start = at + 1;
+    }
+}
+
+/* A URL of WebHDFS or of the NameNode's file browser has more than the path. */
+static void add_path(struct texts *patterns, struct span url)
+{
+    struct text path = {0};
+    bool is_web = span_starts(url, "http"), is_url = take_origin(&url);
+    const char *prefix = is_url ? span_find(url, "/webhdfs/v1") : NULL;
+    if (prefix)
+        url.at = prefix + strlen("/webhdfs/v1");
+    if (is_web && is_url && !take(&url, "/explorer.html#") && span_find(url, "?"))
+        url.end = span_find(url, "?");
+    file_key(&path, span_is_empty(url) && is_url ? span_of("/") : url);
+    if (is_url || path.length != span_length(url))
+        texts_add(patterns, path.bytes, path.length);
+    if (is_url && span_find(url, "%")) {
+        path.length = 0;
+        append_unescaped(&path, url);
+        texts_add(patterns, path.bytes, path.length);
+    }
+    free(path.bytes);
+}
+
+bool lookup_patterns(const char *pasted, struct texts *patterns)
+{
+    enum { MOST_PATTERNS = 10000 };
+    uint32_t next = patterns->count;
+    texts_add(patterns, pasted, strlen(pasted));
+    add_path(patterns, span_of(pasted));
+    while (next < patterns->count && patterns->count <= MOST_PATTERNS)
+        add_choices(patterns, patterns->items[next++]);
+    return patterns->count <= MOST_PATTERNS;
+}
+
 void lookup_free(struct lookup *lookup)
 {
     names_free(&lookup->keys);

@@ -3,6 +3,7 @@
 #define SIM_INPUT_LAYOUT_LOOKUP_H
 
 #include "base/names.h"
+#include "base/texts.h"
 #include "input/text/text.h"
 
 /* What a search gives when the name fits several and spells none. */
@@ -21,6 +22,10 @@ uint32_t lookup_block(struct lookup *lookup, struct span name);
 
 /* As a path or a URL. BERTH_NONE if there is no such file. */
 uint32_t lookup_file(struct lookup *lookup, struct span name);
+
+/* Add the plain patterns that a pasted one may stand for: each choice of {a,b}, and the path of a
+ * URL. False if they are too many. */
+bool lookup_patterns(const char *pasted, struct texts *patterns);
 
 void lookup_free(struct lookup *lookup);
 

@@ -23,8 +23,6 @@ static bool read_name(struct moves_file *file, struct csv_row *row, unsigned col
 static bool read_row(void *context, struct csv_row *row)
 {
     struct moves_file *file = context;
-    if (!csv_given(row, FROM) && !csv_given(row, TO) && csv_is_total(row->cells[BLOCK]))
-        return csv_skip_total(row);
     if (file->count == INT32_MAX)
         return source_fail(row->source, "there are more than %d moves; split the file", INT32_MAX);
     struct listed_move move = {.has_bytes = csv_given(row, BYTES)};

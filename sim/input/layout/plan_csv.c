@@ -59,7 +59,7 @@ static bool read_ready(struct plan_reader *reader, struct csv_row *row)
     struct plan *plan = &reader->file->plan;
     RESERVE(plan->ready, reader->ready_capacity, plan->count + 1);
     plan->ready[plan->count] = 0;
-    return !csv_given(row, READY) || csv_amount(row, READY, &plan->ready[plan->count]);
+    return !csv_given(row, READY) || csv_time(row, READY, &plan->ready[plan->count]);
 }
 
 static bool read_row(void *context, struct csv_row *row)
@@ -73,7 +73,7 @@ static bool read_row(void *context, struct csv_row *row)
         !read_node(&file->catalog, row, SOURCE, SOURCE_RACK, &source) ||
         !csv_count(row, BYTES, INT64_MAX, &read.bytes) ||
         (csv_given(row, DISK) && !csv_count(row, DISK, UINT16_MAX, &disk)) ||
-        (csv_given(row, COMPUTE) && !csv_amount(row, COMPUTE, &read.compute)) ||
+        (csv_given(row, COMPUTE) && !csv_time(row, COMPUTE, &read.compute)) ||
         (row->has[READY] && !read_ready(reader, row)))
         return false;
     reader->bytes += read.bytes;

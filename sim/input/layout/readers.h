@@ -18,6 +18,7 @@ bool read_rumen_trace(struct source *source, const char *job_id, struct catalog 
 
 bool read_dfsadmin(struct source *source, struct topology *topology);
 bool read_topology_csv(struct source *source, struct topology *topology);
-bool read_rumen_topology(struct source *source, struct topology *topology);
+bool read_host_table(struct source *source, struct topology *topology);
+bool read_topology_json(struct source *source, struct topology *topology);
 
 #endif

@@ -1,8 +1,11 @@
 /* Names and numbers in the cells of a table. */
+#include <ctype.h>
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
+#include "base/units.h"
 #include "input/text/csv_table.h"
 
 enum { MAX_NUMBER_BYTES = 64 };
@@ -125,13 +128,51 @@ static bool normalise(struct csv_row *row, unsigned column, bool is_count, char 
     return true;
 }
 
-bool csv_amount(struct csv_row *row, unsigned column, double *amount)
+static bool read_number(struct csv_row *row, unsigned column, double *number)
 {
     char plain[MAX_NUMBER_BYTES];
     if (!normalise(row, column, false, plain))
         return false;
-    *amount = strtod(plain, NULL);
-    return isfinite(*amount) || refuse_cell(row, column, "is too large; check its unit");
+    *number = strtod(plain, NULL);
+    return isfinite(*number) || refuse_cell(row, column, "is too large; check its unit");
+}
+
+/* Gives NULL, or advice. */
+static const char *apply_unit(const char *parse(const char *, double *), struct span unit,
+                              double *value)
+{
+    char text[MAX_NUMBER_BYTES];
+    snprintf(text, sizeof text, "%.17g%.*s", *value, SHOWN(unit));
+    return parse(text, value);
+}
+
+bool csv_amount(struct csv_row *row, unsigned column, double *amount)
+{
+    const char *unit = row->units[column].text;
+    return read_number(row, column, amount) &&
+           (!*unit || !apply_unit(parse_size, span_of(unit), amount) ||
+            refuse_cell(row, column, "is too large; check its unit"));
+}
+
+/* The number is read as any other in the table, so that it may have a decimal comma. */
+bool csv_time(struct csv_row *row, unsigned column, double *seconds)
+{
+    struct span cell = row->cells[column], unit = {cell.end, cell.end};
+    while (unit.at > cell.at && (isalpha((unsigned char)unit.at[-1]) || unit.at[-1] & 0x80))
+        unit.at--;
+    if (span_is_empty(cell) || !(is_digit(*cell.at) || strchr("+.,", *cell.at)) ||
+        (!span_is_empty(unit) && apply_unit(parse_time, unit, &(double){1})))
+        return refuse_cell(row, column,
+                           "is not a time from 0 up; write seconds, or a time like 10ms or 2min");
+    row->cells[column].end = unit.at;
+    if (!read_number(row, column, seconds))
+        return false;
+    unit = span_is_empty(unit) ? span_of(row->units[column].text) : unit;
+    const char *advice = span_is_empty(unit) && *seconds <= MOST_SECONDS
+                             ? NULL
+                             : apply_unit(parse_time, unit, seconds);
+    return !advice || source_fail(row->source, "'%s' is '%.*s'; %s", row->format->columns[column],
+                                  SHOWN(cell), advice);
 }
 
 static bool is_just_digits(struct span text, uint64_t *count)
@@ -141,7 +182,12 @@ static bool is_just_digits(struct span text, uint64_t *count)
 
 bool csv_count(struct csv_row *row, unsigned column, uint64_t most, uint64_t *count)
 {
-    if (!is_just_digits(row->cells[column], count)) {
+    if (*row->units[column].text) {
+        double bytes;
+        if (!csv_amount(row, column, &bytes))
+            return false;
+        *count = (uint64_t)bytes;
+    } else if (!is_just_digits(row->cells[column], count)) {
         char plain[MAX_NUMBER_BYTES] = "";
         if (!normalise(row, column, true, plain))
             return false;

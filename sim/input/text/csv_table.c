@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <inttypes.h>
+#include <stdio.h>
 
 #include "base/memory.h"
 #include "input/text/csv_fields.h"
@@ -17,59 +18,93 @@ struct header {
     bool has[CSV_MAX_COLUMNS];
     unsigned found, required_found;
     const char *repeated;
+    enum likeness likeness[CSV_MAX_COLUMNS];
+    struct unit units[CSV_MAX_COLUMNS];
+    char headings[CSV_MAX_COLUMNS][48]; /* the likest of each column */
+    char rivals[CSV_MAX_COLUMNS][48];   /* another that means it as well */
 };
-
-static bool is_filler(char c)
-{
-    return c == ' ' || c == '\t' || c == '_' || c == '-' || c == '#';
-}
-
-bool csv_is_word(struct span text, const char *word)
-{
-    for (;; text.at++, word++) {
-        for (skip_blanks(&text); !span_is_empty(text) && is_filler(*text.at); skip_blanks(&text))
-            text.at++;
-        while (is_filler(*word))
-            word++;
-        if (span_is_empty(text) || !*word)
-            return span_is_empty(text) && !*word;
-        if (tolower((unsigned char)*text.at) != *word)
-            return false;
-    }
-}
 
 bool csv_is_total(struct span label)
 {
-    return csv_is_word(label, "total") || csv_is_word(label, "grand total") ||
-           csv_is_word(label, "sum");
+    static const char *const labels[] = {"total", "totals", "grand total", "subtotal",
+                                         "sum",   "summe",  "gesamt"};
+    if (span_is_empty(label) || !strchr("tgs", *label.at | 0x20))
+        return false;
+    take_last(&label, ":");
+    for (size_t i = 0; i < COUNT_OF(labels); i++)
+        if (csv_is_word(label, labels[i]))
+            return true;
+    return false;
 }
 
 bool csv_skip_total(const struct csv_row *row)
 {
-    warn("%s:%" PRIu64 ": the row is the sum of those above it, and is left out", row->source->name,
+    warn("%s:%" PRIu64 ": the row is a total, and is left out", row->source->name,
          row->source->line);
     return true;
 }
 
+static void offer_heading(struct header *header, const struct csv_format *format, unsigned column,
+                          struct span heading, size_t field)
+{
+    struct unit unit;
+    enum likeness likeness = heading_likeness(heading, format->columns[column], &unit);
+    if (likeness == SPELLS_IT && header->likeness[column] == SPELLS_IT)
+        header->repeated = format->columns[column];
+    if (likeness == MEANS && header->likeness[column] == MEANS)
+        snprintf(header->rivals[column], sizeof *header->rivals, "%.*s", SHOWN(heading));
+    if (likeness <= header->likeness[column])
+        return;
+    header->likeness[column] = likeness;
+    header->field[column] = field;
+    header->units[column] = unit;
+    snprintf(header->headings[column], sizeof *header->headings, "%.*s", SHOWN(heading));
+}
+
+static bool is_taken(const struct header *header, size_t field)
+{
+    for (unsigned column = 0; column < CSV_MAX_COLUMNS; column++)
+        if (header->has[column] && header->field[column] == field)
+            return true;
+    return false;
+}
+
+/* Other names count only in a line of several words, since a row of data may hold one. */
 static void match_columns(const struct csv_fields *fields, const struct csv_format *format,
                           struct header *header)
 {
+    bool has_words = fields->count > 1;
     for (size_t i = 0; i < fields->count; i++) {
-        if (span_is_empty(fields->fields[i]))
-            continue;
-        header->width = i + 1;
+        header->width = span_is_empty(fields->fields[i]) ? header->width : i + 1;
+        has_words &= span_is_empty(fields->fields[i]) || !is_digit(*fields->fields[i].at);
+    }
+    for (enum likeness level = SPELLS_IT; level >= (has_words ? NEARLY : SPELLS_IT); level--) {
         for (unsigned column = 0; column < CSV_MAX_COLUMNS && format->columns[column]; column++) {
-            if (!csv_is_word(fields->fields[i], format->columns[column]))
+            if (header->has[column] || (level == NEARLY && header->found == 0))
                 continue;
-            if (header->has[column]) {
-                header->repeated = format->columns[column];
-                continue;
-            }
-            header->has[column] = true;
-            header->field[column] = i;
-            header->found++;
-            header->required_found += column < format->required;
+            header->likeness[column] = UNLIKE;
+            for (size_t i = 0; i < header->width; i++)
+                if (level == SPELLS_IT ? csv_is_word(fields->fields[i], format->columns[column])
+                                       : !is_taken(header, i))
+                    offer_heading(header, format, column, fields->fields[i], i);
+            header->has[column] = header->likeness[column] >= MEANS;
+            header->found += header->has[column];
+            header->required_found += header->has[column] && column < format->required;
         }
+    }
+}
+
+static void warn_of_headings(const struct source *source, const struct csv_format *format,
+                             const struct header *header)
+{
+    for (unsigned column = 0; column < CSV_MAX_COLUMNS; column++) {
+        if (header->likeness[column] == NEARLY)
+            warn("%s: the column '%s' is ignored; if it is meant for '%s', call it that",
+                 source->name, header->headings[column], format->columns[column]);
+        if (*header->rivals[column])
+            warn("%s: the column '%s' is taken for '%s', and '%s' is ignored; rename one to choose",
+                 source->name, header->headings[column], format->columns[column],
+                 header->rivals[column]);
     }
 }
 
@@ -126,15 +161,20 @@ static bool check_header(struct source *source, const struct csv_format *format,
         return !header->repeated ||
                source_fail(source, "two columns are called '%s'; rename one", header->repeated);
     struct text wanted = {0};
-    const char *absent = "";
+    const char *absent = "", *nearest = "";
     for (unsigned column = 0; column < format->required; column++) {
         text_append(&wanted, span_of(column ? "," : ""));
         text_append(&wanted, span_of(format->columns[column]));
-        if (!*absent && !header->has[column])
+        if (!*absent && !header->has[column]) {
             absent = format->columns[column];
+            nearest = header->headings[column];
+        }
     }
     source->line = header->line;
-    if (header->found)
+    if (*nearest)
+        source_fail(source, "the header has no column '%s'; if '%s' is meant, call it that", absent,
+                    nearest);
+    else if (header->found)
         source_fail(source, "the header has no column '%s'; a %s needs the columns %s", absent,
                     format->kind, wanted.bytes);
     else
@@ -232,9 +272,65 @@ static bool fill_row(struct csv_row *row, const struct csv_fields *fields,
         if (!header->has[column])
             continue;
         row->cells[column] = without_apostrophe(fields->fields[header->field[column]]);
-        is_header = is_header && csv_is_word(row->cells[column], row->format->columns[column]);
+        is_header = is_header && (csv_is_word(row->cells[column], row->format->columns[column]) ||
+                                  span_equals(row->cells[column], header->headings[column]));
     }
     return !is_header;
+}
+
+/* A name such as "sum" is taken for a label only where the row makes no sense as data: the label
+ * is not in a column of names, or what must stand beside it is empty or a count of the rows. Beside
+ * nothing that is needed, its capital tells. A database's client ends with "(12 rows)". */
+static bool is_total(const struct csv_fields *fields, const struct csv_format *format,
+                     const struct header *header, uint64_t rows)
+{
+    const struct span *label = fields->fields, *end = label + fields->count;
+    uint64_t number;
+    struct span rest = *label;
+    take(&rest, "(");
+    if (fields->count < header->width && take_number(&rest, &number) && take(&rest, " row"))
+        return true;
+    while (span_is_empty(*label) && label + 1 < end)
+        label++;
+    if (rows == 0 || header->width < 2 || !csv_is_total(*label))
+        return false;
+    bool is_name = false, is_whole = fields->count >= header->width;
+    for (unsigned column = 0; is_whole && column < format->required; column++) {
+        const struct span *cell = &fields->fields[header->field[column]];
+        rest = *cell;
+        is_name |= cell == label && !is_numeric_column(format->columns[column]);
+        is_whole = !span_is_empty(rest) && !span_equals(rest, "-") &&
+                   (is_numeric_column(format->columns[column]) ||
+                    !(take_number(&rest, &number) && span_is_empty(rest) && number == rows &&
+                      isupper((unsigned char)*label->at)));
+    }
+    return !is_whole || (!is_name && label > fields->fields) ||
+           (format->required == 1 && isupper((unsigned char)*label->at) &&
+            (is_name || is_numeric_column(*format->columns)));
+}
+
+/* A row under the header that has no digit, and a unit in a column of numbers. */
+static bool take_units(struct csv_row *row, const struct csv_fields *fields)
+{
+    bool has_unit = false;
+    for (size_t i = 0; i < fields->count; i++)
+        for (const char *at = fields->fields[i].at; at < fields->fields[i].end; at++)
+            if (is_digit(*at))
+                return false;
+    for (unsigned column = 0; column < CSV_MAX_COLUMNS; column++) {
+        struct span cell = row->cells[column];
+        if (!row->has[column] || span_is_empty(cell) ||
+            !is_numeric_column(row->format->columns[column]))
+            continue;
+        if (is_unit_of(cell, row->format->columns[column], &row->units[column]))
+            has_unit = true;
+        else if (!span_equals(cell, "-") && !span_equals(cell, "#"))
+            return false;
+    }
+    if (has_unit)
+        warn("%s:%" PRIu64 ": the row gives the columns' units, and is no data", row->source->name,
+             row->source->line);
+    return has_unit;
 }
 
 static bool read_table(struct source *source, const struct csv_format *format,
@@ -244,24 +340,29 @@ static bool read_table(struct source *source, const struct csv_format *format,
     struct header header = find_header(source, format);
     if (!check_header(source, format, &header))
         return false;
+    warn_of_headings(source, format, &header);
     struct csv_row row = {.source = source, .format = format, .separator = header.separator};
     for (unsigned column = 0; column < CSV_MAX_COLUMNS; column++) {
         row.has[column] = header.has[column];
+        row.units[column] = header.units[column];
         row.cells[column] = span_of("");
     }
     struct csv_fields fields = {0};
-    bool has_rows = false;
+    uint64_t rows = 0;
     for (uint64_t first; (first = next_row(source, &fields, header.separator));) {
         if (is_decoration(&fields))
             continue;
         uint64_t last = source->line;
         source->line = first;
-        if (check_width(source, &fields, header.width) && fill_row(&row, &fields, &header))
-            has_rows = use(context, &row);
+        if (is_total(&fields, format, &header, rows))
+            csv_skip_total(&row);
+        else if (check_width(source, &fields, header.width) && fill_row(&row, &fields, &header) &&
+                 (rows > 0 || !take_units(&row, &fields)))
+            rows += use(context, &row);
         source->line = last;
     }
     csv_fields_free(&fields);
-    if (!has_rows && needs_rows)
+    if (rows == 0 && needs_rows)
         source_refuse(source, "the %s has a header but no rows; check the command that wrote it",
                       format->kind);
     return !source->failed;

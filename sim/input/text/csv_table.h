@@ -3,6 +3,7 @@
 #ifndef SIM_INPUT_TEXT_CSV_TABLE_H
 #define SIM_INPUT_TEXT_CSV_TABLE_H
 
+#include "input/text/csv_headings.h"
 #include "input/text/source.h"
 
 enum { CSV_MAX_COLUMNS = 24 };
@@ -18,6 +19,7 @@ struct csv_row {
     const struct csv_format *format;
     struct span cells[CSV_MAX_COLUMNS]; /* by the format's columns; empty if the table lacks one */
     bool has[CSV_MAX_COLUMNS];
+    struct unit units[CSV_MAX_COLUMNS]; /* that the table gives for whole columns */
     char separator;
     char decimal_mark; /* as earlier numbers have shown it to be; 0 until then */
 };
@@ -39,14 +41,12 @@ bool csv_read_any(struct source *source, const struct csv_format *format,
 bool csv_name(struct csv_row *row, unsigned column, struct span *name);
 bool csv_count(struct csv_row *row, unsigned column, uint64_t most, uint64_t *count);
 bool csv_amount(struct csv_row *row, unsigned column, double *amount); /* finite, not negative */
+bool csv_time(struct csv_row *row, unsigned column, double *seconds);  /* may have a unit */
 
 static inline bool csv_given(const struct csv_row *row, unsigned column)
 {
     return !span_is_empty(row->cells[column]);
 }
-
-/* Whether the text is this lower-case word, apart from case, blanks, '_', '-' and '#'. */
-bool csv_is_word(struct span text, const char *word);
 
 /* Whether a spreadsheet would label a row of sums so. */
 bool csv_is_total(struct span label);

@@ -1,8 +1,10 @@
 input_sources += files(
   'csv_cells.c',
   'csv_fields.c',
+  'csv_headings.c',
   'csv_table.c',
   'json.c',
+  'json_key.c',
   'scenario_yaml.c',
   'source.c',
   'stream.c',

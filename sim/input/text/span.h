@@ -176,4 +176,14 @@ static inline struct span span_trim(struct span span)
     return span;
 }
 
+/* Without spaces and control characters at its ends. */
+static inline struct span span_strip(struct span span)
+{
+    while (span.at < span.end && (unsigned char)span.at[0] <= ' ')
+        span.at++;
+    while (span.at < span.end && (unsigned char)span.end[-1] <= ' ')
+        span.end--;
+    return span;
+}
+
 #endif

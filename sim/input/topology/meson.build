@@ -1,9 +1,10 @@
 input_sources += files(
   'dfsadmin.c',
+  'host_table.c',
   'hostfile.c',
   'racks.c',
-  'rumen_topology.c',
   'topology.c',
   'topology_csv.c',
+  'topology_json.c',
   'workers.c',
 )

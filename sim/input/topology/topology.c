@@ -37,6 +37,7 @@ struct merge {
     struct alias_index index;
     struct names given;                 /* "NODE ALIAS" for each alias in `into` */
     uint32_t *first_alias, *next_alias; /* those of each node in `from`, as a list */
+    bool has_nameservices;              /* a Router has put one before each rack */
     bool *matched;                      /* by the nodes of `into` */
 };
 
@@ -79,10 +80,17 @@ static const char *layout_spelling(const struct catalog *layout, const char *rac
     return names_get(&layout->rack_names, number);
 }
 
+/* "/b/c" for "/a/b/c", and "/a" for itself. */
+static const char *below_top(const char *rack)
+{
+    const char *rest = *rack ? strchr(rack + 1, '/') : NULL;
+    return rest ? rest : rack;
+}
+
 static void give_rack(struct merge *merge, uint32_t node, const char *rack)
 {
     const char *known = catalog_rack_of(merge->into, node);
-    rack = layout_spelling(merge->into, rack);
+    rack = layout_spelling(merge->into, merge->has_nameservices ? below_top(rack) : rack);
     if (*known && !is_real_rack(rack))
         return;
     if (!is_real_rack(known))
@@ -109,16 +117,45 @@ static void describe(struct merge *merge, uint32_t node, uint32_t entry)
         give_alias(merge, node, alias_name(merge->from, at));
 }
 
-static void merge_node(struct merge *merge, uint32_t entry)
+/* How many of the layout's nodes the entry stands for; they are then in index.found. */
+static uint32_t find_nodes(struct merge *merge, uint32_t entry)
 {
     const char *name = names_get(&merge->from->node_names, entry);
     uint32_t count = alias_index_find(&merge->index, merge->into, name);
     for (uint32_t at = merge->first_alias[entry]; !count && at != BERTH_NONE;
          at = merge->next_alias[at])
         count = alias_index_find_as(&merge->index, name, alias_name(merge->from, at));
+    return count;
+}
+
+static bool has_nameservices(struct merge *merge)
+{
+    for (uint32_t entry = 0; entry < merge->from->node_names.count; entry++) {
+        const char *rack = catalog_rack_of(merge->from, entry);
+        if (below_top(rack) == rack)
+            return false;
+        if (strcmp(below_top(rack), DEFAULT_RACK) == 0)
+            return true;
+        const char *known =
+            find_nodes(merge, entry) ? catalog_rack_of(merge->into, *merge->index.found) : "";
+        if (is_real_rack(known))
+            return strcmp(below_top(rack), known) == 0;
+    }
+    return false;
+}
+
+static void merge_node(struct merge *merge, uint32_t entry, bool may_repeat_hosts)
+{
+    const char *name = names_get(&merge->from->node_names, entry);
+    uint32_t count = find_nodes(merge, entry);
     for (uint32_t i = 0; i < count; i++)
         describe(merge, merge->index.found[i], entry);
     if (count)
+        return;
+    /* A name, where the layout has addresses, may be one of its nodes over again. */
+    if (may_repeat_hosts && merge->first_alias[entry] == BERTH_NONE &&
+        merge->into->node_names.count &&
+        is_address(name) != is_address(names_get(&merge->into->node_names, 0)))
         return;
     uint32_t node = catalog_add_node(merge->into, name, strlen(name));
     alias_index_add(&merge->index, merge->into, node, name);
@@ -176,9 +213,10 @@ bool topology_merge(const struct topology *topology, struct catalog *layout)
     merge.matched = NEW(bool, (size_t)layout_nodes + entries);
     list_aliases(&merge);
     alias_index_build(&merge.index, layout);
+    merge.has_nameservices = has_nameservices(&merge);
     for (uint32_t entry = 0; entry < entries && !source->failed; entry++) {
         source->line = topology->line[entry];
-        merge_node(&merge, entry);
+        merge_node(&merge, entry, topology->may_repeat_hosts);
     }
     catalog_renumber_racks(layout);
     if (!source->failed)

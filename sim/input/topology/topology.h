@@ -13,6 +13,7 @@ struct topology {
     struct catalog catalog; /* nodes, racks and aliases */
     uint64_t *line;         /* [nodes], where each is first named */
     size_t line_capacity;
+    bool may_repeat_hosts; /* once by name and once by address, with nothing to link the two */
 };
 
 /* The node's number. Fails the source if the node is in another rack. The rack may be empty. */

@@ -182,7 +182,9 @@ static unsigned count_cells(struct span line, bool *has_heading)
         const char *start = line.at;
         while (!span_is_empty(line) && !is_separator(*line.at))
             line.at++;
-        *has_heading |= csv_is_word((struct span){start, line.at}, "node");
+        bool is_alone = count == 1 && span_is_empty(line);
+        *has_heading |= heading_likeness((struct span){start, line.at}, "node",
+                                         &(struct unit){0}) >= (is_alone ? SPELLS_IT : MEANS);
         if (span_is_empty(line))
             return count;
     }
@@ -202,7 +204,8 @@ static bool is_table(struct source *source)
             has_cells &= count_cells(line, &has_header) > 1 && !span_find(line, "=");
     }
     source_rewind(source);
-    return has_header || (has_comment_header && has_cells);
+    return (has_header && csv_fit(source, &workers_format) == CSV_FITS) ||
+           (has_comment_header && has_cells);
 }
 
 static bool read_hosts(struct worker_reader *reader)

@@ -1,4 +1,5 @@
 input_sources += files(
+  'request_forms.c',
   'requests.c',
   'rumen_trace.c',
   'sizes.c',

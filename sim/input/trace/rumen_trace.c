@@ -42,11 +42,14 @@ struct trace {
     struct source *source;
     struct catalog *catalog;
     const char *wanted;
-    struct names jobs;
+    struct names jobs, runs; /* a run is a job at one time */
+    uint32_t *copies;        /* [jobs.count] */
+    size_t copy_capacity;
     uint64_t guessed, unlocated, unsized, untimed;
     uint32_t logged_maps;
 
     struct text job_id; /* from here on, of the job being gathered */
+    uint32_t copy;      /* from 2, if earlier jobs had its id */
     double submit;
     struct names strings;
     struct map *maps;
@@ -225,7 +228,10 @@ static void add_map(struct trace *trace, const struct map *map, struct block blo
 {
     struct catalog *catalog = trace->catalog;
     const char *id = names_get(&trace->strings, map->id);
-    if (catalog_add_block(catalog, id, strlen(id), block) == BERTH_NONE) {
+    char *copy = trace->copy ? text_format("%s~%" PRIu32, id, trace->copy) : NULL;
+    uint32_t added = catalog_add_block(catalog, copy ? copy : id, strlen(copy ? copy : id), block);
+    free(copy);
+    if (added == BERTH_NONE) {
         source_fail(trace->source, "task %.200s is in the trace twice; remove one", id);
         return;
     }
@@ -319,6 +325,24 @@ static void log_job(struct trace *trace, uint32_t count)
     trace->untimed += isnan(trace->submit) != 0;
 }
 
+/* Rumen's Folder repeats jobs under their own ids, each time with another submitTime. */
+static void name_copy(struct trace *trace)
+{
+    char *run = text_format("%a %s", trace->submit, trace->job_id.bytes);
+    uint32_t runs = trace->runs.count, jobs = trace->jobs.count;
+    bool is_new_run = names_add(&trace->runs, run, strlen(run)) == runs;
+    uint32_t job = names_add(&trace->jobs, trace->job_id.bytes, trace->job_id.length);
+    free(run);
+    RESERVE(trace->copies, trace->copy_capacity, jobs + 1);
+    trace->copies[job] = job == jobs ? 1 : trace->copies[job] + is_new_run;
+    trace->copy = is_new_run && job < jobs ? trace->copies[job] : 0;
+    if (!trace->copy)
+        return;
+    char *mark = text_format("~%" PRIu32, trace->copy);
+    text_append(&trace->job_id, span_of(mark));
+    free(mark);
+}
+
 static void add_job(struct trace *trace)
 {
     uint32_t count = 0;
@@ -349,7 +373,7 @@ static void add_job(struct trace *trace)
 static void end_job(struct trace *trace)
 {
     if (trace->job_id.length) {
-        names_add(&trace->jobs, trace->job_id.bytes, trace->job_id.length);
+        name_copy(trace);
         if (!trace->wanted || strcmp(trace->wanted, trace->job_id.bytes) == 0)
             add_job(trace);
     } else if (trace->map_count) {
@@ -436,6 +460,8 @@ bool read_rumen_trace(struct source *source, const char *job_id, struct catalog 
     struct trace trace = {.source = source, .catalog = catalog, .wanted = job_id, .submit = NAN};
     bool done = json_read(source, keys, gather, &trace) && conclude(&trace);
     names_free(&trace.jobs);
+    names_free(&trace.runs);
+    free(trace.copies);
     names_free(&trace.strings);
     free(trace.job_id.bytes);
     free(trace.maps);

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "base/words.h"
 #include "input/text/csv_table.h"
 
 static const struct csv_format usual_formats[] = {{"table of sizes", 1, {"size"}},
@@ -72,9 +73,7 @@ static bool read_lone_column(struct source *source, struct sizes *sizes)
 
 static bool read_column(struct source *source, const char *column, struct sizes *sizes)
 {
-    char *name = text_copy(column);
-    for (char *at = name; *at; at++)
-        *at = (char)tolower((unsigned char)*at);
+    char *name = text_lower(column);
     const struct csv_format format = {usual_formats[0].kind, 1, {name}};
     bool done = csv_fit(source, &format) == CSV_FITS
                     ? csv_read(source, &format, read_size, sizes)

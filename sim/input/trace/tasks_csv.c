@@ -2,7 +2,6 @@
  * be the only one that names its job. */
 #include "input/trace/tasks_csv.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -78,33 +77,6 @@ static bool read_input(struct task_reader *reader, struct csv_row *row, struct i
     return check_found(row, file, reader->files.names, input->file);
 }
 
-/* The number is read as any other in the table, so that it may have a decimal comma. */
-static bool read_time(struct csv_row *row, unsigned column, double *seconds)
-{
-    struct span cell = row->cells[column], unit = {cell.end, cell.end};
-    if (span_is_empty(cell))
-        return true;
-    while (unit.at > cell.at && (isalpha((unsigned char)unit.at[-1]) || unit.at[-1] & 0x80))
-        unit.at--;
-    double scale = 1;
-    char *one = text_format("1%.*s", SHOWN(unit));
-    bool is_time = !parse_time(one, &scale) && (is_digit(*cell.at) || strchr("+.,", *cell.at));
-    free(one);
-    if (!is_time)
-        return source_fail(row->source,
-                           "'%s' is '%.*s', which is not a time from 0 up; write seconds, or a "
-                           "time like 10ms or 2min",
-                           row->format->columns[column], SHOWN(cell));
-    row->cells[column].end = unit.at;
-    if (!csv_amount(row, column, seconds))
-        return false;
-    char *plain = text_format("%s%.*s", show_exact(*seconds).text, SHOWN(unit));
-    const char *advice = parse_time(plain, seconds);
-    free(plain);
-    return !advice || source_fail(row->source, "'%s' is '%.*s'; %s", row->format->columns[column],
-                                  SHOWN(cell), advice);
-}
-
 static void note_names(struct task_reader *reader, const struct csv_row *row,
                        struct input_row *input)
 {
@@ -138,7 +110,8 @@ static bool read_row(void *context, struct csv_row *row)
                               .next = BERTH_NONE};
     struct span name;
     if (!csv_name(row, TASK, &name) || !read_input(reader, row, &input) ||
-        !read_time(row, COMPUTE, &input.compute) || !read_time(row, ARRIVAL, &input.arrival))
+        (csv_given(row, COMPUTE) && !csv_time(row, COMPUTE, &input.compute)) ||
+        (csv_given(row, ARRIVAL) && !csv_time(row, ARRIVAL, &input.arrival)))
         return false;
     if (reader->row_count == INT32_MAX)
         return refuse_size(row->source);
@@ -304,8 +277,23 @@ static bool fill_task(struct task_reader *reader, uint32_t number)
                        name_of(reader, first));
 }
 
+/* No job waits three years to start. */
+static void count_from_first_arrival(struct task_reader *reader)
+{
+    double first = INFINITY;
+    for (uint32_t i = 0; i < reader->row_count; i++)
+        first = fmin(first, reader->rows[i].arrival);
+    if (isinf(first) || first < 1e8)
+        return;
+    for (uint32_t i = 0; i < reader->row_count; i++)
+        reader->rows[i].arrival -= first;
+    warn("%s: the arrivals look like Unix times, so they are counted from the first",
+         reader->source.name);
+}
+
 static void fill_tasks(struct task_reader *reader)
 {
+    count_from_first_arrival(reader);
     struct task_list *list = reader->list;
     uint32_t count = list->task_names.count;
     list->tasks = NEW(struct listed_task, count);

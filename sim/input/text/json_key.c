@@ -1,6 +1,6 @@
-#include <ctype.h>
+#include "input/text/json_key.h"
 
-#include "commands/index/fields.h"
+#include <ctype.h>
 
 enum { MOST_DEPTH = 64 };
 
