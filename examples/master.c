@@ -9,16 +9,18 @@
 #include <time.h>
 #include <unistd.h>
 
-#include <berth/delay.h>
+#include <berth/scheduler.h>
 
 enum { NODES = 4, BLOCKS = 12, BLOCK_SIZE = 1000, DOOMED = 2 };
 
 static const char *const host[NODES] = {"ash", "birch", "cedar", "oak"};
 
 struct master {
-    berth_dispatcher dispatcher;
+    berth_scheduler *scheduler;
     struct pollfd line[NODES]; /* to each worker; fd is -1 once it is gone */
-    uint32_t running[NODES], finished, alive;
+    berth_assignment running[NODES];
+    bool remote[NODES];
+    uint32_t finished, alive;
     uint64_t total;
 };
 
@@ -28,6 +30,11 @@ static void require(bool condition, const char *cause)
         return;
     fprintf(stderr, "master: %s\n", cause);
     exit(1);
+}
+
+static void check(berth_status status)
+{
+    require(status == BERTH_OK, berth_status_text(status));
 }
 
 static double seconds(void)
@@ -40,11 +47,11 @@ static double seconds(void)
 /* Block b stands for the numbers from b * BLOCK_SIZE on, and its task is to add them up. */
 static void work(uint32_t worker, int line)
 {
-    uint32_t task;
+    uint64_t task;
     while (read(line, &task, sizeof task) == sizeof task && worker != DOOMED) {
         uint64_t sum = 0;
         for (uint64_t i = 0; i < BLOCK_SIZE; i++)
-            sum += (uint64_t)task * BLOCK_SIZE + i;
+            sum += task * BLOCK_SIZE + i;
         if (write(line, &sum, sizeof sum) != sizeof sum)
             break;
     }
@@ -56,7 +63,6 @@ static void start_worker(struct master *master, uint32_t worker)
     int ends[2];
     require(socketpair(AF_UNIX, SOCK_STREAM, 0, ends) == 0, "cannot make a socket pair");
     master->line[worker] = (struct pollfd){.fd = ends[0], .events = POLLIN};
-    master->running[worker] = BERTH_NONE;
     master->alive++;
     pid_t child = fork();
     require(child >= 0, "cannot start a worker");
@@ -66,72 +72,80 @@ static void start_worker(struct master *master, uint32_t worker)
         work(worker, ends[1]);
     }
     close(ends[1]);
+    check(berth_scheduler_join(master->scheduler, &(berth_node_spec){.id = worker, .slots = 1},
+                               seconds()));
 }
 
-/* Ask for every idle worker. Gives the milliseconds until it is time to ask again, or -1. */
+/* Start all that can start. Gives the milliseconds until it is time to ask again, or -1. */
 static int hand_out(struct master *master)
 {
-    double now = seconds(), wake = INFINITY;
-    for (uint32_t worker = 0; worker < NODES; worker++) {
-        if (master->line[worker].fd < 0 || master->running[worker] != BERTH_NONE)
-            continue;
-        berth_answer answer = berth_dispatch_ask(&master->dispatcher, worker, now);
-        master->running[worker] = answer.task;
-        if (answer.task == BERTH_NONE)
-            wake = fmin(wake, answer.retry_at);
-        else /* if this fails the worker is dead, which poll will tell */
-            send(master->line[worker].fd, &answer.task, sizeof answer.task, MSG_NOSIGNAL);
+    for (;;) {
+        double now = seconds();
+        berth_assignment given;
+        check(berth_scheduler_next(master->scheduler, now, &given));
+        if (!given.attempt)
+            return isinf(given.retry_at) ? -1 : (int)ceil(1000 * (given.retry_at - now));
+        master->running[given.node] = given;
+        master->remote[given.node] = given.sources->node != given.node;
+        /* If this fails the worker is dead, which poll will tell. */
+        send(master->line[given.node].fd, &given.task, sizeof given.task, MSG_NOSIGNAL);
     }
-    return isinf(wake) ? -1 : (int)ceil(1000 * (wake - now));
 }
 
 /* Worker i is on node i, so the same number names both. */
-static void hear_from(struct master *master, const berth_layout *layout, uint32_t worker)
+static void hear_from(struct master *master, uint32_t worker)
 {
-    uint32_t task = master->running[worker];
-    master->running[worker] = BERTH_NONE;
     uint64_t sum;
     if (recv(master->line[worker].fd, &sum, sizeof sum, MSG_WAITALL) == sizeof sum) {
-        berth_dispatch_finish(&master->dispatcher, task, worker, seconds());
+        berth_scheduler_finished(master->scheduler, master->running[worker].attempt, seconds());
         master->total += sum;
         master->finished++;
-        printf("%s finished task %u%s\n", host[worker], task,
-               berth_node_holds(layout, worker, task) ? "" : " (remote)");
+        printf("%s finished task %u%s\n", host[worker], (unsigned)master->running[worker].task,
+               master->remote[worker] ? " (remote)" : "");
         return;
     }
-    berth_dispatch_leave(&master->dispatcher, worker, seconds());
-    berth_dispatch_fail(&master->dispatcher, task, worker, seconds());
+    berth_scheduler_leave(master->scheduler, worker, seconds());
     close(master->line[worker].fd);
     master->line[worker].fd = -1;
     printf("%s died\n", host[worker]);
     require(--master->alive > 0, "every worker has died");
 }
 
+/* Where the file system says each block is, as host and disk. Block 0 is only on the host that will
+ * die. */
+static void add_job(berth_scheduler *scheduler)
+{
+    static const berth_replica replicas[BLOCKS][2] = {
+        {{2, 0}, {2, 1}}, {{0, 0}, {1, 0}}, {{0, 1}, {2, 0}}, {{1, 1}, {2, 1}},
+        {{0, 0}, {3, 0}}, {{0, 1}, {1, 0}}, {{1, 1}, {2, 0}}, {{0, 0}, {2, 1}},
+        {{0, 1}, {1, 0}}, {{1, 1}, {3, 1}}, {{0, 0}, {2, 0}}, {{0, 1}, {1, 0}}};
+    berth_input inputs[BLOCKS];
+    berth_task_spec tasks[BLOCKS];
+    for (uint32_t b = 0; b < BLOCKS; b++) {
+        inputs[b] = (berth_input){.bytes = BLOCK_SIZE, .replicas = replicas[b], .replica_count = 2};
+        tasks[b] = (berth_task_spec){.id = b, .inputs = &inputs[b], .input_count = 1};
+    }
+    check(berth_scheduler_add_job(scheduler, &(berth_job_spec){.id = 1}));
+    check(berth_scheduler_add_tasks(scheduler, 1, tasks, BLOCKS, seconds()));
+}
+
 int main(void)
 {
-    /* Where the file system says each block is. Block 0 is only on the host that will die. */
-    const uint32_t start[BLOCKS + 1] = {0, 1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23};
-    const uint32_t node[] = {2, 0, 1, 0, 2, 1, 2, 0, 3, 0, 1, 1, 2, 0, 2, 0, 1, 1, 3, 0, 2, 0, 1};
-    const berth_layout layout = {
-        .block_count = BLOCKS, .node_count = NODES, .replica_start = start, .replica_node = node};
-
     struct master master = {0};
+    check(berth_scheduler_new(NULL, &master.scheduler));
     for (uint32_t worker = 0; worker < NODES; worker++)
         start_worker(&master, worker);
-    /* Any other method's open function could stand here. */
-    berth_status status = berth_delay_open(&master.dispatcher, &layout, NULL, NULL,
-                                           &(berth_dispatch_options){.node_wait = 0.05});
-    require(status == BERTH_OK, berth_status_text(status));
+    add_job(master.scheduler);
 
     while (master.finished < BLOCKS) {
         require(poll(master.line, NODES, hand_out(&master)) >= 0, "cannot wait for the workers");
         for (uint32_t worker = 0; worker < NODES; worker++)
             if (master.line[worker].revents)
-                hear_from(&master, &layout, worker);
+                hear_from(&master, worker);
     }
     printf("the total is %llu\n", (unsigned long long)master.total);
 
-    berth_dispatch_close(&master.dispatcher);
+    berth_scheduler_free(master.scheduler);
     for (uint32_t worker = 0; worker < NODES; worker++)
         if (master.line[worker].fd >= 0)
             close(master.line[worker].fd);

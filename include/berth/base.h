@@ -31,7 +31,8 @@ typedef enum berth_status {
     BERTH_UNKNOWN_FILE,
     BERTH_DAMAGED,
     BERTH_UNKNOWN_VERSION,
-    BERTH_IO_ERROR
+    BERTH_IO_ERROR,
+    BERTH_UNKNOWN_JOB
 } berth_status;
 
 /* A phrase that says what the status means. Never NULL. */
@@ -62,6 +63,8 @@ static inline const char *berth_status_text(berth_status status)
         return "the stored data is in a format that this release does not know";
     case BERTH_IO_ERROR:
         return "reading or writing failed; errno has the cause";
+    case BERTH_UNKNOWN_JOB:
+        return "the scheduler has no job of that id";
     }
     return "unknown status";
 }

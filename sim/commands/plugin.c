@@ -46,17 +46,24 @@ static _Noreturn void refuse_library(void *library, const char *path)
         fail("%s: it does not say which dispatch interface it was built for; include "
              "<berth/dispatch.h> before berth_policy_open, and build it again",
              path);
-    fail("%s: it has no function berth_policy_open; define one of the type berth_dispatch_open, "
-         "without static",
+    fail("%s: it has no function berth_policy_open; define that, or berth_policy_start of "
+         "<berth/policy.h>, without static",
          path);
 }
 
 struct policy load_policy(const char *path)
 {
     void *library = open_library(path), *symbol = dlsym(library, SYMBOL(berth_policy_open));
-    if (!symbol)
+    void *starter = dlsym(library, SYMBOL(berth_policy_start));
+    if (!symbol && !starter)
         refuse_library(library, path);
     struct policy policy = {.name = path, .heeds_finishes = true};
-    memcpy((void *)&policy.open, (const void *)&symbol, sizeof symbol); /* ISO C has no such cast */
+    if (starter) { /* ISO C has no cast to a function's pointer */
+        memcpy((void *)&policy.start, (const void *)&starter, sizeof starter);
+        policy.schedule = open_long_lived;
+        policy.knows_disks = true;
+    } else {
+        memcpy((void *)&policy.open, (const void *)&symbol, sizeof symbol);
+    }
     return policy;
 }

@@ -67,10 +67,9 @@ static const struct setting_group storage_group = {
 void changes_bind(struct command_line *line, struct scenario *scenario, bool with_events)
 {
     line_bind(line, &change_group, scenario);
-    if (with_events) {
+    if (with_events)
         line_bind(line, &event_group, scenario);
-        line_bind(line, &storage_group, scenario);
-    }
+    line_bind(line, &storage_group, scenario);
 }
 
 enum timing { TIMED, UNTIMED };

@@ -64,8 +64,9 @@ static void open_dispatcher(const struct per_job *all, berth_dispatcher *dispatc
             berth_dispatch_leave(dispatcher, node, now);
 }
 
-static uint32_t pick(void *state, double now)
+static uint32_t pick(void *state, double now, double *retry_at)
 {
+    *retry_at = INFINITY;
     struct per_job *all = state;
     return berth_dispatch_pick(&all->jobs->dispatcher, now);
 }

@@ -3,6 +3,7 @@
 #define SIM_POLICY_POLICY_H
 
 #include <berth/dispatch.h>
+#include <berth/policy.h>
 
 #include "policy/assignment.h"
 #include "policy/scheduler.h"
@@ -17,16 +18,21 @@ struct policy {
     planner *plan;
     const struct assignment *given; /* a plan that is made already */
 
-    bool knows_disks;    /* it is told each replica's disk, even if the input names none */
-    bool heeds_finishes; /* of `open`: another's finish can change its answer to an idle worker */
-    bool has_one_queue;  /* all jobs are one to it, since they share the caches */
-    bool ignores_caches; /* its workers neither read nor fill them */
+    berth_policy_starter *start; /* for open_long_lived */
+    const char *parameters;      /* for `start`: NAME=VALUE, with colons between; or NULL */
+
+    bool ignores_replicas; /* it is told a cache key for each input, as over object storage */
+    bool knows_disks;      /* it is told each replica's disk, even if the input names none */
+    bool heeds_finishes;   /* of `open`: another's finish can change its answer to an idle worker */
+    bool has_one_queue;    /* all jobs are one to it, since they share the caches */
+    bool ignores_caches;   /* its workers neither read nor fill them */
 };
 
 extern const struct policy policies[];
 extern const size_t policy_count;
 
-scheduler_open open_per_job;
+berth_policy_starter start_berth, start_affinity;
+scheduler_open open_long_lived, open_impala, open_per_job;
 planner plan_rank, plan_random, plan_opass, plan_stable, plan_optimal, plan_balanced;
 
 #endif

@@ -27,18 +27,19 @@ struct scheduler {
     void (*finish)(void *state, struct task_id id, uint32_t worker, double now);
     void (*fail)(void *state, struct task_id id, uint32_t worker, double now); /* it waits again */
 
-    /* The input counts from the task's first. The replica is the one that did serve the read, as in
-     * an answer, or BERTH_NONE if that was a cache or a spare part. */
-    void (*end_read)(void *state, struct task_id id, uint32_t worker, uint32_t input,
-                     uint32_t replica, double now);
+    /* The input counts from the task's first. Gives a new source for the next, as in an answer, or
+     * BERTH_NONE to leave it. */
+    uint32_t (*end_read)(void *state, struct task_id id, uint32_t worker, uint32_t input,
+                         double now);
     /* All nodes are present at first. The tasks of one that leaves fail next. */
     void (*set_node)(void *state, uint32_t node, bool present, double now);
     void (*recache)(void *state, uint32_t node, uint32_t block_id); /* the directory has changed */
     void (*close)(void *state);
 
     /* Three ways to spare idle workers their asking. With `pick`, only the one that it names asks,
-     * until it names BERTH_NONE or one is refused. */
-    uint32_t (*pick)(void *state, double now);
+     * until it names BERTH_NONE or one is refused. With BERTH_NONE it may set when to pick again.
+     */
+    uint32_t (*pick)(void *state, double now, double *retry_at);
     bool (*may_answer)(const void *state, uint32_t worker); /* with a task, or a time */
     bool ignores_progress; /* no read or task that ends can change a refusal */
 };

@@ -134,9 +134,16 @@ static const uint32_t *shown_replicas(const struct shown_job *shown, uint32_t ta
     return &work->layout->replica_start[block];
 }
 
-static uint32_t true_disk(const struct driver *driver, const struct shown_job *shown,
-                          uint32_t replica)
+static uint32_t true_disk(const struct driver *driver, const struct shown_job *shown, uint32_t task,
+                          uint32_t input, uint32_t replica)
 {
+    if (replica == BERTH_NONE)
+        return replica;
+    const uint32_t *range = shown_replicas(shown, task, input);
+    if (replica < range[0] || replica >= range[1])
+        fail("policy %s gave a source for input %u of task %u that is none of its %u replicas; "
+             "give one of them, or BERTH_NONE",
+             driver->policy->name, input, task, range[1] - range[0]);
     const uint32_t *origin = shown->excerpt.replica_origin;
     return driver->job->work.replica_disk[origin ? origin[replica] : replica];
 }
@@ -149,16 +156,16 @@ static void find_disks(const struct driver *driver, const struct shown_job *show
     disks->count =
         answer.sources ? berth_first_input(tasks, task + 1) - berth_first_input(tasks, task) : 0;
     RESERVE(disks->of_input, disks->capacity, disks->count);
-    for (uint32_t input = 0; input < disks->count; input++) {
-        uint32_t replica = answer.sources[input];
-        const uint32_t *range = shown_replicas(shown, task, input);
-        if (replica != BERTH_NONE && (replica < range[0] || replica >= range[1]))
-            fail("policy %s gave replica %u for input %u of task %u, which is not of that block; "
-                 "give one from %u to %u, or BERTH_NONE",
-                 driver->policy->name, replica, input, task, range[0], range[1] - 1);
-        disks->of_input[input] =
-            replica == BERTH_NONE ? replica : true_disk(driver, shown, replica);
-    }
+    for (uint32_t input = 0; input < disks->count; input++)
+        disks->of_input[input] = true_disk(driver, shown, task, input, answer.sources[input]);
+}
+
+uint32_t driver_pick(struct driver *driver, double now, double *retry_at)
+{
+    uint32_t worker = driver->scheduler.pick(driver->scheduler.state, now, retry_at);
+    if (worker == BERTH_NONE && *retry_at != INFINITY)
+        check_refusal(driver, *retry_at, now);
+    return worker;
 }
 
 berth_answer driver_ask(struct driver *driver, uint32_t worker, double now,
@@ -179,18 +186,17 @@ berth_answer driver_ask(struct driver *driver, uint32_t worker, double now,
     return (berth_answer){task, INFINITY};
 }
 
-void driver_end_read(struct driver *driver, const struct read *read, uint32_t input, double now)
+void driver_end_read(struct driver *driver, const struct read *read, uint32_t input, double now,
+                     struct chosen_disks *disks)
 {
     if (!driver->scheduler.end_read)
         return;
     struct task_id id = id_of(driver, read->task);
-    const struct shown_job *shown = driver->jobs[id.job];
-    const uint32_t *range = shown_replicas(shown, id.task, input);
-    uint32_t replica = range[0];
-    while (replica < range[1] && true_disk(driver, shown, replica) != read->disk)
-        replica++;
-    driver->scheduler.end_read(driver->scheduler.state, id, read->worker, input,
-                               replica < range[1] ? replica : BERTH_NONE, now);
+    uint32_t next =
+        driver->scheduler.end_read(driver->scheduler.state, id, read->worker, input, now);
+    if (next != BERTH_NONE && input + 1 < disks->count)
+        disks->of_input[input + 1] =
+            true_disk(driver, driver->jobs[id.job], id.task, input + 1, next);
 }
 
 void driver_finish(struct driver *driver, uint32_t task, uint32_t worker, double now)

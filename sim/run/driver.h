@@ -36,7 +36,9 @@ struct chosen_disks {
 void driver_submit(struct driver *driver, uint32_t task, double now);
 berth_answer driver_ask(struct driver *driver, uint32_t worker, double now,
                         struct chosen_disks *disks);
-void driver_end_read(struct driver *driver, const struct read *read, uint32_t input, double now);
+uint32_t driver_pick(struct driver *driver, double now, double *retry_at);
+void driver_end_read(struct driver *driver, const struct read *read, uint32_t input, double now,
+                     struct chosen_disks *disks);
 void driver_finish(struct driver *driver, uint32_t task, uint32_t worker, double now);
 void driver_fail(struct driver *driver, uint32_t task, uint32_t worker, double now);
 void driver_set_node(struct driver *driver, uint32_t node, bool present, double now);

@@ -6,9 +6,6 @@
 #include "model/incidents.h"
 #include "run/state.h"
 
-/* At one instant, nodes fail and join before tasks arrive. */
-enum { ALARM_INCIDENT, ALARM_ARRIVAL, ALARM_PROVISION, ALARM_COUNT };
-
 static void admit_arrivals(struct loop *loop)
 {
     const struct workload *work = &loop->job->work;
@@ -84,6 +81,8 @@ static void handle(struct loop *loop, struct event event)
         undergo_incidents(loop);
     else if (event.id == ALARM_ARRIVAL)
         admit_arrivals(loop);
+    else if (event.id == ALARM_PICK)
+        let_idle_workers_ask(loop);
     if (loop->pool)
         provision(loop);
 }

@@ -11,6 +11,9 @@
 #include "run/provisioning.h"
 #include "run/writes.h"
 
+/* At one instant, nodes fail and join before tasks arrive. */
+enum { ALARM_INCIDENT, ALARM_ARRIVAL, ALARM_PROVISION, ALARM_PICK, ALARM_COUNT };
+
 enum worker_state { IDLE, READING, COMPUTING, WRITING, GIVING_UP };
 
 struct worker {

@@ -92,11 +92,13 @@ void worker_ask(struct loop *loop, uint32_t index)
 
 static void let_picked_workers_ask(struct loop *loop)
 {
-    const struct scheduler *scheduler = &loop->driver.scheduler;
     while (loop->driver.waiting > 0) {
-        uint32_t index = scheduler->pick(scheduler->state, engine_now(loop->engine));
-        if (index == BERTH_NONE)
+        double retry_at = INFINITY;
+        uint32_t index = driver_pick(&loop->driver, engine_now(loop->engine), &retry_at);
+        if (index == BERTH_NONE) {
+            engine_alarm(loop->engine, ALARM_PICK, retry_at);
             return;
+        }
         if (index >= loop->job->cluster.worker_count || berthi_ring_is_alone(loop->idle, index))
             fail("policy %s picked worker %u, which is not idle on a present node; pick one that "
                  "is, or BERTH_NONE",
@@ -198,7 +200,7 @@ void worker_end_read(struct loop *loop, uint32_t index)
     step.from_peer = loop->caches && caches_end_read(loop->caches, index);
     notify(loop, &step);
     worker->began = step.time;
-    driver_end_read(&loop->driver, &read, input, step.time);
+    driver_end_read(&loop->driver, &read, input, step.time, &worker->chosen);
     if (loop->caches)
         restart_stale_reads(loop);
     if (!is_last)

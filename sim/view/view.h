@@ -7,11 +7,19 @@
 #include "problem/cluster.h"
 #include "problem/workload.h"
 
+/* Hashes of names, which stay when other nodes and blocks come or go. Never 0. */
+struct name_keys {
+    uint64_t (*of_node)(const void *context, uint32_t node);
+    uint64_t (*of_block)(const void *context, uint32_t block_id);
+    const void *context;
+};
+
 /* What is known before any job arrives. */
 struct cluster_view {
     struct cluster cluster; /* with nominal rates and speeds */
     uint32_t job_count;     /* jobs are numbered below it, in the order of their arrival */
     const berth_directory *directory; /* what the caches hold; NULL without any */
+    struct name_keys keys;
 
     bool is_fair; /* the job with the fewest tasks running goes first, and not the earliest */
     double node_wait, rack_wait; /* seconds; 0 is no wait */

@@ -19,6 +19,11 @@ foreach name, needs : compat_programs
     suite: 'compat')
 endforeach
 
+foreach name : ['scheduler']
+  test(name, executable('compat_' + name, 'release-0.2' / name + '.c', dependencies: berth_dep),
+    suite: 'compat')
+endforeach
+
 cxx = find_program('c++', required: false)
 if cxx.found()
   compat_sources = []

@@ -1,5 +1,5 @@
-test('scheduler', find_program('python3'),
-  args: [files('test_scheduler.py'), example_scheduler],
+test('matching', find_program('python3'),
+  args: [files('test_matching.py'), example_matching],
   suite: 'examples')
 test('master', find_program('python3'),
   args: [files('test_master.py'), example_master],

@@ -17,7 +17,7 @@ BUILD = ROOT / "build"
 OUR_URL = {"BERTH_GIT_URL": ROOT.as_uri()}
 CMAKE_START = """cmake_minimum_required(VERSION 3.14)
 project(user C)
-add_executable(scheduler scheduler.c)
+add_executable(scheduler matching.c)
 """
 
 
@@ -26,7 +26,7 @@ class Routes(unittest.TestCase):
         directory = tempfile.TemporaryDirectory()
         self.addCleanup(directory.cleanup)
         self.dir = Path(directory.name)
-        shutil.copy(ROOT / "examples/scheduler.c", self.dir)
+        shutil.copy(ROOT / "examples/matching.c", self.dir)
 
     def sh(self, command, **environment):
         return shell(command, self.dir, env=environment)
@@ -41,7 +41,7 @@ class Routes(unittest.TestCase):
         )
         self.sh(f"cd {prefix} && bin/berth simulate --scenario share/berth/scenarios/links.yaml")
         self.sh(
-            "cc scheduler.c -o by-pkg-config $(pkg-config --cflags --libs berth)",
+            "cc matching.c -o by-pkg-config $(pkg-config --cflags --libs berth)",
             PKG_CONFIG_LIBDIR=f"{prefix}/share/pkgconfig",
         )
         self.check_example("./by-pkg-config")
@@ -56,7 +56,7 @@ class Routes(unittest.TestCase):
 
     def test_a_plain_copy(self):
         shutil.copytree(ROOT / "include", self.dir / "include")
-        self.sh("cc -std=c11 -Iinclude scheduler.c -lm")
+        self.sh("cc -std=c11 -Iinclude matching.c -lm")
         self.check_example("./a.out")
 
     def test_a_meson_wrap_needs_no_library(self):
@@ -64,7 +64,7 @@ class Routes(unittest.TestCase):
         (self.dir / "subprojects/berth.wrap").write_text(sample("meson-wrap", OUR_URL))
         (self.dir / "meson.build").write_text(
             "project('user', 'c')\n"
-            "executable('scheduler', 'scheduler.c', dependencies: dependency('berth'))\n"
+            "executable('scheduler', 'matching.c', dependencies: dependency('berth'))\n"
         )
         log = self.sh("meson setup out && ninja -C out", PKG_CONFIG_LIBDIR="/nonexistent")
         self.assertNotRegex(log, "(?i)gsl|cmocka")

@@ -7,7 +7,8 @@ import subprocess
 from support import ROOT, Case, layout, main, mean, rows
 
 SMALL = "simulate --nodes 8 --hardware ideal --runs 4 --policy"
-EXAMPLE = (ROOT / "examples/policy.c").read_text()
+EXAMPLE = (ROOT / "examples/dispatcher.c").read_text()
+LONG_LIVED = (ROOT / "examples/policy.c").read_text()
 BUILT_IN = """#include <berth/delay.h>
 berth_status berth_policy_open(berth_dispatcher *d, const berth_layout *l, const berth_tasks *t,
                                const berth_workers *w, const berth_dispatch_options *o)
@@ -74,6 +75,38 @@ class OwnPolicy(Case):
         for metric in "makespan_seconds", "local_share", "mean_read_seconds":
             self.assertEqual(results[mine][metric], results["delay"][metric])
 
+    def test_a_long_lived_policy_names_disks_and_takes_parameters(self) -> None:
+        """Four slots, and four reads of 0.5 s on one disk, which keeps half when it is shared."""
+        mine = self.build(LONG_LIVED, "-fvisibility=hidden")
+        self.write("l.csv", layout("a a a a"))
+        flags = "simulate l.csv --hardware ideal --workers-per-node 4 --disk-shared 0.5 --policy"
+        results = self.results(flags, f"{mine},{mine}:streams=4")
+        self.assertClose(mean(results[mine], "makespan_seconds"), 2)
+        self.assertClose(mean(results[f"{mine}:streams=4"], "makespan_seconds"), 4)
+        self.refuses(1, "only parameter is streams=N", flags, f"{mine}:rate=1MB/s")
+        self.refuses(2, "takes no parameters", flags, "delay:streams=4")
+
+    def test_a_long_lived_policy_survives_jobs_and_failures(self) -> None:
+        self.write("t.tsv", "".join(f"j{i}\t{i}\t1\t{i + 1}00000000\t0\t0\n" for i in range(30)))
+        policies = f"berth,impala,affinity,{self.build(LONG_LIVED)}"
+        command = (SMALL, policies, "t.tsv", "--fail", "node1@15.1s,node2@20.1s,node3@25.1s")
+        results = self.results(*command, "--threads", 4)
+        self.assertEqual(results, self.results(*command, "--threads", 1))
+        for result in results.values():
+            self.assertGreater(mean(result, "redone_tasks"), 0)
+
+    def test_wrong_assignments(self) -> None:
+        for right, wrong, cause in [
+            (".node = task->node", ".node = 99", "node 99, which is absent or has no free slot"),
+            (".task = task->id", ".task = 0", "task 0, which is not waiting"),
+            (".job = task->job", ".job = 5", "job 5, which has not arrived"),
+            ("{r, at.node", "{7, at.node", "none of its 3 replicas"),
+            (".next = next", ".next = NULL", "has no `next`"),
+            ("task->state != WAITING", "at > 5 || task->state != WAITING", "74 tasks left"),
+        ]:
+            with self.subTest(wrong):
+                self.refuses(1, cause, SMALL, self.build(LONG_LIVED.replace(right, wrong)))
+
     def test_idle_workers_ask_again_after_a_finish(self) -> None:
         """Task i is only for worker i, and only once task i - 1 has finished."""
         mine = self.bare(
@@ -93,7 +126,7 @@ class OwnPolicy(Case):
         self.refuses(1, "absent", SMALL, self.build(unlinked))
 
     def test_another_interface(self) -> None:
-        for name, cause in ("_v2", "another version"), ("", "which dispatch interface"):
+        for name, cause in ("_v3", "another version"), ("", "which dispatch interface"):
             self.refuses(
                 1, cause, SMALL, self.build(f"int berth_policy_open{name}() {{return 0;}}")
             )

@@ -1,4 +1,4 @@
-"""Check what the example scheduler prints: test_scheduler.py PROGRAM"""
+"""Check what the matching example prints: test_matching.py PROGRAM"""
 
 import re
 import subprocess
@@ -8,7 +8,7 @@ import unittest
 HOLDS = {"ash": {0, 1, 2, 4, 5, 7}, "birch": {0, 3, 4, 6, 7}, "cedar": {1, 3, 5, 6}, "oak": {2}}
 
 
-class Scheduler(unittest.TestCase):
+class Matching(unittest.TestCase):
     def setUp(self) -> None:
         self.output = subprocess.check_output([sys.argv[1]], text=True)
         self.reads = [

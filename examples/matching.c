@@ -1,5 +1,5 @@
 /* A scheduler that gives each worker an equal share of a file, and as much as it can from its own
- * disk. Build it with: cc -I include examples/scheduler.c -lm */
+ * disk. Build it with: cc -I include examples/matching.c -lm */
 #include <stdio.h>
 
 #include <berth/match.h>
@@ -22,7 +22,7 @@ int main(void)
     berth_status status = berth_match(&layout, NULL, &(berth_match_options){.limiting = limiting},
                                       worker_of_block, &result);
     if (status != BERTH_OK) {
-        fprintf(stderr, "scheduler: %s\n", berth_status_text(status));
+        fprintf(stderr, "matching: %s\n", berth_status_text(status));
         return 1;
     }
 
