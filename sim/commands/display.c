@@ -10,8 +10,6 @@
 #include "output/plot.h"
 #include "output/sentences.h"
 #include "output/text.h"
-#include "output/timeline.h"
-#include "run/run.h"
 
 #define AT(member) offsetof(struct display, member)
 
@@ -180,19 +178,4 @@ void display_findings(const struct command_line *line, const struct display *dis
         jobs_write_csv(out, findings);
         output_close(out);
     }
-}
-
-void display_timeline(const struct display *display, const struct job *job,
-                      const struct policy *chosen, uint32_t count)
-{
-    FILE *out = output_open(display->timeline);
-    struct timeline timeline = timeline_begin(out);
-    for (uint32_t i = 0; i < count; i++) {
-        struct trace trace = {0};
-        run_job(&trace, job, &chosen[i]);
-        timeline_add_job(&timeline, chosen[i].name, job, &trace);
-        trace_free(&trace);
-    }
-    timeline_finish(&timeline);
-    output_close(out);
 }

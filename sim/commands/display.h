@@ -4,7 +4,6 @@
 
 #include "config/command.h"
 #include "output/findings.h"
-#include "policy/policy.h"
 
 struct display {
     bool json, csv;
@@ -47,9 +46,5 @@ char *display_command(const struct command_line *line);
 
 void display_findings(const struct command_line *line, const struct display *display,
                       const struct findings *findings);
-
-/* Run the job again under each policy, and write the --timeline. */
-void display_timeline(const struct display *display, const struct job *job,
-                      const struct policy *chosen, uint32_t count);
 
 #endif

@@ -8,6 +8,7 @@
 #include "commands/subset.h"
 #include "config/diffusion.h"
 #include "config/scenario.h"
+#include "config/scenario_file.h"
 #include "model/demand.h"
 
 static const struct setting settings[] = {
@@ -49,17 +50,18 @@ static void open_setup(struct setup *setup)
     line_bind_operand(&setup->line);
 }
 
-static void default_to_diffusion(struct study *study, const struct command_line *line)
+static void choose_default_policies(struct study *study, const struct command_line *line)
 {
-    bool is_implied = false;
+    bool is_diffusion = false;
     for (size_t i = 0; i < line->slot_count; i++)
-        is_implied |= line->slots[i].given && diffusion_is_implied_by(line->slots[i].setting->name);
+        is_diffusion |=
+            line->slots[i].given && diffusion_is_implied_by(line->slots[i].setting->name);
     for (uint32_t i = 0; i < study->grid.dimension_count; i++)
-        is_implied |= diffusion_is_implied_by(study->grid.dimensions[i].setting->name);
-    if (!is_implied || line_given(line, "policy"))
+        is_diffusion |= diffusion_is_implied_by(study->grid.dimensions[i].setting->name);
+    if (line_given(line, "policy") || !(is_diffusion || study->has_first_defaults))
         return;
     texts_free(&study->asked.policies);
-    split_list(DIFFUSION_POLICIES, ",", &study->asked.policies);
+    split_list(is_diffusion ? DIFFUSION_POLICIES : FIRST_POLICIES, ",", &study->asked.policies);
 }
 
 static void find_policies(struct study *study, const struct command_line *line)
@@ -143,7 +145,7 @@ void study_settle(struct study *study, const struct command_line *line)
     open_setup(&model);
     grid_read(&study->grid, line, &study->vary, &model.line);
     line_close(&model.line);
-    default_to_diffusion(study, line);
+    choose_default_policies(study, line);
     find_policies(study, line);
 
     const struct grid *grid = &study->grid;
@@ -234,31 +236,26 @@ void study_check(struct study *study)
         at_each_point(study, check_point);
 }
 
-void study_run_text(struct study *study, const char *name, const char *scenario,
-                    const char *const *overrides)
+void study_open_scenario(struct study *study, const char *name, const char *text,
+                         const char *overrides)
 {
-    size_t count = 0;
-    while (overrides && overrides[count])
-        count++;
-    char **words = NEW(char *, count + 2);
-    words[0] = (char *)simulate_command.name;
-    for (size_t i = 0; i < count; i++)
-        words[i + 1] = (char *)overrides[i];
-    struct command_line *line = &study->built_in_line;
-    *line = (struct command_line){.command = &simulate_command,
-                                  .count = (int)count + 1,
-                                  .words = words,
-                                  .built_in = scenario,
-                                  .built_in_name = name};
+    struct command_line *line = &study->scenario_line;
+    *line = (struct command_line){
+        .command = &simulate_command, .built_in = text, .built_in_name = name};
     study_bind(study, line);
-    line_parse(line);
+    line_bind_operand(line);
+    scenario_file_apply(line);
+    char *settings_text = text_copy(overrides ? overrides : ""), *rest;
+    for (char *value = strtok_r(settings_text, " ", &rest); value;
+         value = strtok_r(NULL, " ", &rest)) {
+        const char *setting = strsep(&value, "=");
+        if (!line_slot(line, setting) || !value)
+            line_refuse_name(line, setting);
+        slot_give(line_slot(line, setting), value, NULL);
+    }
+    free(settings_text);
     study_settle(study, line);
     study_load(study);
-    study_check(study);
-    const struct ranks alone = {.count = 1, .neighbours = 1};
-    sweep_run(&study->sweep,
-              &(struct effort){.threads = line->threads, .shard_count = 1, .ranks = &alone});
-    sweep_close(&study->sweep);
 }
 
 void study_free(struct study *study)
@@ -277,6 +274,5 @@ void study_free(struct study *study)
     free(study->setups);
     free(study->policies);
     grid_free(&study->grid);
-    line_close(&study->built_in_line);
-    free(study->built_in_line.words);
+    line_close(&study->scenario_line);
 }

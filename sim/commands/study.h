@@ -7,6 +7,8 @@
 #include "config/vary.h"
 #include "experiment/sweep.h"
 
+#define FIRST_POLICIES "rank,delay,opass,balanced" /* the default of release 0.1 */
+
 enum { MOST_RUNS = 1000000 };
 
 /* All that a result depends on, and so all that can be varied. */
@@ -27,17 +29,18 @@ struct study {
     struct grid grid;
     struct setup *setups; /* [points] */
     struct policy *policies;
-    struct scope scope; /* of a sweep, once it is checked */
-    struct command_line built_in_line;
+    struct scope scope;      /* of a sweep, once it is checked */
+    bool has_first_defaults; /* those of release 0.1 for --policy and --disks, to fit its record */
+    struct command_line scenario_line;
 };
 
-/* Run a scenario that is built into the program. `overrides` holds the words of simulate's flags,
- * such as {"--runs", "3", NULL}, or is NULL. The study borrows all three. */
-void study_run_text(struct study *study, const char *name, const char *scenario,
-                    const char *const *overrides);
+/* Make a study, ready to simulate, of a scenario's text. `overrides` is NULL, or holds settings
+ * such as "runs=3 early-close=true". The study borrows the name and the text. */
+void study_open_scenario(struct study *study, const char *name, const char *text,
+                         const char *overrides);
 
-/* Or step by step: bind, parse the line, settle every point, load their inputs, check that each
- * point fits its layout, and run the sweep. */
+/* Or step by step: bind, parse the line, settle every point, load their inputs, and check that
+ * each point fits its layout. */
 void study_bind(struct study *study, struct command_line *line);
 void study_settle(struct study *study, const struct command_line *line);
 void study_load(struct study *study);

@@ -22,42 +22,40 @@ static struct lead lead_of(const char *line, size_t end)
     return lead;
 }
 
-void entry_begin(struct draft *line, const char *kind)
+void checkpoint_begin(struct checkpoint_draft *line, const char *kind)
 {
-    line->out = open_memstream(&line->bytes, &line->length);
-    if (!line->out)
-        out_of_memory();
+    line->out = open_text(&line->bytes, &line->length);
     fprintf(line->out, "%*s%s", LEAD, "", kind);
 }
 
-void entry_put_text(struct draft *line, const char *name, const char *value)
+void checkpoint_put_text(struct checkpoint_draft *line, const char *name, const char *value)
 {
     fprintf(line->out, " %s=", name);
     for (const unsigned char *at = (const unsigned char *)value; *at; at++)
         fprintf(line->out, *at <= ' ' || *at == '%' ? "%%%02X" : "%c", *at);
 }
 
-void entry_put_numbers(struct draft *line, const char *name, const double *numbers, size_t count)
+void checkpoint_put_numbers(struct checkpoint_draft *line, const char *name, const double *numbers,
+                            size_t count)
 {
-    entry_put_text(line, name, "");
+    checkpoint_put_text(line, name, "");
     for (size_t i = 0; i < count; i++)
         fprintf(line->out, "%s%.17g", i ? "," : "", numbers[i]);
 }
 
-void entry_put_number(struct draft *line, const char *name, double number)
+void checkpoint_put_number(struct checkpoint_draft *line, const char *name, double number)
 {
-    entry_put_numbers(line, name, &number, 1);
+    checkpoint_put_numbers(line, name, &number, 1);
 }
 
-void entry_seal(struct draft *line)
+void checkpoint_seal(struct checkpoint_draft *line)
 {
     fputc('\n', line->out);
-    if (ferror(line->out) || fclose(line->out) != 0)
-        out_of_memory();
+    close_text(line->out);
     memcpy(line->bytes, lead_of(line->bytes, line->length - 1).text, LEAD);
 }
 
-bool entry_read(struct entry *entry, char *line, size_t length)
+bool checkpoint_read(struct checkpoint *checkpoint, char *line, size_t length)
 {
     if (length <= LEAD || line[length - 1] != '\n')
         return false;
@@ -66,28 +64,28 @@ bool entry_read(struct entry *entry, char *line, size_t length)
         return false;
     line[length] = '\0';
     char *rest = line + LEAD;
-    entry->kind = strsep(&rest, " ");
-    for (entry->count = 0; rest; entry->count++) {
+    checkpoint->kind = strsep(&rest, " ");
+    for (checkpoint->count = 0; rest; checkpoint->count++) {
         char *value = strsep(&rest, " "), *name = strsep(&value, "=");
         if (!value)
             return false;
-        RESERVE(entry->fields, entry->capacity, entry->count + 1);
-        entry->fields[entry->count] = (struct entry_field){name, value};
+        RESERVE(checkpoint->fields, checkpoint->capacity, checkpoint->count + 1);
+        checkpoint->fields[checkpoint->count] = (struct checkpoint_field){name, value};
     }
     return true;
 }
 
-const char *entry_text(const struct entry *entry, const char *name)
+const char *checkpoint_text(const struct checkpoint *checkpoint, const char *name)
 {
-    for (size_t i = 0; i < entry->count; i++)
-        if (strcmp(entry->fields[i].name, name) == 0)
-            return entry->fields[i].value;
+    for (size_t i = 0; i < checkpoint->count; i++)
+        if (strcmp(checkpoint->fields[i].name, name) == 0)
+            return checkpoint->fields[i].value;
     return NULL;
 }
 
-bool entry_number(const struct entry *entry, const char *name, double *number)
+bool checkpoint_number(const struct checkpoint *checkpoint, const char *name, double *number)
 {
-    const char *text = entry_text(entry, name);
+    const char *text = checkpoint_text(checkpoint, name);
     if (!text)
         return false;
     char *end;
@@ -95,19 +93,19 @@ bool entry_number(const struct entry *entry, const char *name, double *number)
     return end > text && !*end;
 }
 
-bool entry_count(const struct entry *entry, const char *name, uint32_t *count)
+bool checkpoint_count(const struct checkpoint *checkpoint, const char *name, uint32_t *count)
 {
     double number;
-    if (!entry_number(entry, name, &number) || number < 0 || number > UINT32_MAX ||
+    if (!checkpoint_number(checkpoint, name, &number) || number < 0 || number > UINT32_MAX ||
         number != floor(number))
         return false;
     *count = (uint32_t)number;
     return true;
 }
 
-double *entry_numbers(const struct entry *entry, const char *name, uint32_t *count)
+double *checkpoint_numbers(const struct checkpoint *checkpoint, const char *name, uint32_t *count)
 {
-    const char *text = entry_text(entry, name);
+    const char *text = checkpoint_text(checkpoint, name);
     if (!text)
         return NULL;
     *count = *text != '\0';

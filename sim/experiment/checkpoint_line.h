@@ -7,39 +7,41 @@
 #include <stdio.h>
 
 /* A line that is being written. Once it is sealed, use `bytes` and free them. */
-struct draft {
+struct checkpoint_draft {
     FILE *out;
     char *bytes;
     size_t length;
 };
 
 /* Writing: begin, put the fields, and seal. */
-void entry_begin(struct draft *line, const char *kind);
-void entry_put_text(struct draft *line, const char *name, const char *value);
-void entry_put_numbers(struct draft *line, const char *name, const double *numbers, size_t count);
-void entry_put_number(struct draft *line, const char *name, double number);
-void entry_seal(struct draft *line);
+void checkpoint_begin(struct checkpoint_draft *line, const char *kind);
+void checkpoint_put_text(struct checkpoint_draft *line, const char *name, const char *value);
+void checkpoint_put_numbers(struct checkpoint_draft *line, const char *name, const double *numbers,
+                            size_t count);
+void checkpoint_put_number(struct checkpoint_draft *line, const char *name, double number);
+void checkpoint_seal(struct checkpoint_draft *line);
 
-struct entry_field {
+struct checkpoint_field {
     const char *name, *value; /* as they were written, with their escapes */
 };
 
-/* Zeroed, it is ready for entry_read, again and again. Free `fields` at the end. */
-struct entry {
+/* Zeroed, it is ready for checkpoint_read, again and again. Free `fields` at the end. */
+struct checkpoint {
     const char *kind;
-    struct entry_field *fields;
+    struct checkpoint_field *fields;
     size_t count, capacity;
 };
 
-/* False unless the line is whole, with its line feed. It is cut up, and the entry borrows it. */
-bool entry_read(struct entry *entry, char *line, size_t length);
+/* False unless the line is whole, with its line feed. It is cut up, and the checkpoint borrows it.
+ */
+bool checkpoint_read(struct checkpoint *checkpoint, char *line, size_t length);
 
 /* NULL if there is no such field. */
-const char *entry_text(const struct entry *entry, const char *name);
+const char *checkpoint_text(const struct checkpoint *checkpoint, const char *name);
 
 /* Each is false, or NULL, unless the field is there and well formed. The caller frees the array. */
-bool entry_number(const struct entry *entry, const char *name, double *number);
-bool entry_count(const struct entry *entry, const char *name, uint32_t *count);
-double *entry_numbers(const struct entry *entry, const char *name, uint32_t *count);
+bool checkpoint_number(const struct checkpoint *checkpoint, const char *name, double *number);
+bool checkpoint_count(const struct checkpoint *checkpoint, const char *name, uint32_t *count);
+double *checkpoint_numbers(const struct checkpoint *checkpoint, const char *name, uint32_t *count);
 
 #endif

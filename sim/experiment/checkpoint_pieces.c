@@ -2,138 +2,139 @@
 
 #include "base/memory.h"
 
-/* One list of fields serves both ways: they are written to `line`, or else read from `entry`. */
-struct carrier {
-    struct draft *line;
-    const struct entry *entry;
+/* One list of fields serves both ways: they are written to `line`, or else read from `checkpoint`.
+ */
+struct field_copy {
+    struct checkpoint_draft *line;
+    const struct checkpoint *checkpoint;
     bool is_whole;
 };
 
-static void carry_number(struct carrier *carrier, const char *name, double *number)
+static void copy_number(struct field_copy *copy, const char *name, double *number)
 {
-    if (carrier->line)
-        entry_put_number(carrier->line, name, *number);
+    if (copy->line)
+        checkpoint_put_number(copy->line, name, *number);
     else
-        carrier->is_whole &= entry_number(carrier->entry, name, number);
+        copy->is_whole &= checkpoint_number(copy->checkpoint, name, number);
 }
 
-static void carry_count(struct carrier *carrier, const char *name, uint32_t *count)
+static void copy_count(struct field_copy *copy, const char *name, uint32_t *count)
 {
-    if (carrier->line)
-        entry_put_number(carrier->line, name, *count);
+    if (copy->line)
+        checkpoint_put_number(copy->line, name, *count);
     else
-        carrier->is_whole &= entry_count(carrier->entry, name, count);
+        copy->is_whole &= checkpoint_count(copy->checkpoint, name, count);
 }
 
-/* The count has been carried already. */
-static void carry_numbers(struct carrier *carrier, const char *name, double **numbers,
-                          uint32_t count)
+/* The count has been copied already. */
+static void copy_numbers(struct field_copy *copy, const char *name, double **numbers,
+                         uint32_t count)
 {
-    if (carrier->line) {
-        entry_put_numbers(carrier->line, name, *numbers, count);
+    if (copy->line) {
+        checkpoint_put_numbers(copy->line, name, *numbers, count);
         return;
     }
     uint32_t found = 0;
-    *numbers = entry_numbers(carrier->entry, name, &found);
-    carrier->is_whole &= *numbers && found == count;
+    *numbers = checkpoint_numbers(copy->checkpoint, name, &found);
+    copy->is_whole &= *numbers && found == count;
 }
 
-static void carry_bound(struct carrier *carrier, struct bound *bound)
+static void copy_bound(struct field_copy *copy, struct bound *bound)
 {
     _Static_assert(BOUND_TERM_COUNT == 5, "each term needs a field");
-    carry_number(carrier, "work_seconds", &bound->seconds[BOUND_WORK]);
-    carry_number(carrier, "crowd_seconds", &bound->seconds[BOUND_CROWD]);
-    carry_number(carrier, "disks_seconds", &bound->seconds[BOUND_DISKS]);
-    carry_number(carrier, "arrivals_seconds", &bound->seconds[BOUND_ARRIVALS]);
-    carry_number(carrier, "writes_seconds", &bound->seconds[BOUND_WRITES]);
-    carry_count(carrier, "crowd", &bound->crowd);
-    carry_count(carrier, "limiting_disks", &bound->limiting_disks);
+    copy_number(copy, "work_seconds", &bound->seconds[BOUND_WORK]);
+    copy_number(copy, "crowd_seconds", &bound->seconds[BOUND_CROWD]);
+    copy_number(copy, "disks_seconds", &bound->seconds[BOUND_DISKS]);
+    copy_number(copy, "arrivals_seconds", &bound->seconds[BOUND_ARRIVALS]);
+    copy_number(copy, "writes_seconds", &bound->seconds[BOUND_WRITES]);
+    copy_count(copy, "crowd", &bound->crowd);
+    copy_count(copy, "limiting_disks", &bound->limiting_disks);
 }
 
-static void carry_bottleneck(struct carrier *carrier, struct bottleneck *bottleneck)
+static void copy_bottleneck(struct field_copy *copy, struct bottleneck *bottleneck)
 {
     _Static_assert(sizeof *bottleneck == 64, "each member needs a field");
     uint32_t part = bottleneck->part;
-    carry_count(carrier, "bottleneck.part", &part);
-    carrier->is_whole &= part < PART_COUNT;
+    copy_count(copy, "bottleneck.part", &part);
+    copy->is_whole &= part < PART_COUNT;
     bottleneck->part = (enum part)part;
-    carry_count(carrier, "bottleneck.index", &bottleneck->index);
-    carry_number(carrier, "bottleneck.seconds", &bottleneck->seconds);
-    carry_number(carrier, "bottleneck.bytes", &bottleneck->bytes);
-    carry_number(carrier, "bottleneck.mean_bytes", &bottleneck->mean_bytes);
-    carry_number(carrier, "bottleneck.shared_seconds", &bottleneck->shared_seconds);
-    carry_number(carrier, "bottleneck.compute_seconds", &bottleneck->compute_seconds);
-    carry_number(carrier, "bottleneck.written_bytes", &bottleneck->written_bytes);
-    carry_count(carrier, "bottleneck.reads", &bottleneck->reads);
-    carry_count(carrier, "bottleneck.remote_reads", &bottleneck->remote_reads);
+    copy_count(copy, "bottleneck.index", &bottleneck->index);
+    copy_number(copy, "bottleneck.seconds", &bottleneck->seconds);
+    copy_number(copy, "bottleneck.bytes", &bottleneck->bytes);
+    copy_number(copy, "bottleneck.mean_bytes", &bottleneck->mean_bytes);
+    copy_number(copy, "bottleneck.shared_seconds", &bottleneck->shared_seconds);
+    copy_number(copy, "bottleneck.compute_seconds", &bottleneck->compute_seconds);
+    copy_number(copy, "bottleneck.written_bytes", &bottleneck->written_bytes);
+    copy_count(copy, "bottleneck.reads", &bottleneck->reads);
+    copy_count(copy, "bottleneck.remote_reads", &bottleneck->remote_reads);
 }
 
-static void carry_first_run(struct carrier *carrier, struct result *result, bool is_detailed)
+static void copy_first_run(struct field_copy *copy, struct result *result, bool is_detailed)
 {
-    carry_bottleneck(carrier, &result->bottleneck);
-    carry_number(carrier, "plan_bound_seconds", &result->plan_bound);
-    carry_count(carrier, "nodes", &result->node_count);
-    carry_numbers(carrier, "served_bytes", &result->served, result->node_count);
-    carry_count(carrier, "reads", &result->read_count);
+    copy_bottleneck(copy, &result->bottleneck);
+    copy_number(copy, "plan_bound_seconds", &result->plan_bound);
+    copy_count(copy, "nodes", &result->node_count);
+    copy_numbers(copy, "served_bytes", &result->served, result->node_count);
+    copy_count(copy, "reads", &result->read_count);
     if (is_detailed)
-        carry_numbers(carrier, "read_seconds", &result->read_seconds, result->read_count);
+        copy_numbers(copy, "read_seconds", &result->read_seconds, result->read_count);
 }
 
-static void carry_jobs(struct carrier *carrier, struct job_outcome **jobs, uint32_t *count)
+static void copy_jobs(struct field_copy *copy, struct job_outcome **jobs, uint32_t *count)
 {
     enum { WIDTH = sizeof **jobs / sizeof(double) };
     _Static_assert(WIDTH == 3, "the format has three numbers for a job");
-    carry_count(carrier, "jobs", count);
+    copy_count(copy, "jobs", count);
     if (*count == 0)
         return;
     double *numbers = (double *)*jobs;
-    carrier->is_whole &= *count < UINT32_MAX / WIDTH;
-    carry_numbers(carrier, "job_outcomes", &numbers, *count * WIDTH);
+    copy->is_whole &= *count < UINT32_MAX / WIDTH;
+    copy_numbers(copy, "job_outcomes", &numbers, *count * WIDTH);
     *jobs = (struct job_outcome *)numbers;
 }
 
 /* A record has one only where it applies. */
-static void carry_optional_metrics(struct carrier *carrier, struct result *result, uint32_t run)
+static void copy_optional_metrics(struct field_copy *copy, struct result *result, uint32_t run)
 {
     for (int metric = FIRST_OPTIONAL_METRIC; metric < METRIC_COUNT; metric++) {
         const char *name = metric_name((enum metric)metric);
         double *number = &result->samples[metric][run];
         if (metric != PERFORMANCE_INDEX &&
-            (carrier->line ? !isnan(*number) : entry_text(carrier->entry, name) != NULL))
-            carry_number(carrier, name, number);
+            (copy->line ? !isnan(*number) : checkpoint_text(copy->checkpoint, name) != NULL))
+            copy_number(copy, name, number);
     }
 }
 
-static void carry_chronicle(struct carrier *carrier, struct result *result)
+static void copy_time_series(struct field_copy *copy, struct result *result)
 {
     double *numbers = (double *)result->over_time;
-    carry_numbers(carrier, "chronicle", &numbers, sizeof *result->over_time / sizeof *numbers);
+    copy_numbers(copy, "chronicle", &numbers, sizeof *result->over_time / sizeof *numbers);
     result->over_time = (struct time_bins *)numbers;
 }
 
-static void carry_piece(struct carrier *carrier, const struct comparison *comparison, uint32_t run,
-                        uint32_t piece)
+static void copy_piece(struct field_copy *copy, const struct comparison *comparison, uint32_t run,
+                       uint32_t piece)
 {
     if (piece == comparison->policy_count) {
-        carry_bound(carrier, &comparison->bounds[run]);
+        copy_bound(copy, &comparison->bounds[run]);
         return;
     }
     struct result *result = &comparison->results[piece];
     for (int metric = 0; metric < FIRST_OPTIONAL_METRIC; metric++)
         if (metric != LOWER_BOUND)
-            carry_number(carrier, metric_name((enum metric)metric), &result->samples[metric][run]);
-    carry_optional_metrics(carrier, result, run);
+            copy_number(copy, metric_name((enum metric)metric), &result->samples[metric][run]);
+    copy_optional_metrics(copy, result, run);
     if (comparison->scenario->diffusion.is_reported && run == 0 && comparison->is_detailed)
-        carry_chronicle(carrier, result);
-    carry_jobs(carrier, &result->jobs[run], &result->jobs_in_run[run]);
+        copy_time_series(copy, result);
+    copy_jobs(copy, &result->jobs[run], &result->jobs_in_run[run]);
     if (run == 0)
-        carry_first_run(carrier, result, comparison->is_detailed);
+        copy_first_run(copy, result, comparison->is_detailed);
 }
 
-void piece_write(struct draft *line, const struct comparison *comparison, uint32_t run,
-                 uint32_t piece)
+void checkpoint_put_piece(struct checkpoint_draft *line, const struct comparison *comparison,
+                          uint32_t run, uint32_t piece)
 {
-    carry_piece(&(struct carrier){.line = line}, comparison, run, piece);
+    copy_piece(&(struct field_copy){.line = line}, comparison, run, piece);
 }
 
 static void forget_run(struct result *result, uint32_t run)
@@ -150,12 +151,12 @@ static void forget_run(struct result *result, uint32_t run)
     result->over_time = NULL;
 }
 
-bool piece_read(const struct entry *entry, struct comparison *comparison, uint32_t run,
-                uint32_t piece)
+bool checkpoint_take_piece(const struct checkpoint *checkpoint, struct comparison *comparison,
+                           uint32_t run, uint32_t piece)
 {
-    struct carrier carrier = {.entry = entry, .is_whole = true};
-    carry_piece(&carrier, comparison, run, piece);
-    if (carrier.is_whole)
+    struct field_copy copy = {.checkpoint = checkpoint, .is_whole = true};
+    copy_piece(&copy, comparison, run, piece);
+    if (copy.is_whole)
         return true;
     if (piece == comparison->policy_count)
         comparison->bounds[run] = (struct bound){0};

@@ -68,9 +68,10 @@ static void leave_run(struct comparison *comparison, uint32_t index)
     pthread_mutex_unlock(&run->lock);
 }
 
-static void run_policy(struct comparison *comparison, const struct job *job, uint32_t run,
-                       uint32_t policy)
+static void run_policy(struct comparison *comparison, const struct job *job, struct piece piece,
+                       const struct observer *observer)
 {
+    uint32_t run = piece.run, policy = piece.index;
     struct result *result = &comparison->results[policy];
     struct trace trace = {0};
     run_job(&trace, job, &comparison->policies[policy]);
@@ -83,6 +84,8 @@ static void run_policy(struct comparison *comparison, const struct job *job, uin
         result->read_seconds = NULL;
         result->over_time = NULL;
     }
+    if (observer)
+        observer->run_ended(observer->context, piece, job, &comparison->policies[policy], &trace);
     trace_free(&trace);
     phase_end("measure", began);
 }
@@ -101,18 +104,27 @@ void comparison_expect(struct comparison *comparison, uint32_t run)
     comparison->state[run].pieces_left++;
 }
 
-void comparison_do(struct comparison *comparison, uint32_t run, uint32_t piece)
+void comparison_do(struct comparison *comparison, struct piece piece,
+                   const struct observer *observer)
 {
-    const struct job *job = &enter_run(comparison, run)->job;
-    if (piece < comparison->policy_count)
-        run_policy(comparison, job, run, piece);
+    const struct job *job = &enter_run(comparison, piece.run)->job;
+    if (piece.index < comparison->policy_count)
+        run_policy(comparison, job, piece, observer);
     else
-        run_bound(comparison, job, run);
-    leave_run(comparison, run);
+        run_bound(comparison, job, piece.run);
+    leave_run(comparison, piece.run);
 }
 
-void comparison_close(struct comparison *comparison)
+bool comparison_close(struct comparison *comparison, struct error *error)
 {
+    for (uint32_t policy = 0; policy < comparison->policy_count; policy++) {
+        const uint32_t *jobs = comparison->results[policy].jobs_in_run;
+        for (uint32_t run = 1; run < comparison->runs; run++)
+            if (jobs[run] != jobs[0])
+                return error_at(
+                    error, NULL, 0,
+                    "the recorded runs differ in their jobs; remove the record, and run again");
+    }
     struct bound *bounds = comparison->bounds;
     for (uint32_t run = 0; run < comparison->runs; run++) {
         if (world_is_fixed(comparison->data, comparison->scenario))
@@ -123,6 +135,7 @@ void comparison_close(struct comparison *comparison)
     diffusion_rank(comparison->results, comparison->policy_count);
     for (uint32_t policy = 0; policy < comparison->policy_count; policy++)
         result_close(&comparison->results[policy]);
+    return true;
 }
 
 const struct stage *comparison_first_stage(const struct comparison *comparison)
@@ -141,8 +154,9 @@ void comparison_free(struct comparison *comparison)
         result_free(&comparison->results[policy]);
     free(comparison->results);
     free(comparison->bounds);
-    release_run(&comparison->state[0]);
-    for (uint32_t run = 0; run < comparison->runs; run++)
+    for (uint32_t run = 0; run < comparison->runs; run++) {
+        release_run(&comparison->state[run]);
         pthread_mutex_destroy(&comparison->state[run].lock);
+    }
     free(comparison->state);
 }

@@ -5,6 +5,7 @@
 #ifndef SIM_EXPERIMENT_COMPARISON_H
 #define SIM_EXPERIMENT_COMPARISON_H
 
+#include "base/message.h"
 #include "experiment/bound.h"
 #include "experiment/result.h"
 #include "model/world.h"
@@ -15,6 +16,19 @@ struct policy;
 struct stage {
     struct world world;
     struct job job;
+};
+
+struct piece {
+    uint32_t point, run; /* the point is the sweep's */
+    uint32_t index;      /* a policy's, or one past them for the bound */
+};
+
+/* Is shown each run of a policy that is done here, on any thread, so perhaps several at once. It
+ * may take the trace or an array of it, and leave that zeroed. */
+struct observer {
+    void (*run_ended)(void *context, struct piece piece, const struct job *job,
+                      const struct policy *policy, struct trace *trace);
+    void *context;
 };
 
 struct comparison {
@@ -39,10 +53,11 @@ void comparison_open(struct comparison *comparison);
 /* Announce every piece that will be done here before doing any, so that a run's job is built once
  * and freed after its last piece. */
 void comparison_expect(struct comparison *comparison, uint32_t run);
-void comparison_do(struct comparison *comparison, uint32_t run, uint32_t piece);
+void comparison_do(struct comparison *comparison, struct piece piece,
+                   const struct observer *observer);
 
-/* Once all pieces are in: work out the estimates. */
-void comparison_close(struct comparison *comparison);
+/* Once all pieces are in: work out the estimates. False if recorded ones do not go together. */
+bool comparison_close(struct comparison *comparison, struct error *error);
 
 /* The first run's stage, which is built if it is not at hand. Settings that do not fit the layout
  * end the run. */

@@ -12,7 +12,9 @@ sim_sources += files(
   'playback.c',
   'ranks.c',
   'record.c',
+  'releases.c',
   'result.c',
+  'simulate.c',
   'sweep.c',
   'write_bound.c',
 )

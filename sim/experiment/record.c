@@ -11,10 +11,10 @@
 #define KIND "berth-runs"
 #define FORMAT "1"
 
-void record_begin_header(struct draft *header)
+void record_begin_header(struct checkpoint_draft *header)
 {
-    entry_begin(header, KIND);
-    entry_put_text(header, "format", FORMAT);
+    checkpoint_begin(header, KIND);
+    checkpoint_put_text(header, "format", FORMAT);
 }
 
 static bool refuse_system(const struct run_record *record, const char *verb, struct error *error)
@@ -25,40 +25,27 @@ static bool refuse_system(const struct run_record *record, const char *verb, str
                     verb, strerror(errno));
 }
 
-/* The name of a field of `one` that `other` lacks, or has with another value. */
-static const char *first_difference(const struct entry *one, const struct entry *other)
+char *record_first_line(const char *path)
 {
-    for (size_t i = 0; i < one->count; i++) {
-        const char *value = entry_text(other, one->fields[i].name);
-        if (!value || strcmp(value, one->fields[i].value) != 0)
-            return one->fields[i].name;
-    }
+    FILE *file = fopen(path, "re");
+    char *line = NULL;
+    size_t room = 0;
+    ssize_t length = file ? getline(&line, &room, file) : 0;
+    if (file)
+        fclose(file);
+    if (length > 0 && line[length - 1] == '\n')
+        return line;
+    free(line);
     return NULL;
-}
-
-static bool agree(const struct run_record *record, const struct entry *ours,
-                  const struct entry *theirs, struct error *error)
-{
-    const char *name = first_difference(ours, theirs), *extra = first_difference(theirs, ours);
-    if (extra && (!name || !entry_text(ours, extra)))
-        name = extra;
-    if (!name)
-        return true;
-    const char *was = entry_text(theirs, name), *is = entry_text(ours, name);
-    return error_at(error, record->path, 0,
-                    "these runs are of another study: its %.100s is %.200s, and here it is %.200s; "
-                    "use the same settings, inputs and version, or another directory",
-                    name, was ? was : "not set", is ? is : "not set");
 }
 
 static bool check_header(const struct run_record *record, char *line, size_t length,
                          struct error *error)
 {
-    struct entry ours = {0}, theirs = {0};
-    char *header = text_copy(record->header);
-    entry_read(&ours, header, strlen(header));
-    bool is_record = entry_read(&theirs, line, length) && strcmp(theirs.kind, KIND) == 0;
-    const char *format = is_record ? entry_text(&theirs, "format") : NULL;
+    struct checkpoint theirs = {0};
+    struct error refusal;
+    bool is_record = checkpoint_read(&theirs, line, length) && strcmp(theirs.kind, KIND) == 0;
+    const char *format = is_record ? checkpoint_text(&theirs, "format") : NULL;
     bool fits = false;
     if (!format)
         error_at(error, record->path, 1,
@@ -67,17 +54,16 @@ static bool check_header(const struct run_record *record, char *line, size_t len
         error_at(error, record->path, 1,
                  "this record has format %.20s; read it with the berth that wrote it", format);
     else
-        fits = agree(record, &ours, &theirs, error);
-    free(ours.fields);
+        fits = record->accept(record->context, &theirs, &refusal) ||
+               error_at(error, record->path, 0, "%s", refusal.text);
     free(theirs.fields);
-    free(header);
     return fits;
 }
 
 /* `whole` gets the bytes before a torn last line. */
 static bool read_lines(struct run_record *record, off_t *whole, struct error *error)
 {
-    struct entry entry = {0};
+    struct checkpoint checkpoint = {0};
     char *line = NULL;
     size_t room = 0;
     uint64_t number = 0, damaged = 0, first_damaged = 0;
@@ -89,8 +75,8 @@ static bool read_lines(struct run_record *record, off_t *whole, struct error *er
             break;
         if (++number == 1)
             fits = check_header(record, line, length, error);
-        else if (entry_read(&entry, line, length))
-            record->take(record->context, &entry);
+        else if (checkpoint_read(&checkpoint, line, length))
+            record->take(record->context, &checkpoint);
         else if (damaged++ == 0)
             first_damaged = number;
     }
@@ -100,7 +86,7 @@ static bool read_lines(struct run_record *record, off_t *whole, struct error *er
     if (damaged > 0)
         warn("%s:%" PRIu64 ": %" PRIu64 " damaged line%s, from this one on, cannot be used",
              record->path, first_damaged, damaged, plural(damaged));
-    free(entry.fields);
+    free(checkpoint.fields);
     free(line);
     return fits;
 }

@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "base/memory.h"
-#include "base/message.h"
 #include "experiment/diffusion.h"
 #include "experiment/key_load.h"
 
@@ -98,9 +97,6 @@ void result_bound(struct result *result, uint32_t run, double seconds)
 
 static void average_jobs(struct result *result)
 {
-    for (uint32_t run = 1; run < result->runs; run++)
-        if (result->jobs_in_run[run] != result->jobs_in_run[0])
-            fail("the recorded runs differ in their jobs; remove the record, and run again");
     result->job_count = result->jobs_in_run[0];
     for (uint32_t job = 0; job < result->job_count; job++) {
         struct job_outcome sum = {0};

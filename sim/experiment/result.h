@@ -15,6 +15,7 @@ struct job_outcome {
 struct result {
     const char *policy;
     uint32_t runs;
+    uint32_t earlier_runs;         /* of those, from a record of another release */
     double *samples[METRIC_COUNT]; /* [runs] */
     struct estimate estimates[METRIC_COUNT];
     /* [runs] arrays by job_batch_origin, where the tasks name several jobs. Once the result is

@@ -1,14 +1,14 @@
-/* A comparison at each of several points, and the ways to get their runs done: on threads, on MPI
- * ranks, in shards, or from a record. The results are the same to the last bit. */
+/* A comparison at each of several points, and which of their runs are done. The results are the
+ * same to the last bit whether those were done here, on other ranks, in shards, or read from a
+ * record. */
 #ifndef SIM_EXPERIMENT_SWEEP_H
 #define SIM_EXPERIMENT_SWEEP_H
 
 #include "experiment/comparison.h"
-#include "experiment/ranks.h"
+#include "experiment/releases.h"
 #include "model/stated.h"
 
-struct entry;
-struct run_record;
+struct checkpoint;
 
 struct point {
     struct comparison comparison;
@@ -30,37 +30,38 @@ struct sweep {
     struct varied *varied;
     uint32_t point_count, varied_count;
 
-    uint32_t *first_run; /* [point_count + 1]: runs are numbered through the whole sweep */
-    uint32_t run_pieces; /* the pieces of each run */
-    bool *is_done;       /* [runs * run_pieces] */
-    uint32_t unusable;   /* the entries that sweep_take could not use */
+    uint32_t *first_run;    /* [point_count + 1]: runs are numbered through the whole sweep */
+    uint32_t run_pieces;    /* the pieces of each run */
+    bool *is_done;          /* [runs * run_pieces] */
+    uint32_t unusable;      /* the recorded pieces that lack something */
+    struct release earlier; /* the oldest other one whose pieces were taken; zeroed if none were */
 };
 
-/* Which of the runs to do, and how. */
-struct effort {
-    uint32_t threads;            /* 0: this process's share of the processors */
-    uint32_t shard, shard_count; /* from 0; the shard has every shard_count-th run */
-    const struct ranks *ranks;   /* every rank makes the call, and the root gets the results */
-    struct run_record *record;   /* the root's, open; or NULL */
-    bool needs_record;           /* failing to write it ends the run */
+/* How to take the lines of one record. */
+struct record_origin {
+    uint32_t *policy; /* [policy_count]: our number for each of its policies, or BERTH_NONE */
+    uint32_t policy_count;
+    struct release release; /* zeroed if it is this one */
 };
 
 void sweep_open(struct sweep *sweep);
 
-/* Count an entry's piece as done. `sweep` is a struct sweep, so that a record can call this. */
-void sweep_take(void *sweep, const struct entry *entry);
+uint32_t sweep_piece_count(const struct sweep *sweep);
+bool *sweep_done_flag(const struct sweep *sweep, struct piece piece);
+bool sweep_run_is_done(const struct sweep *sweep, uint32_t run);
+
+/* A finished piece as a line of a record. The caller frees it. */
+char *sweep_checkpoint(const struct sweep *sweep, struct piece piece);
+
+/* Count a line's piece as done, if it is one of ours and whole. No origin is this very sweep. */
+bool sweep_take(struct sweep *sweep, const struct checkpoint *checkpoint,
+                const struct record_origin *origin, struct piece *piece);
 
 /* The runs of a shard, and those of them that are done. */
-struct headway {
+struct run_counts {
     uint32_t done, runs;
 };
-struct headway sweep_headway(const struct sweep *sweep, uint32_t shard, uint32_t shard_count);
-
-/* Do what is not done yet. */
-void sweep_run(struct sweep *sweep, const struct effort *effort);
-
-/* Once all is done: work out the estimates. */
-void sweep_close(struct sweep *sweep);
+struct run_counts sweep_count_runs(const struct sweep *sweep, uint32_t shard, uint32_t shard_count);
 
 /* Release what sweep_open made. */
 void sweep_free(struct sweep *sweep);

@@ -20,7 +20,8 @@ struct findings {
     const struct result *results;
     uint32_t result_count;
     const struct statement *settings;
-    const struct sweep *sweep; /* if settings were varied; the above is then of one point */
+    const struct sweep *sweep;   /* if settings were varied; the above is then of one point */
+    const struct sweep *earlier; /* the whole sweep, if another release made some of its runs */
 };
 
 /* The findings at a point of a closed sweep. They last until its first stage is dropped. */
@@ -47,7 +48,17 @@ void findings_put_json(yajl_gen json, const struct findings *findings);
 void findings_put_rows(struct table *table, const struct findings *findings);
 void findings_plot(struct chart *chart, const struct findings *findings);
 
+/* Which release made how many of the runs, and if asked, what has changed since. The caller frees
+ * it. */
+char *earlier_runs_in_words(const struct sweep *sweep, bool with_changes);
+
+/* Whether some of the runs are of this release, and some of another. */
+bool findings_are_mixed(const struct findings *findings);
+
+void json_put_earlier_runs(yajl_gen json, const struct findings *findings);
+
 /* Parts of the page. Each adds nothing where it does not apply. */
+void page_earlier_runs(struct page *page, const struct findings *findings);
 void page_diffusion(struct page *page, const struct findings *findings);
 void page_key_load(struct page *page, const struct findings *findings);
 void page_writes(struct page *page, const struct findings *findings);

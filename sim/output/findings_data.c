@@ -33,7 +33,8 @@ struct findings findings_at(const struct sweep *sweep, uint32_t point)
                              .results = comparison->results,
                              .result_count = comparison->policy_count,
                              .settings = &sweep->points[point].settings,
-                             .sweep = sweep->varied_count > 0 ? sweep : NULL};
+                             .sweep = sweep->varied_count > 0 ? sweep : NULL,
+                             .earlier = sweep->earlier.model > 0 ? sweep : NULL};
 }
 
 static void put_first_run(yajl_gen json, const struct findings *findings,
@@ -78,7 +79,7 @@ static void put_differences(yajl_gen json, const struct findings *findings,
 }
 
 static void put_results(struct table *table, const struct findings *findings,
-                        const char *const *values)
+                        const char *const *values, bool is_mixed)
 {
     yajl_gen json = table->json;
     for (uint32_t i = 0; i < findings->result_count; i++) {
@@ -93,6 +94,8 @@ static void put_results(struct table *table, const struct findings *findings,
         }
         json_put_settings(json, findings->settings);
         put_count(table, "runs", result->runs);
+        if (is_mixed)
+            put_count(table, "earlier_runs", result->earlier_runs);
         for (enum metric metric = 0; metric < METRIC_COUNT; metric++)
             if (result_has(result, metric))
                 put_estimate(table, metric_name(metric), result->estimates[metric]);
@@ -105,12 +108,14 @@ static void put_results(struct table *table, const struct findings *findings,
 void findings_put_json(yajl_gen json, const struct findings *findings)
 {
     const struct sweep *sweep = findings->sweep;
+    bool is_mixed = findings_are_mixed(findings);
+    json_put_earlier_runs(json, findings);
     struct table table = table_in_json(json, "results");
     if (!sweep)
-        put_results(&table, findings, NULL);
+        put_results(&table, findings, NULL, is_mixed);
     for (uint32_t point = 0; sweep && point < sweep->point_count; point++) {
         struct findings there = findings_at(sweep, point);
-        put_results(&table, &there, sweep->points[point].values);
+        put_results(&table, &there, sweep->points[point].values, is_mixed);
         if (there.job != findings->job)
             comparison_drop_first_stage(&sweep->points[point].comparison);
     }
@@ -119,7 +124,7 @@ void findings_put_json(yajl_gen json, const struct findings *findings)
 
 static void put_rows(struct table *table, const struct result *results, uint32_t count,
                      const bool *shown, const struct statement *settings,
-                     const struct statement *columns)
+                     const struct statement *columns, bool is_mixed)
 {
     for (const struct result *result = results; result < results + count; result++) {
         table_row(table);
@@ -134,6 +139,8 @@ static void put_rows(struct table *table, const struct result *results, uint32_t
             put_text(table, columns->items[i].name,
                      text && (!*text || strcmp(text, "null") == 0) ? stated->text : text);
         }
+        if (is_mixed)
+            put_count(table, "earlier_runs", result->earlier_runs);
     }
 }
 
@@ -141,7 +148,7 @@ static void put_rows(struct table *table, const struct result *results, uint32_t
 void findings_put_rows(struct table *table, const struct findings *findings)
 {
     const struct sweep *sweep = findings->sweep;
-    bool shown[METRIC_COUNT];
+    bool shown[METRIC_COUNT], is_mixed = findings_are_mixed(findings);
     for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
         shown[metric] = result_has(findings->results, metric);
         for (uint32_t i = 0; sweep && i < sweep->point_count; i++)
@@ -149,12 +156,12 @@ void findings_put_rows(struct table *table, const struct findings *findings)
     }
     if (!sweep) {
         put_rows(table, findings->results, findings->result_count, shown, findings->settings,
-                 findings->settings);
+                 findings->settings, is_mixed);
         return;
     }
     struct statement all = sweep_all_settings(sweep);
     for (uint32_t i = 0; i < sweep->point_count; i++)
         put_rows(table, sweep->points[i].comparison.results, findings->result_count, shown,
-                 &sweep->points[i].settings, &all);
+                 &sweep->points[i].settings, &all, is_mixed);
     free(all.items);
 }

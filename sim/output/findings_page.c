@@ -200,6 +200,7 @@ static void add_busiest_nodes(struct page *page, const struct findings *findings
 
 void findings_describe(struct page *page, const struct findings *findings)
 {
+    page_earlier_runs(page, findings);
     if (findings->sweep) {
         sweep_describe(page, findings);
         return;

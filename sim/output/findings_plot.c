@@ -83,4 +83,9 @@ void findings_plot(struct chart *chart, const struct findings *findings)
         plot_writes(chart, findings);
     else if (!diffusion_plot(chart, findings))
         plot_first_run(chart, findings);
+    if (!findings->earlier)
+        return;
+    char *words = earlier_runs_in_words(findings->earlier, false);
+    chart->caption = chart_text(chart, "%s %s", words, chart->caption ? chart->caption : "");
+    free(words);
 }

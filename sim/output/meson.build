@@ -3,6 +3,7 @@ sim_sources += files(
   'consequences.c',
   'diffusion_page.c',
   'diffusion_plot.c',
+  'earlier_runs.c',
   'findings_data.c',
   'findings_page.c',
   'findings_plot.c',

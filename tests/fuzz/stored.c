@@ -155,7 +155,7 @@ static void seal_lines(struct sample sample)
 }
 
 /* As the first run of a study with one policy, or as its bound. */
-static void take_entry(void *context, const struct entry *entry)
+static void take_line(void *context, const struct checkpoint *checkpoint)
 {
     (void)context;
     double samples[METRIC_COUNT];
@@ -164,22 +164,22 @@ static void take_entry(void *context, const struct entry *entry)
     struct result result = {.runs = 1, .jobs = &jobs, .jobs_in_run = &job_count};
     for (int metric = 0; metric < METRIC_COUNT; metric++)
         result.samples[metric] = &samples[metric];
-    struct scenario scenario = {.diffusion.is_reported = entry_text(entry, "chronicle")};
+    struct scenario scenario = {.diffusion.is_reported = checkpoint_text(checkpoint, "chronicle")};
     struct bound bound = {0};
     struct comparison comparison = {.scenario = &scenario,
                                     .policy_count = 1,
                                     .runs = 1,
-                                    .is_detailed = entry_text(entry, "read_seconds"),
+                                    .is_detailed = checkpoint_text(checkpoint, "read_seconds"),
                                     .results = &result,
                                     .bounds = &bound};
-    uint32_t piece = strcmp(entry->kind, "bound") == 0;
-    if (!piece_read(entry, &comparison, 0, piece))
+    uint32_t piece = strcmp(checkpoint->kind, "bound") == 0;
+    if (!checkpoint_take_piece(checkpoint, &comparison, 0, piece))
         return;
     /* Writing it again goes through every array to its stated end. */
-    struct draft line;
-    entry_begin(&line, entry->kind);
-    piece_write(&line, &comparison, 0, piece);
-    entry_seal(&line);
+    struct checkpoint_draft line;
+    checkpoint_begin(&line, checkpoint->kind);
+    checkpoint_put_piece(&line, &comparison, 0, piece);
+    checkpoint_seal(&line);
     free(line.bytes);
     free(jobs);
     free(result.served);
@@ -187,13 +187,20 @@ static void take_entry(void *context, const struct entry *entry)
     free(result.over_time);
 }
 
+static bool accept_header(void *context, const struct checkpoint *header, struct error *error)
+{
+    (void)context;
+    return header->count == 1 || error_at(error, NULL, 0, "another study");
+}
+
 void fuzz_runs(struct sample sample)
 {
-    struct draft header;
+    struct checkpoint_draft header;
     record_begin_header(&header);
-    entry_seal(&header);
+    checkpoint_seal(&header);
     for (int round = 0; round < 2; round++, seal_lines(sample)) {
-        struct run_record record = {sample_path(sample), header.bytes, take_entry, NULL, NULL};
+        struct run_record record = {sample_path(sample), header.bytes, accept_header,
+                                    take_line,           NULL,         NULL};
         struct error error = {0};
         CHECK(record_read(&record, &error) || *error.text);
     }

@@ -8,9 +8,10 @@ import subprocess
 import time
 import unittest
 import zlib
+from pathlib import Path
 
 from launcher import ISOLATED, MPIRUN
-from support import BERTH, Case, can_launch, main
+from support import BERTH, Case, can_launch, main, rows
 
 SWEEP = "simulate --policy rank,delay --runs 3 --vary nodes=4,7 --vary fail=default,node1@1s"
 SINGLE = "simulate l.csv --tasks t.csv --policy rank,delay --runs 3 --compute exponential:1s"
@@ -77,7 +78,7 @@ class Records(Study):
 
         header, rest = before.split("\n", 1)
         for text, cause in [
-            (sealed(header[9:].replace("version=", "version=9")) + rest, "its version is 9"),
+            (sealed(header[9:].replace("model=", "model=9")) + rest, "of a later model"),
             (sealed(header[9:].replace("format=1", "format=2")) + rest, "has format 2"),
             ("my notes", "no record of runs"),
         ]:
@@ -157,6 +158,103 @@ class Records(Study):
             self.skipTest("a module is installed on this machine")
         self.assertEqual((done.returncode, done.stdout), (1, ""))
         self.assertIn("install libopenmpi-dev", done.stderr)
+
+
+class Growth(Study):
+    """A record that has grown gives the bytes of a plain run, and no run is made twice."""
+
+    def lines(self):
+        texts = [path.read_text() for path in self.dir.glob("r/*.runs")]
+        return sum(text.count(" run point=") for text in texts)
+
+    def test_more_runs_and_other_policies(self):
+        for base, points in [
+            ("simulate --vary nodes=4,7 --vary fail=default,node1@1s", 4),
+            ("simulate l.csv --tasks t.csv --compute exponential:1s", 1),
+        ]:
+            shutil.rmtree(self.dir / "r", ignore_errors=True)
+            for more, made in [
+                ("--policy rank --runs 2", 2),
+                ("--policy rank --runs 3", 3),
+                ("--policy delay,rank --runs 3", 6),
+                ("--policy opass,Rank --runs 1", 7),
+                ("--policy rank,delay", 21),
+                ("--policy delay --runs 4", 21),
+            ]:
+                done = self.call(f"{base} {more} --json --record r")
+                self.assertEqual(done.stdout, self.out(f"{base} {more} --json"), done.stderr)
+                self.assertEqual(self.lines(), made * points)
+            self.assertEqual(len(list(self.dir.glob("r/*"))), 5)
+            self.refuses(1, "or a policy of them", f"{base} --policy rank,fifo --merge r")
+            self.refuses(1, "its node-wait is 3", f"{base} --node-wait 1s --record r")
+
+    def test_a_new_policy_brings_its_settings(self):
+        self.out("simulate --vary nodes=3,4 --policy rank --record r")
+        line = "simulate --vary nodes=3,4 --policy rank,delay --node-wait 1s"
+        self.assertEqual(self.out(f"{line} --record r"), self.out(line))
+        self.assertEqual(self.lines(), 40)
+
+    def test_points_with_their_own_numbers_of_runs(self):
+        line = "simulate --nodes 40 --vary blocks=40,20001"
+        self.out(f"{line} --policy rank --record r")
+        self.assertIn("7 of 8 runs", self.call(f"{line} --policy rank --runs 4 --record r").stderr)
+
+    def test_shards_of_a_grown_study_skip_what_other_shards_did(self):
+        for runs in [3, 4]:
+            for shard in [1, 2]:
+                self.out(f"{SWEEP} --runs {runs} --record r --shard {shard}/2")
+            self.assertEqual(self.lines(), 4 * runs * 2)
+        self.assertEqual(self.out(f"{SWEEP} --runs 4 --merge r"), self.out(f"{SWEEP} --runs 4"))
+
+
+class FirstRelease(Case):
+    """Release 0.1 wrote these records, and each result.csv from its record."""
+
+    def setUp(self):
+        super().setUp()
+        shutil.copytree(Path(__file__).parent / "data/records-0.1", self.dir, dirs_exist_ok=True)
+        self.commands = dict(line.split(" ", 1) for line in self.read("commands.txt").splitlines())
+
+    def files(self, name):
+        return {path.name: path.read_bytes() for path in self.dir.glob(f"{name}/*")}
+
+    def test_the_stored_numbers_are_shown_and_the_changes_named(self):
+        for name, flags in self.commands.items():
+            before = self.files(name)
+            for how in ["--merge", "--record"]:
+                done = self.call(f"simulate {flags} {how} {name} --csv")
+                self.assertEqual(done.stdout, self.read(f"{name}/result.csv"), done.stderr)
+                self.assertIn("stored numbers of berth 0.1.0. The model has changed", done.stderr)
+            self.assertEqual(self.files(name), before)
+            line = f"simulate {flags} --merge {name}"
+            self.assertIn("are no longer told", self.out(f"{line} --plot p.svg"))
+            self.assertIn("berth 0.1.0", self.read("p.svg"))
+            earlier = self.json(line)["earlier"]
+            self.assertEqual((earlier["version"], earlier["mixed"]), ("0.1.0", False))
+
+    def test_new_runs_are_mixed_in_only_aloud(self):
+        line = f"simulate {self.commands['disks']} --runs 3 --policy fifo,balanced"
+        self.refuses(1, "lacks 6 of the 6 runs", f"{line} --merge disks")
+        before = self.read("disks/all.runs")
+        done = self.call(f"{line} --record disks")
+        self.assertIn("will be mixed with those of berth 0.1.0", done.stderr)
+        self.assertIn("0 of 6 runs of fifo, 2 of 6 runs of balanced", " ".join(done.stdout.split()))
+        self.assertEqual(self.read("disks/all.runs"), before)
+        done = self.call(f"{line} --merge disks --csv")
+        self.assertIn("Old and new runs are mixed", done.stderr)
+        self.assertEqual([row["earlier_runs"] for row in rows(done.stdout)], ["0", "1", "0", "1"])
+        self.assertTrue(self.json(f"{line} --merge disks")["earlier"]["mixed"])
+
+    def test_a_shard_that_was_left_is_finished(self):
+        (self.dir / "shards/shard-2-of-2.runs").unlink()
+        line = f"simulate {self.commands['shards']}"
+        self.refuses(1, "finish --shard 2/2", f"{line} --merge shards")
+        self.out(f"{line} --record shards --shard 2/2")
+        self.assertIn("Old and new runs are mixed", self.out(f"{line} --merge shards"))
+
+    def test_another_study_is_still_refused(self):
+        self.refuses(1, "later-points", "simulate --runs 2 --vary nodes=3,6 --merge shards")
+        self.refuses(1, "its seed is 1", f"simulate {self.commands['plain']} --seed 2 --merge plain")
 
 
 @unittest.skipUnless(can_launch(), "needs berth-mpi.so, mpirun and a private network")

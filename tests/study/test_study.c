@@ -1,5 +1,5 @@
 #include "commands/study.h"
-#include "experiment/record.h"
+#include "experiment/simulate.h"
 #include "support/test.h"
 
 /* One node reads its own 100 MB blocks, one after another, from one disk. */
@@ -11,10 +11,22 @@ static const char scenario[] = "hardware: ideal\n"
                                "vary:\n"
                                "  disk: [50MB/s, 100MB/s]\n";
 
-static void assert_times(const char *const *overrides, double blocks, uint32_t runs)
+static void add_time(void *context, struct piece piece, const struct job *job,
+                     const struct policy *policy, struct trace *trace)
+{
+    assert_int_equal(trace->plan.count, job->work.tasks.count);
+    assert_string_equal(policy->name, piece.index ? "opass" : "rank");
+    ((double *)context)[piece.point] += trace->makespan;
+}
+
+static void assert_times(const char *overrides, double blocks, uint32_t runs)
 {
     struct study study = {0};
-    study_run_text(&study, "built in", scenario, overrides);
+    struct error error;
+    study_open_scenario(&study, "built in", scenario, overrides);
+    double seen[2] = {0};
+    assert_true(simulate(&(struct simulate_config){.threads = 1}, &study.sweep,
+                         &(struct observer){add_time, seen}, &error));
     assert_int_equal(study.sweep.point_count, 2);
     for (uint32_t i = 0; i < 2; i++) {
         const struct point *point = &study.sweep.points[i];
@@ -24,33 +36,41 @@ static void assert_times(const char *const *overrides, double blocks, uint32_t r
         assert_string_equal(result->policy, "opass");
         assert_int_equal(result->runs, runs);
         assert_float_equal(result->estimates[MAKESPAN].mean, (blocks * 100e6 / rate), 1e-6);
+        assert_float_equal(seen[i], (2 * runs * blocks * 100e6 / rate), 1e-3);
     }
     study_free(&study);
 }
 
 TEST(a_built_in_scenario_runs_again_and_again)
 {
-    assert_times((const char *const[]){"--blocks", "4", "--runs=2", NULL}, 4, 2);
+    assert_times("blocks=4 runs=2", 4, 2);
     assert_times(NULL, 9, 10);
-    assert_times((const char *const[]){"--runs", "1", NULL}, 9, 1);
+    assert_times("runs=1", 9, 1);
 }
 
 struct tally {
     double seconds, bounds, served;
 };
 
-static void add_entry(void *context, const struct entry *entry)
+static void add_line(void *context, const struct checkpoint *checkpoint)
 {
     struct tally *tally = context;
-    bool is_bound = strcmp(entry->kind, "bound") == 0;
+    bool is_bound = strcmp(checkpoint->kind, "bound") == 0;
     double seconds;
-    assert_true(entry_number(entry, is_bound ? "work_seconds" : "makespan_seconds", &seconds));
+    assert_true(
+        checkpoint_number(checkpoint, is_bound ? "work_seconds" : "makespan_seconds", &seconds));
     *(is_bound ? &tally->bounds : &tally->seconds) += seconds;
     uint32_t count = 0;
-    double *served = entry_numbers(entry, "served_bytes", &count);
+    double *served = checkpoint_numbers(checkpoint, "served_bytes", &count);
     for (uint32_t i = 0; i < count; i++)
         tally->served += served[i];
     free(served);
+}
+
+static bool accept_any(void *context, const struct checkpoint *header, struct error *error)
+{
+    (void)context, (void)header, (void)error;
+    return true;
 }
 
 /* The file is of the scenario above with two runs, as format 1 was first written. It stays as it
@@ -66,8 +86,8 @@ TEST(format_1_is_still_read)
     fclose(file);
     struct tally tally = {0};
     struct error error;
-    assert_true(
-        record_read(&(struct run_record){path, header, add_entry, .context = &tally}, &error));
+    assert_true(record_read(
+        &(struct run_record){path, header, accept_any, add_line, .context = &tally}, &error));
     assert_float_equal(tally.seconds, (2 * 2 * (18 + 9)), 1e-6);
     assert_float_equal(tally.bounds, (2 * (18 + 9)), 1e-6);
     assert_true(tally.served == 2 * 2 * 900e6);

@@ -6,7 +6,6 @@
 #include "commands/display.h"
 #include "commands/reproduce/papers.h"
 #include "commands/reproduce/verdicts.h"
-#include "commands/study.h"
 #include "config/scenario.h"
 
 struct flags {
@@ -24,23 +23,6 @@ static const struct setting settings[] = {
      .help = "give the names, and run nothing"},
 };
 static const struct setting_group group = {SETTING_GROUP("Output", settings)};
-
-_Static_assert(offsetof(struct study, sweep) == 0, "a sweep leads back to its study");
-
-static const struct sweep *run_scenario(const char *name, const char *text,
-                                        const char *const *flags)
-{
-    struct study *study = NEW(struct study, 1);
-    study_run_text(study, name, text, flags);
-    return &study->sweep;
-}
-
-static void release_scenario(const struct sweep *sweep)
-{
-    struct study *study = (struct study *)sweep;
-    study_free(study);
-    free(study);
-}
 
 static const struct paper *find_paper(const char *name)
 {
@@ -84,9 +66,7 @@ static void reproduce(const struct command_line *line, const struct flags *flags
         fail_usage("--out gets many files; give it a directory");
     if (flags->out)
         folder_prepare(flags->out);
-    struct lab lab = {.simulator = {run_scenario, release_scenario},
-                      .seed = flags->scenario.seed,
-                      .threads = line->threads};
+    struct lab lab = {.seed = flags->scenario.seed, .threads = line->threads};
     double began = clock_seconds();
     for (size_t i = 0; papers[i]; i++) {
         if (only && papers[i] != only)

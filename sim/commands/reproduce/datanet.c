@@ -1,8 +1,10 @@
 #include "base/memory.h"
 #include "commands/curve/curve.h"
+#include "commands/policies.h"
 #include "commands/reproduce/papers.h"
-#include "commands/reproduce/rerun.h"
+#include "commands/reproduce/readings.h"
 #include "commands/reproduce/review_log.h"
+#include "run/run.h"
 
 /* The films of MovieLens 1M and 10M. The paper does not say which it took. */
 enum { FILMS = 3900, MORE_FILMS = 10700 };
@@ -111,13 +113,12 @@ struct loads {
     double mean;
 };
 
-static void record_loads(struct loads *loads, uint32_t run, const struct rerun *rerun,
-                         const struct review_log *log)
+static void record_loads(struct loads *loads, uint32_t run, const struct cluster *cluster,
+                         const struct trace *trace, const struct review_log *log)
 {
-    const struct cluster *cluster = &rerun->stage.job.cluster;
     double *held = NEW(double, cluster->node_count), total = 0;
-    for (uint32_t i = 0; i < rerun->trace.plan.count; i++) {
-        const struct read *read = &rerun->trace.plan.reads[i];
+    for (uint32_t i = 0; i < trace->plan.count; i++) {
+        const struct read *read = &trace->plan.reads[i];
         double bytes = (double)log->bytes[(size_t)read->block * log->films];
         held[cluster->worker_node[read->worker]] += bytes;
         total += bytes;
@@ -130,14 +131,16 @@ static void record_loads(struct loads *loads, uint32_t run, const struct rerun *
         loads->surplus[run] += fmax(0, held[node] - loads->mean) / total;
     }
     loads->gap[run] = loads->most[run] - loads->least[run];
-    loads->seconds[run] = rerun->trace.makespan;
+    loads->seconds[run] = trace->makespan;
     free(held);
 }
 
 /* The scheduler sees the index's estimates, and the loads are the true bytes. */
-static struct loads filter(const struct sweep *sweep, const char *policy,
+static struct loads filter(const struct sweep *sweep, const char *name,
                            const struct review_log *log, uint32_t percent)
 {
+    const struct scenario *scenario = sweep->points->comparison.scenario;
+    const struct policy policy = find_policy(name);
     const uint32_t film = 0;
     struct review_index index = review_log_index(log, percent / PERCENT);
     berth_elastic_size *sizes = NEW(berth_elastic_size, log->blocks);
@@ -145,13 +148,17 @@ static struct loads filter(const struct sweep *sweep, const char *policy,
                                 log->blocks, sizes));
     struct loads loads = {0};
     for (uint32_t run = 0; run < RUNS; run++) {
-        struct rerun rerun;
-        rerun_open(&rerun, sweep, 0, policy, run);
+        struct stage stage;
+        struct trace trace = {0};
+        world_make(&stage.world, NULL, scenario, run);
+        job_build(&stage.job, stage.world.data, scenario, run);
         for (uint32_t block = 0; block < log->blocks; block++)
-            rerun.stage.job.work.weight[block] = sizes[block].bytes;
-        rerun_play(&rerun);
-        record_loads(&loads, run, &rerun, log);
-        rerun_free(&rerun);
+            stage.job.work.weight[block] = sizes[block].bytes;
+        run_job(&trace, &stage.job, &policy);
+        record_loads(&loads, run, &stage.job.cluster, &trace, log);
+        trace_free(&trace);
+        job_free(&stage.job);
+        world_free(&stage.world);
     }
     free(sizes);
     free(index.stored);
@@ -238,7 +245,7 @@ static void balance(struct lab *lab, const struct sweep *sweep, const struct rev
 static void run(struct lab *lab)
 {
     gamma_curves(lab);
-    const struct sweep *sweep = lab_run(lab, "datanet-filter", NULL);
+    const struct sweep *sweep = lab_prepare(lab, "datanet-filter", NULL);
     const struct recipe *recipe = &sweep->points->comparison.scenario->recipe;
     struct review_log log = {recipe->blocks, FILMS, recipe->block_bytes, NULL};
     review_log_fill(&log, lab->seed);

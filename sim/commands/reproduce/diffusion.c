@@ -8,12 +8,12 @@
 #define GIGABITS 8e-9
 
 struct setup {
-    const char *id, *title, *flags;
+    const char *id, *title, *settings;
 };
 
 static const struct result *run_one(struct lab *lab, const char *name, const struct setup *setup)
 {
-    const struct result *result = lab_run(lab, name, setup->flags)->points->comparison.results;
+    const struct result *result = lab_run(lab, name, setup->settings)->points->comparison.results;
     if (!result->over_time)
         fail("%s.yaml varies a setting that berth reproduce does not fix; take it out", name);
     return result;
@@ -67,7 +67,7 @@ static void add_course(struct chart *chart, const char *title, const struct resu
 
 enum { FA, GCC_1, GCC_1_5, GCC_2, GCC_4, MCH, MCU, RISING_COUNT };
 
-#define RISING(policy, cache) "--policy " policy " --cache " cache " --runs 2"
+#define RISING(policy, cache) "policy=" policy " cache=" cache " runs=2"
 
 static const struct setup rising_setups[RISING_COUNT] = {
     {"fa", "No cache", RISING("first-available", "4GB")},
@@ -152,9 +152,9 @@ static void rising(struct lab *lab)
 static void sine(struct lab *lab)
 {
     static const struct setup setups[] = {
-        {"fa", "No cache", "--policy first-available"},
-        {"fixed", "Caches on fixed nodes", "--policy good-cache-compute"},
-        {"provisioned", "Caches on provisioned nodes", "--policy good-cache-compute --provision"},
+        {"fa", "No cache", "policy=first-available"},
+        {"fixed", "Caches on fixed nodes", "policy=good-cache-compute"},
+        {"provisioned", "Caches on provisioned nodes", "policy=good-cache-compute provision=true"},
     };
     struct chart *chart =
         lab_figure(lab, "sine", "The sine workload (Raicu et al., Figures 30 to 32)",
@@ -177,9 +177,9 @@ static void all_pairs(struct lab *lab)
 {
     const double in_gb = 1e-9;
     static const struct setup setups[] = {
-        {"fa", "no cache, 1 s", "--policy first-available --compute 1s"},
-        {"1s", "caches, 1 s", "--policy good-cache-compute --compute 1s"},
-        {"0.1s", "caches, 0.1 s", "--policy good-cache-compute --compute 0.1s"},
+        {"fa", "no cache, 1 s", "policy=first-available compute=1s"},
+        {"1s", "caches, 1 s", "policy=good-cache-compute compute=1s"},
+        {"0.1s", "caches, 0.1 s", "policy=good-cache-compute compute=0.1s"},
     };
     static const char *const names[] = {"no cache, 1 s", "caches, 1 s", "caches, 0.1 s"};
     struct chart *chart =

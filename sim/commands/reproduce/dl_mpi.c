@@ -43,7 +43,7 @@ static void plot_data(struct lab *lab, const struct sweep *sweep)
 static void growing_data(struct lab *lab)
 {
     const struct sweep *sweep = lab_run(lab, "dl-mpi-data", NULL);
-    const struct sweep *busy = lab_run(lab, "dl-mpi-data", "--vary blocks=2000 --compute 1s");
+    const struct sweep *busy = lab_run(lab, "dl-mpi-data", "vary=blocks=2000 compute=1s");
     uint32_t knee = point_at(sweep, 2000), last = sweep->point_count - 1;
     struct estimate gain = gain_over(sweep, knee, "fifo");
     lab_claim(lab, gain, "over-arbitrary");

@@ -2,7 +2,8 @@
 
 #include "base/memory.h"
 #include "commands/reproduce/papers.h"
-#include "commands/reproduce/rerun.h"
+#include "commands/reproduce/readings.h"
+#include "run/run.h"
 
 enum side { RANDOM, DRAWN, SIDE_COUNT };
 static const char *const side_ids[] = {"random", "draw"};
@@ -111,40 +112,43 @@ struct contrast {
     uint32_t runs;
 };
 
-static void record(double *const *samples, uint32_t run, const struct rerun *rerun,
-                   const struct dataset *data)
+static void record(double *const *samples, uint32_t run, const struct job *job,
+                   const struct trace *trace)
 {
-    struct job job;
-    struct trace trace = {0};
     double metrics[METRIC_COUNT];
-    job_build(&job, data, rerun->stage.job.scenario, run);
-    run_job(&trace, &job, rerun->policy);
-    measure(&job.cluster, &trace, metrics);
-    samples[HOLDING][run] = holding_share(&data->layout);
-    samples[LOCAL_MAPS][run] = metrics[LOCAL_SHARE] * job.work.tasks.count;
+    measure(&job->cluster, trace, metrics);
+    samples[HOLDING][run] = holding_share(&job->data->layout);
+    samples[LOCAL_MAPS][run] = metrics[LOCAL_SHARE] * job->work.tasks.count;
     samples[SECONDS][run] = metrics[MAKESPAN];
-    trace_free(&trace);
-    job_free(&job);
 }
 
-static struct contrast contrast_run(struct lab *lab, const char *name, const char *flags)
+/* Each run on a random layout is followed by one on what DRAW makes of that layout. */
+static void run_drawn(void *context, struct piece piece, const struct job *job,
+                      const struct policy *policy, struct trace *trace)
 {
-    const struct sweep *sweep = lab_run(lab, name, flags);
+    const struct contrast *contrast = context;
+    record(contrast->samples[RANDOM], piece.run, job, trace);
+    struct dataset data = *job->data;
+    uint32_t *nodes = drawn_nodes(&data);
+    data.layout.replica_node = nodes;
+    struct job drawn;
+    struct trace drawn_trace = {0};
+    job_build(&drawn, &data, job->scenario, piece.run);
+    run_job(&drawn_trace, &drawn, policy);
+    record(contrast->samples[DRAWN], piece.run, &drawn, &drawn_trace);
+    trace_free(&drawn_trace);
+    job_free(&drawn);
+    free(nodes);
+}
+
+static struct contrast contrast_run(struct lab *lab, const char *name, const char *settings)
+{
+    struct sweep *sweep = lab_prepare(lab, name, settings);
     struct contrast contrast = {.runs = sweep->points->comparison.runs};
     for (int side = 0; side < SIDE_COUNT; side++)
         for (int i = 0; i < MEASURE_COUNT; i++)
             contrast.samples[side][i] = NEW(double, contrast.runs);
-    for (uint32_t run = 0; run < contrast.runs; run++) {
-        struct rerun rerun;
-        rerun_open(&rerun, sweep, 0, "local", run);
-        struct dataset data = *rerun.stage.world.data;
-        record(contrast.samples[RANDOM], run, &rerun, &data);
-        uint32_t *nodes = drawn_nodes(&data);
-        data.layout.replica_node = nodes;
-        record(contrast.samples[DRAWN], run, &rerun, &data);
-        free(nodes);
-        rerun_free(&rerun);
-    }
+    lab_simulate(lab, sweep, (struct observer){run_drawn, &contrast});
     return contrast;
 }
 
@@ -169,7 +173,7 @@ static struct estimate drawn_over_random(const struct contrast *contrast, int wh
 static void claim_map_phase(struct lab *lab, const char *name, const struct contrast *contrast,
                             const char *id)
 {
-    struct contrast busy = contrast_run(lab, name, "--compute 60s");
+    struct contrast busy = contrast_run(lab, name, "compute=60s");
     struct estimate gain = saving(drawn_over_random(contrast, SECONDS));
     lab_claim(lab, gain, "%s", id);
     lab_range(lab, gain.mean, saving(drawn_over_random(&busy, SECONDS)).mean,
@@ -228,9 +232,9 @@ static void table_3_column(struct lab *lab, struct chart *chart, uint32_t copies
     struct contrast each[SPECIES];
     for (uint32_t i = 0; i < SPECIES; i++) {
         uint32_t blocks = (replica_counts[copies - 1][i] + copies / 2) / copies;
-        char *flags = text_format("--blocks %u --replicas %u", blocks, copies);
-        each[i] = contrast_run(lab, "draw-species", flags);
-        free(flags);
+        char *settings = text_format("blocks=%u replicas=%u", blocks, copies);
+        each[i] = contrast_run(lab, "draw-species", settings);
+        free(settings);
     }
     for (enum side side = 0; side < SIDE_COUNT; side++) {
         chart_series(chart, labels[side][0], MARK_BARS, 2 * side);

@@ -1,7 +1,7 @@
 #include "commands/reproduce/papers.h"
 #include "commands/reproduce/readings.h"
 
-#define EARLY_CLOSE "--early-close --write-buffer 32MB"
+#define EARLY_CLOSE "early-close=true write-buffer=32MB"
 
 /* The scenario varies the replicas, and then the size. */
 static uint32_t size_count(const struct sweep *sweep)
@@ -38,9 +38,10 @@ static void writers(struct lab *lab)
     const struct sweep *one[2], *four[2];
     one[0] = lab_run(lab, "hadiofs-write", NULL);
     one[1] = lab_run(lab, "hadiofs-write", EARLY_CLOSE);
-    four[0] = lab_run(lab, "hadiofs-write", "--blocks 4");
-    four[1] = lab_run(lab, "hadiofs-write", "--blocks 4 " EARLY_CLOSE);
-    const struct sweep *roomy = lab_run(lab, "hadiofs-write", "--early-close --write-buffer 512MB");
+    four[0] = lab_run(lab, "hadiofs-write", "blocks=4");
+    four[1] = lab_run(lab, "hadiofs-write", "blocks=4 " EARLY_CLOSE);
+    const struct sweep *roomy =
+        lab_run(lab, "hadiofs-write", "early-close=true write-buffer=512MB");
     for (uint32_t replicas = 1; replicas <= 3; replicas += 2) {
         struct estimate least = gain(one[1], one[0], replicas);
         lab_claim(lab, least, "gain-%u", replicas);
@@ -58,7 +59,7 @@ static void writers(struct lab *lab)
 static void profiles(struct lab *lab)
 {
     const struct sweep *writes =
-        lab_run(lab, "hadiofs-profile", "--write-only --write-replicas 1 " EARLY_CLOSE);
+        lab_run(lab, "hadiofs-profile", "write-only=true write-replicas=1 " EARLY_CLOSE);
     const struct sweep *reads = lab_run(lab, "hadiofs-profile", NULL);
     for (uint32_t size = 512; size <= 1024; size *= 2) {
         uint32_t point = point_at(writes, size);

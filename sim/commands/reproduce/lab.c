@@ -6,7 +6,9 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "base/words.h"
+#include "commands/reproduce/readings.h"
+#include "commands/study.h"
+#include "experiment/simulate.h"
 
 enum { ID_ROOM = 100 };
 
@@ -45,8 +47,13 @@ void lab_reproduce(struct lab *lab, const struct paper *paper)
     check_answers(lab, first_claim);
     qsort(lab->claims + first_claim, lab->claim_count - first_claim, sizeof *lab->claims, by_row);
     for (size_t i = first_run; i < lab->run_count; i++) {
-        lab->simulator.release(lab->runs[i].sweep);
-        lab->runs[i].sweep = NULL;
+        struct lab_run *run = &lab->runs[i];
+        if (run->reads)
+            read_times_free(run->reads, &run->study->sweep);
+        study_free(run->study);
+        free(run->study);
+        run->study = NULL;
+        run->reads = NULL;
     }
 }
 
@@ -56,11 +63,8 @@ void lab_free(struct lab *lab)
         free(lab->claims[i].range_over);
     for (size_t i = 0; i < lab->figure_count; i++)
         chart_free(&lab->figures[i].chart);
-    for (size_t i = 0; i < lab->run_count; i++) {
-        free(lab->runs[i].flags);
-        free(lab->runs[i].split);
-        free(lab->runs[i].words);
-    }
+    for (size_t i = 0; i < lab->run_count; i++)
+        free(lab->runs[i].settings);
     free(lab->papers);
     free(lab->claims);
     free(lab->figures);
@@ -84,22 +88,41 @@ static const struct built_in *find_scenario(const char *name)
     fail("the scenario %s.yaml is not built in; put it in data/papers and build again", name);
 }
 
-const struct sweep *lab_run(struct lab *lab, const char *name, const char *flags)
+struct sweep *lab_prepare(struct lab *lab, const char *name, const char *settings)
 {
-    struct lab_run run = {.paper = at_hand(lab), .scenario = find_scenario(name)};
-    run.flags = text_format("%s%s--seed %" PRIu64, flags ? flags : "", flags ? " " : "", lab->seed);
-    run.split = text_copy(run.flags);
-    if (lab->threads > 0)
-        text_extend(&run.split, " --threads %u", lab->threads);
-    run.words = NEW(char *, strlen(run.split));
-    char *rest;
-    size_t count = 0;
-    for (char *word = strtok_r(run.split, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
-        run.words[count++] = word;
-    run.sweep = lab->simulator.run(name, run.scenario->text, (const char *const *)run.words);
+    struct lab_run run = {at_hand(lab), find_scenario(name), .study = NEW(struct study, 1)};
+    run.settings =
+        text_format("%s%sseed=%" PRIu64, settings ? settings : "", settings ? " " : "", lab->seed);
+    study_open_scenario(run.study, name, run.scenario->text, run.settings);
     RESERVE(lab->runs, lab->run_capacity, lab->run_count + 1);
     lab->runs[lab->run_count++] = run;
-    return run.sweep;
+    return &run.study->sweep;
+}
+
+void lab_simulate(const struct lab *lab, struct sweep *sweep, struct observer observer)
+{
+    struct error error;
+    if (!simulate(&(struct simulate_config){.threads = lab->threads}, sweep, &observer, &error))
+        fail("%s", error.text);
+}
+
+const struct sweep *lab_run(struct lab *lab, const char *name, const char *settings)
+{
+    struct sweep *sweep = lab_prepare(lab, name, settings);
+    struct read_times *reads = lab->runs[lab->run_count - 1].reads = read_times_new(sweep);
+    lab_simulate(lab, sweep, (struct observer){read_times_observe, reads});
+    return sweep;
+}
+
+const struct read_times *lab_reads(const struct lab *lab, const struct sweep *sweep, uint32_t point,
+                                   const char *policy)
+{
+    const struct lab_run *run = &lab->runs[lab->run_count - 1];
+    while (&run->study->sweep != sweep)
+        run--;
+    const struct comparison *comparison = &sweep->points[point].comparison;
+    return run->reads + (size_t)point * comparison->policy_count +
+           (result_of(sweep, point, policy) - comparison->results);
 }
 
 __attribute__((format(printf, 2, 0))) static const struct printed *

@@ -9,7 +9,7 @@
 
 #include "commands/curve/curve.h"
 #include "commands/reproduce/claim.h"
-#include "experiment/sweep.h"
+#include "commands/reproduce/read_times.h"
 #include "output/chart.h"
 
 struct lab;
@@ -21,20 +21,13 @@ struct paper {
     void (*run)(struct lab *lab);
 };
 
-/* Settings belong to the command line, which this room cannot call, so the caller lends a way to
- * run a scenario. All that `run` is given lasts until `release`. */
-struct simulator {
-    const struct sweep *(*run)(const char *name, const char *text, const char *const *flags);
-    void (*release)(const struct sweep *sweep);
-};
-
 /* A scenario that was run. */
 struct lab_run {
     const struct paper *paper;
     const struct built_in *scenario;
-    char *flags;
-    char *split, **words;      /* the same, word by word */
-    const struct sweep *sweep; /* NULL once the paper is done */
+    char *settings;
+    struct study *study; /* NULL once the paper is done, as is the next */
+    struct read_times *reads;
 };
 
 struct figure {
@@ -44,7 +37,6 @@ struct figure {
 
 struct lab {
     /* Set by the caller; the rest starts zeroed. */
-    struct simulator simulator;
     uint64_t seed;
     uint32_t threads;
 
@@ -70,9 +62,17 @@ struct chapter {
 
 struct chapter chapter_of(const struct lab *lab, const struct paper *paper);
 
-/* Run NAME.yaml of data/papers or data/scenarios with the lab's seed. `flags` is NULL, or flags of
- * simulate with spaces between. The sweep lasts until the paper is done. */
-const struct sweep *lab_run(struct lab *lab, const char *name, const char *flags);
+/* Run NAME.yaml of data/papers or data/scenarios with the lab's seed. `settings` is NULL, or such
+ * as "nodes=64 compute=1s". The sweep lasts until the paper is done. */
+const struct sweep *lab_run(struct lab *lab, const char *name, const char *settings);
+
+/* The same in two steps, for an experiment that looks at each run itself. */
+struct sweep *lab_prepare(struct lab *lab, const char *name, const char *settings);
+void lab_simulate(const struct lab *lab, struct sweep *sweep, struct observer observer);
+
+/* What lab_run saw of a policy's reads at a point. */
+const struct read_times *lab_reads(const struct lab *lab, const struct sweep *sweep, uint32_t point,
+                                   const char *policy);
 
 /* Compute curves with the lab's seed. The caller frees them. */
 struct curves lab_curves(const struct lab *lab, struct curve_request request);

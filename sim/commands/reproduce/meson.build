@@ -1,5 +1,4 @@
 sim_sources += files(
-  'calls.c',
   'claim.c',
   'command.c',
   'datanet.c',
@@ -12,6 +11,7 @@ sim_sources += files(
   'marmot.c',
   'opass.c',
   'papers.c',
+  'read_times.c',
   'readings.c',
   'review_log.c',
   'slam.c',

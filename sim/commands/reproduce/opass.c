@@ -1,8 +1,10 @@
+#include <time.h>
+
 #include "commands/curve/curve.h"
-#include "commands/reproduce/calls.h"
 #include "commands/reproduce/marmot.h"
 #include "commands/reproduce/papers.h"
 #include "commands/reproduce/readings.h"
+#include "run/run.h"
 
 enum { CURVE_RUNS = 4000 };
 
@@ -80,14 +82,15 @@ static void served_panel(struct chart *chart, const char *title, const struct sw
     }
 }
 
-static void calls_panel(struct chart *chart, const char *title, const struct sweep *sweep,
-                        uint32_t point)
+static void calls_panel(const struct lab *lab, struct chart *chart, const char *title,
+                        const struct sweep *sweep, uint32_t point)
 {
     chart_panel(chart, title, (struct axis){.label = "start of the read (s)"},
                 (struct axis){.label = "its time (s)", .high = NAN});
     for (uint32_t side = 0; side < COUNT_OF(sides); side++) {
         chart_series(chart, side ? "with Opass" : "without", MARK_POINTS, side);
-        plot_each_read(chart, sweep, point, sweep->points[point].comparison.results[side].policy);
+        plot_each_read(chart, lab_reads(lab, sweep, point,
+                                        sweep->points[point].comparison.results[side].policy));
     }
 }
 
@@ -95,7 +98,7 @@ static void plot_run(struct lab *lab, const char *name, const char *title,
                      const struct sweep *sweep, uint32_t point)
 {
     struct chart *chart = lab_figure(lab, name, title, "The first run on 64 nodes of Marmot.");
-    calls_panel(chart, "Each read", sweep, point);
+    calls_panel(lab, chart, "Each read", sweep, point);
     served_panel(chart, "Each node", sweep, point);
 }
 
@@ -111,7 +114,8 @@ static void plot_reads(struct lab *lab, const struct sweep *sweep)
         plot_metric(chart, "mean", 1, sweep, sides[side], MEAN_READ, 1);
         chart_series(chart, "fastest", MARK_LINE, 2);
         for (uint32_t i = 0; i < sweep->point_count; i++)
-            chart_estimate(chart, value_at(sweep, i), time_calls(sweep, i, sides[side]).fastest);
+            chart_estimate(chart, value_at(sweep, i),
+                           calls(lab_reads(lab, sweep, i, sides[side]), CALL_FASTEST));
     }
 }
 
@@ -135,13 +139,36 @@ static void plot_served(struct lab *lab, const struct sweep *sweep)
     }
 }
 
+static double processor_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+/* The least processor time that planning the first run takes, of several tries. */
+static double time_planning(const struct comparison *comparison, const struct result *result)
+{
+    enum { TRIES = 5 };
+    const struct job *job = &comparison_first_stage(comparison)->job;
+    double least = INFINITY;
+    for (int i = 0; i < TRIES; i++) {
+        struct plan plan = {0};
+        double began = processor_seconds();
+        plan_job(&plan, job, &comparison->policies[result - comparison->results]);
+        least = fmin(least, processor_seconds() - began);
+        plan_free(&plan);
+    }
+    return least;
+}
+
 static void claim_reads(struct lab *lab, const struct sweep *sweep)
 {
     uint32_t at_16 = point_at(sweep, 16), at_64 = point_at(sweep, 64), at_80 = point_at(sweep, 80);
     const struct result *rank = result_of(sweep, at_64, "rank");
     const struct result *opass = result_of(sweep, at_64, "opass");
-    lab_claim(lab, time_calls(sweep, at_16, "rank").slowest_over_fastest, "read-spread-16");
-    lab_claim(lab, time_calls(sweep, at_80, "rank").slowest_over_fastest, "read-spread-80");
+    lab_claim(lab, calls(lab_reads(lab, sweep, at_16, "rank"), CALL_SPREAD), "read-spread-16");
+    lab_claim(lab, calls(lab_reads(lab, sweep, at_80, "rank"), CALL_SPREAD), "read-spread-80");
     lab_claim(lab, opass->estimates[MEAN_READ], "opass-mean-read");
     lab_claim(lab, opass->estimates[MAX_READ], "opass-slowest-read");
     lab_claim(
@@ -150,12 +177,13 @@ static void claim_reads(struct lab *lab, const struct sweep *sweep)
         "opass-read-growth");
     lab_claim(lab, saving(rank->estimates[LOCAL_SHARE]), "remote-share");
     lab_claim(lab, compared(rank, opass, MEAN_READ), "single-gain");
-    lab_claim(lab, time_calls(sweep, at_64, "rank").fastest_remote, "remote-read");
+    lab_claim(lab, calls(lab_reads(lab, sweep, at_64, "rank"), CALL_FASTEST_REMOTE), "remote-read");
     lab_claim(lab, rank->estimates[MAX_READ], "slowest-read");
 
     /* The only number that is timed, not simulated. Rounding it up keeps the output repeatable. */
     const double step = 0.1;
-    double share = PERCENT * time_planning(sweep, at_64, "opass") / opass->estimates[MAKESPAN].mean;
+    double share = PERCENT * time_planning(&sweep->points[at_64].comparison, opass) /
+                   opass->estimates[MAKESPAN].mean;
     lab_claim(lab, exactly(step * (floor(share / step) + 1)), "matching-overhead");
 }
 
@@ -180,7 +208,7 @@ static void motivation(struct lab *lab)
     const struct sweep *sweep = lab_run(lab, "opass-motivation", NULL);
     double block = (double)sweep->points->comparison.scenario->recipe.block_bytes;
     lab_claim(lab, scaled(measured(sweep, 0, "rank", MAX_SERVED), 1 / block), "most-blocks");
-    lab_claim(lab, time_calls(sweep, 0, "rank").unused_nodes, "unused-nodes");
+    lab_claim(lab, calls(lab_reads(lab, sweep, 0, "rank"), UNUSED_NODES), "unused-nodes");
 }
 
 /* The first policy's mean read over the second's. */
@@ -200,8 +228,8 @@ static void multi_input(struct lab *lab)
 static void dynamic(struct lab *lab)
 {
     const struct sweep *sweep = lab_run(lab, "opass-dynamic", NULL);
-    double least = gain(lab_run(lab, "opass-dynamic", "--compute exponential:10s")).mean;
-    double most = gain(lab_run(lab, "opass-dynamic", "--compute 0")).mean;
+    double least = gain(lab_run(lab, "opass-dynamic", "compute=exponential:10s")).mean;
+    double most = gain(lab_run(lab, "opass-dynamic", "compute=0")).mean;
     lab_claim(lab, gain(sweep), "dynamic-gain");
     lab_range(lab, least, most, "a mean compute time of 0 to 10 s");
     plot_run(lab, "dynamic", "Tasks handed out on request (Opass, Figure 11)", sweep, 0);
@@ -210,7 +238,7 @@ static void dynamic(struct lab *lab)
 static void paraview(struct lab *lab)
 {
     const struct sweep *reading = lab_run(lab, "opass-paraview", NULL);
-    const struct sweep *whole = lab_run(lab, "opass-paraview", "--compute " PARAVIEW_COMPUTE);
+    const struct sweep *whole = lab_run(lab, "opass-paraview", "compute=" PARAVIEW_COMPUTE);
     static const char *const names[] = {"without Opass", "with Opass"};
     struct chart *chart =
         lab_figure(lab, "paraview", "ParaView's calls to its reader (Opass, Figure 12)",
@@ -220,14 +248,15 @@ static void paraview(struct lab *lab)
                 (struct axis){.label = "mean call (s)"});
     chart_series(chart, "ours", MARK_BARS, 0);
     for (uint32_t side = 0; side < COUNT_OF(sides); side++) {
-        struct calls calls = time_calls(reading, 0, sides[side]);
-        lab_claim(lab, calls.mean, "paraview-%s-mean", sides[side]);
-        lab_claim(lab, calls.deviation, "paraview-%s-deviation", sides[side]);
+        const struct read_times *times = lab_reads(lab, reading, 0, sides[side]);
+        lab_claim(lab, calls(times, CALL_MEAN), "paraview-%s-mean", sides[side]);
+        lab_claim(lab, calls(times, CALL_DEVIATION), "paraview-%s-deviation", sides[side]);
         if (side == 0)
-            lab_claim(lab, calls.fastest, "paraview-rank-fastest");
+            lab_claim(lab, calls(times, CALL_FASTEST), "paraview-rank-fastest");
         lab_claim(lab, scaled(measured(whole, 0, sides[side], MAKESPAN), PARAVIEW_STEPS),
                   "paraview-%s-time", sides[side]);
-        chart_estimate(chart, side, around(calls.mean.mean, calls.deviation.mean));
+        chart_estimate(chart, side,
+                       around(calls(times, CALL_MEAN).mean, calls(times, CALL_DEVIATION).mean));
     }
     chart_series(chart, "paper", MARK_BARS, 3);
     for (uint32_t side = 0; side < COUNT_OF(sides); side++)

@@ -1,5 +1,4 @@
 #include "base/memory.h"
-#include "commands/reproduce/calls.h"
 #include "commands/reproduce/marmot.h"
 #include "commands/reproduce/papers.h"
 #include "commands/reproduce/readings.h"
@@ -123,7 +122,7 @@ static void blast_on_cass(struct lab *lab)
                   "cass-%s-reads", system_ids[system]);
 
     const struct sweep *even = lab_run(lab, "slam-local", NULL);
-    const struct sweep *uneven = lab_run(lab, "slam-local", "--compute exponential:490ms/MB");
+    const struct sweep *uneven = lab_run(lab, "slam-local", "compute=exponential:490ms/MB");
     lab_claim(lab, mean_local_share(even), "local-share");
     lab_range(lab, mean_local_share(even).mean, mean_local_share(uneven).mean,
               "search times from equal to exponential");
@@ -162,8 +161,8 @@ static void paraview_times(struct lab *lab)
     enum { COUNT = COUNT_OF(nodes) };
     const struct sweep *hdfs[COUNT], *pvfs[COUNT];
     for (uint32_t i = 0; i < COUNT; i++) {
-        hdfs[i] = run_on(lab, "slam-paraview", nodes[i], "--compute " PARAVIEW_COMPUTE);
-        pvfs[i] = run_on_pvfs(lab, "slam-paraview", nodes[i], "--compute " PARAVIEW_COMPUTE);
+        hdfs[i] = run_on(lab, "slam-paraview", nodes[i], "compute=" PARAVIEW_COMPUTE);
+        pvfs[i] = run_on_pvfs(lab, "slam-paraview", nodes[i], "compute=" PARAVIEW_COMPUTE);
         lab_claim(lab, session_time(hdfs[i], "slam"), "paraview-time-%u", nodes[i]);
     }
     struct estimate saved =
@@ -189,20 +188,21 @@ static void paraview_times(struct lab *lab)
         chart_point(chart, nodes[i], lab_printed(lab, "paraview-time-%u", nodes[i])->low);
 }
 
-static struct calls claim_calls(struct lab *lab, const char *system, const struct sweep *sweep,
-                                const char *policy)
+static const struct read_times *claim_calls(struct lab *lab, const char *system,
+                                            const struct sweep *sweep, const char *policy)
 {
-    struct calls calls = time_calls(sweep, 0, policy);
-    lab_claim(lab, calls.mean, "call-%s-mean", system);
-    lab_claim(lab, calls.deviation, "call-%s-deviation", system);
-    return calls;
+    const struct read_times *times = lab_reads(lab, sweep, 0, policy);
+    lab_claim(lab, calls(times, CALL_MEAN), "call-%s-mean", system);
+    lab_claim(lab, calls(times, CALL_DEVIATION), "call-%s-deviation", system);
+    return times;
 }
 
 static void paraview_calls(struct lab *lab)
 {
     const struct sweep *hdfs = run_on(lab, "slam-paraview", 96, "");
     claim_calls(lab, "pvfs", run_on_pvfs(lab, "slam-paraview", 96, ""), "fifo");
-    lab_claim(lab, claim_calls(lab, "hdfs", hdfs, "rank").fastest, "call-hdfs-fastest");
+    lab_claim(lab, calls(claim_calls(lab, "hdfs", hdfs, "rank"), CALL_FASTEST),
+              "call-hdfs-fastest");
     claim_calls(lab, "slam", hdfs, "slam");
 }
 
@@ -227,12 +227,12 @@ static void table_3_1(struct lab *lab)
         chart_series(chart, "ours", MARK_LINE, 0);
         for (uint32_t i = 0; i < rows[row].count; i++) {
             const struct sweep **sweep = &sweeps[rows[row].is_shared][i];
-            char *flags = text_format("--blocks %u", clients[i]);
+            char *settings = text_format("blocks=%u", clients[i]);
             if (!*sweep)
                 *sweep = run_on(lab, rows[row].is_shared ? "slam-table-shared" : "slam-table",
-                                clients[i], flags);
-            free(flags);
-            struct estimate mean = time_calls(*sweep, 0, rows[row].policy).mean;
+                                clients[i], settings);
+            free(settings);
+            struct estimate mean = calls(lab_reads(lab, *sweep, 0, rows[row].policy), CALL_MEAN);
             lab_claim(lab, mean, "table-%s-%u", rows[row].id, clients[i]);
             chart_estimate(chart, clients[i], mean);
         }

@@ -102,7 +102,13 @@ static void list_runs(struct page *page, const struct lab *lab, const struct pap
         if (is_first)
             page_paragraph(page, "The scenarios lie beside this page, and were run so:");
         is_first = false;
-        page_item(page, "berth simulate --scenario %s.yaml %s", run->scenario->name, run->flags);
+        page_item(page, "berth simulate --scenario %s.yaml", run->scenario->name);
+        char *settings = text_copy(run->settings);
+        for (char *rest = settings; rest;) {
+            char *value = strsep(&rest, " "), *name = strsep(&value, "=");
+            page_more(page, strcmp(value, "true") == 0 ? " --%s" : " --%s %s", name, value);
+        }
+        free(settings);
     }
 }
 

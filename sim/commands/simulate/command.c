@@ -1,16 +1,21 @@
 #include <string.h>
 
+#include "base/output.h"
 #include "commands/commands.h"
 #include "commands/display.h"
 #include "commands/simulate/checkpoint_flags.h"
 #include "config/unused_settings.h"
+#include "experiment/simulate.h"
 #include "output/findings_sweep.h"
+#include "output/timeline.h"
+#include "run/run.h"
 
 struct simulation {
     struct study study;
-    struct keeping keeping;
+    struct checkpoints checkpoints;
     struct display display;
     struct ranks ranks;
+    struct trace *traces; /* [policies]: of the first run, for --timeline */
 };
 
 static void prepare(struct simulation *simulation, const struct command_line *line)
@@ -18,8 +23,8 @@ static void prepare(struct simulation *simulation, const struct command_line *li
     struct study *study = &simulation->study;
     bool is_root = simulation->ranks.rank == 0;
     study_settle(study, line);
-    keeping_check(&simulation->keeping, study, &simulation->ranks);
-    if (is_root && simulation->keeping.shard.count == 0)
+    checkpoints_check(&simulation->checkpoints, study, &simulation->ranks);
+    if (is_root && simulation->checkpoints.shard.count == 0)
         display_check(&simulation->display);
     if (study->sweep.varied_count > 0 && (simulation->display.timeline || simulation->display.jobs))
         fail_usage("--%s shows one point, and not a sweep; give each varied setting one value",
@@ -27,62 +32,95 @@ static void prepare(struct simulation *simulation, const struct command_line *li
     if (simulation->display.plot || simulation->display.report)
         sweep_check_plot(&study->sweep);
     study_load(study);
-    if (is_root && !simulation->keeping.merge && study->sweep.varied_count > 0) {
+    if (is_root && !simulation->checkpoints.merge && study->sweep.varied_count > 0) {
         study_check(study);
         warn_of_idle_sweep(line, &study->sweep, study->scope);
     }
-    keeping_open(&simulation->keeping, study, &simulation->ranks);
+    checkpoints_open(&simulation->checkpoints, study, &simulation->ranks);
 }
 
-static uint64_t digest_of(const struct keeping *keeping)
+static uint64_t digest_of(const struct checkpoints *checkpoints)
 {
-    uint64_t shard = (uint64_t)keeping->shard.count << 32 | keeping->shard.index;
-    return berth_rng_derive(name_hash(keeping->header, strlen(keeping->header)), shard);
+    uint64_t shard = (uint64_t)checkpoints->shard.count << 32 | checkpoints->shard.index;
+    return berth_rng_derive(name_hash(checkpoints->header, strlen(checkpoints->header)), shard);
 }
 
 /* The root goes first, so that bad input is reported once. */
 static void prepare_in_turn(struct simulation *simulation, const struct command_line *line)
 {
     const struct ranks *ranks = &simulation->ranks;
-    uint64_t digest = 0;
+    struct study *study = &simulation->study;
+    uint64_t root[2] = {0, study->has_first_defaults};
     if (ranks->rank == 0) {
         prepare(simulation, line);
-        digest = digest_of(&simulation->keeping);
+        root[0] = digest_of(&simulation->checkpoints);
     }
-    ranks->broadcast(&digest, sizeof digest);
+    ranks->broadcast(root, sizeof root);
     if (ranks->rank == 0)
         return;
+    study->has_first_defaults = root[1];
     prepare(simulation, line);
-    if (digest != digest_of(&simulation->keeping))
+    if (root[0] != digest_of(&simulation->checkpoints))
         fail("rank %u has other settings or inputs than rank 0; give all ranks one command, and "
              "the same files",
              ranks->rank);
 }
 
+static void keep_first_run(void *context, struct piece piece, const struct job *job,
+                           const struct policy *policy, struct trace *trace)
+{
+    (void)job, (void)policy;
+    if (piece.run > 0)
+        return;
+    ((struct trace *)context)[piece.index] = *trace;
+    *trace = (struct trace){0};
+}
+
+/* A record keeps no trace, and another rank sends none: such a run is made here. */
+static void write_timeline(struct simulation *simulation, const struct findings *findings)
+{
+    if (findings->earlier)
+        warn("the timeline shows a run of this berth, and not the recorded one");
+    FILE *out = output_open(simulation->display.timeline);
+    struct timeline timeline = timeline_begin(out);
+    for (uint32_t i = 0; i < findings->result_count; i++) {
+        const struct policy *policy = &simulation->study.policies[i];
+        struct trace *trace = &simulation->traces[i];
+        if (!trace->spans && trace->makespan == 0)
+            run_job(trace, findings->job, policy);
+        timeline_add_job(&timeline, policy->name, findings->job, trace);
+    }
+    timeline_finish(&timeline);
+    output_close(out);
+}
+
 static void show(struct simulation *simulation, const struct command_line *line)
 {
-    const struct shard *shard = &simulation->keeping.shard;
+    const struct shard *shard = &simulation->checkpoints.shard;
     if (shard->count > 0) {
         inform("shard %u/%u is done; once all are, show them with --merge %s", shard->index + 1,
-               shard->count, simulation->keeping.directory);
+               shard->count, simulation->checkpoints.directory);
         return;
     }
-    sweep_close(&simulation->study.sweep);
     struct findings findings = findings_at(&simulation->study.sweep, 0);
     warn_of_idle_replicas(line, &simulation->study.sweep);
     if (!findings.sweep)
         warn_of_idle_settings(line, findings.job, simulation->study.policies,
                               findings.result_count);
+    if (findings.earlier) {
+        char *words = earlier_runs_in_words(findings.earlier, true);
+        warn("%s", words);
+        free(words);
+    }
     display_findings(line, &simulation->display, &findings);
     if (simulation->display.timeline)
-        display_timeline(&simulation->display, findings.job, simulation->study.policies,
-                         findings.result_count);
+        write_timeline(simulation, &findings);
 }
 
 static void bind_settings(struct simulation *simulation, struct command_line *line)
 {
     study_bind(&simulation->study, line);
-    line_bind(line, &keeping_group, &simulation->keeping);
+    line_bind(line, &checkpoints_group, &simulation->checkpoints);
     line_bind(line, &format_group, &simulation->display);
     line_bind(line, &plot_group, &simulation->display);
     line_bind(line, &report_group, &simulation->display);
@@ -104,24 +142,35 @@ bool simulate_has_setting(const char *name)
 static void run(struct command_line *line)
 {
     struct simulation simulation = {0};
-    struct keeping *keeping = &simulation.keeping;
+    struct checkpoints *checkpoints = &simulation.checkpoints;
     bind_settings(&simulation, line);
     line_parse(line);
     simulation.ranks = ranks_join();
+    simulation.study.has_first_defaults = checkpoints_has_first_defaults(checkpoints);
     (simulation.ranks.count > 1 ? prepare_in_turn : prepare)(&simulation, line);
 
-    sweep_run(&simulation.study.sweep,
-              &(struct effort){.threads = line->threads,
-                               .shard = keeping->shard.index,
-                               .shard_count = keeping->shard.count ? keeping->shard.count : 1,
-                               .ranks = &simulation.ranks,
-                               .record = keeping->record.file ? &keeping->record : NULL,
-                               .needs_record = keeping->directory});
+    const struct simulate_config config = {.threads = line->threads,
+                                           .shard = checkpoints->shard.index,
+                                           .shard_count = checkpoints->shard.count,
+                                           .ranks = &simulation.ranks,
+                                           .record = checkpoints->record.file ? &checkpoints->record
+                                                                              : NULL,
+                                           .needs_record = checkpoints->directory};
+    uint32_t trace_count = simulation.study.asked.policies.count;
+    simulation.traces = NEW(struct trace, trace_count);
+    const struct observer observer = {keep_first_run, simulation.traces};
+    struct error error;
+    if (!simulate(&config, &simulation.study.sweep, simulation.display.timeline ? &observer : NULL,
+                  &error))
+        fail("%s", error.text);
     ranks_leave(&simulation.ranks);
     if (simulation.ranks.rank == 0)
         show(&simulation, line);
 
-    keeping_close(keeping);
+    for (uint32_t i = 0; i < trace_count; i++)
+        trace_free(&simulation.traces[i]);
+    free(simulation.traces);
+    checkpoints_close(checkpoints);
     study_free(&simulation.study);
     line_close(line);
 }
