@@ -161,24 +161,34 @@ static void put_point(struct table *table, const struct panel *panel, const stru
 
 /* Of the points in one column of pixels, the first, lowest, highest and last draw the same line as
  * all of them (Jugel, Jerzak, Hackenbroich and Markl, "M4: a visualization-oriented time series
- * data aggregation", 2014). */
-static void put_series(struct table *table, const struct panel *panel, const struct series *series,
+ * data aggregation", 2014). Gives the rows, which are only counted if there is no table. */
+static size_t put_series(struct table *table, const struct panel *panel, const struct series *series,
                        size_t number)
 {
     const struct chart_point *points = series->points;
     bool thins = series->count > MOST_POINTS && !panel->x.logarithmic &&
                  series->mark != MARK_POINTS && series->mark != MARK_CELLS;
     double width = thins ? fabs(points[series->count - 1].x - points[0].x) / COLUMNS : -1;
+    size_t rows = 0;
     for (size_t first = 0, end = 0; first < series->count; first = end) {
         size_t lowest = first, highest = first;
         while (++end < series->count && fabs(points[end].x - points[first].x) <= width) {
             lowest = points[end].y < points[lowest].y ? end : lowest;
             highest = points[end].y > points[highest].y ? end : highest;
         }
-        for (size_t i = first; i < end; i++)
-            if (i == first || i == lowest || i == highest || i + 1 == end)
+        for (size_t i = first; i < end; i++) {
+            bool is_kept = i == first || i == lowest || i == highest || i + 1 == end;
+            rows += is_kept;
+            if (is_kept && table)
                 put_point(table, panel, series, number, &points[i]);
+        }
     }
+    return rows;
+}
+
+size_t series_row_count(const struct panel *panel, const struct series *series)
+{
+    return put_series(NULL, panel, series, 0);
 }
 
 void chart_write_csv(FILE *out, const struct chart *chart)

@@ -80,6 +80,7 @@ const char *byte_unit(double most, double *bytes);
 /* A row for each point; the series are numbered from 1 through the whole chart. A line or bars of
  * thousands of points are thinned to those that can be seen. */
 void chart_write_csv(FILE *out, const struct chart *chart);
+size_t series_row_count(const struct panel *panel, const struct series *series);
 
 void chart_free(struct chart *chart);
 

@@ -119,16 +119,16 @@ static char *shortened(const char *name)
     return text_format("%.*s…%s", (int)head, name, tail);
 }
 
-/* Names that would run together are slanted, and then only every so many is shown. */
+/* Names that would run together are turned upright, and then only every so many is shown. */
 static void set_names(const struct script *script, char letter, const struct axis *axis, int width)
 {
     size_t longest = 0, count = axis->name_count;
     for (size_t i = 0; i < count; i++)
         longest = (size_t)fmax((double)longest, fmin((double)strlen(axis->names[i]), LONGEST_NAME));
     size_t room = (size_t)width - 10, each = letter == 'x' ? longest + 1 : 0;
-    bool slants = script->format != PLOT_TEXT && each * count > room;
-    size_t stride = 1 + (slants ? count * 3 / 2 : each * count) / (room + 1);
-    fprintf(script->out, "set %ctics %s(", letter, slants ? "rotate by 60 right " : "");
+    bool turns = script->format != PLOT_TEXT && each * count > room;
+    size_t stride = 1 + (turns ? count * 3 / 2 : each * count) / (room + 1);
+    fprintf(script->out, "set %ctics %s(", letter, turns ? "rotate by 90 right " : "");
     for (size_t i = 0; i < count; i += stride) {
         char *name = shortened(axis->names[i]);
         fputs(i ? ", " : "", script->out);
@@ -224,8 +224,23 @@ static void plot_bars(const struct script *script, const struct panel *panel, si
                 style);
 }
 
+/* Where a series lies in the CSV. */
+struct place {
+    size_t number, row;
+};
+
+/* gnuplot goes through the whole CSV for each series, so in a long one it is told where to look. */
+static void put_source(FILE *out, struct place place, size_t rows)
+{
+    enum { LONG_CSV = 2000 };
+    if (place.row < LONG_CSV && rows < LONG_CSV / 20)
+        fputs("data using ", out);
+    else
+        fprintf(out, "data every ::%zu::%zu using ", place.row, place.row + rows);
+}
+
 static void plot_series(const struct script *script, const struct panel *panel, size_t index,
-                        size_t number)
+                        struct place place)
 {
     static const char *const styles[] = {"lines", "lines", "steps", "points"};
     const struct series *series = &panel->series[index];
@@ -233,7 +248,8 @@ static void plot_series(const struct script *script, const struct panel *panel, 
     bool is_text = script->format == PLOT_TEXT;
     uint32_t style = series->colour % COUNT_OF(palette) + 1;
     double reach = 0.52 * (series->points->high - series->points->low); /* cells leave no seam */
-    fputs("data using ", out);
+    size_t number = place.number;
+    put_source(out, place, series_row_count(panel, series));
     if (series->mark == MARK_BARS)
         plot_bars(script, panel, index, number);
     else if (series->mark == MARK_CELLS && is_text)
@@ -268,7 +284,7 @@ static double darkest(const struct chart *chart)
 }
 
 /* A terminal cannot turn text, so there the label of the y axis joins the title. */
-static void plot_panel(const struct script *script, const struct panel *panel, size_t *number,
+static void plot_panel(const struct script *script, const struct panel *panel, struct place *place,
                        int width)
 {
     FILE *out = script->out;
@@ -282,11 +298,12 @@ static void plot_panel(const struct script *script, const struct panel *panel, s
     set_axis(script, panel, 'y', width);
     size_t drawn = 0;
     for (size_t i = 0; i < panel->series_count; i++) {
-        ++*number;
+        place->number++;
         if (panel->series[i].count == 0)
             continue;
         fputs(drawn++ ? ", \\\n     " : "plot ", out);
-        plot_series(script, panel, i, *number);
+        plot_series(script, panel, i, *place);
+        place->row += series_row_count(panel, &panel->series[i]);
     }
     fputs(drawn ? "\n" : "plot NaN notitle\n", out);
 }
@@ -320,7 +337,7 @@ static void set_style(const struct script *script, double most_shade)
         return;
     }
     fputs("set grid ytics lt 1 lc rgb '#e4e4e4'\nset style fill solid noborder\n"
-          "set pointintervalbox 0\n",
+          "set pointintervalbox 0.001\nset key height 1\n",
           out);
     for (size_t i = 0; i < COUNT_OF(palette); i++)
         fprintf(out, "set style line %zu lc rgb '%s' lw 2 pt %d ps 0.7\n", i + 1, palette[i].colour,
@@ -336,19 +353,20 @@ static void set_style(const struct script *script, double most_shade)
 static void write_for_terminal(const struct script *script, const struct chart *chart)
 {
     enum { ROWS = 22 };
-    size_t number = 0;
+    struct place place = {0};
     script_set_terminal(script, script->cells, ROWS);
     set_data(script);
     set_style(script, darkest(chart));
     for (size_t i = 0; i < chart->panel_count; i++)
-        plot_panel(script, &chart->panels[i], &number, (int)script->cells);
+        plot_panel(script, &chart->panels[i], &place, (int)script->cells);
 }
 
 static void write_picture(const struct script *script, const struct chart *chart, const char *foot)
 {
     FILE *out = script->out;
     size_t count = chart->panel_count, columns = count == 4 ? 2 : count > 3 ? 3 : count;
-    size_t rows = (count + columns - 1) / columns, number = 0;
+    size_t rows = (count + columns - 1) / columns;
+    struct place place = {0};
     double width = columns == 1 ? 720 : columns == 2 ? 1020 : 1260;
     int characters = (int)(width - 2 * MARGIN) / CHARACTER, title_lines, foot_lines;
     free(wrap_text(chart->title ? chart->title : "", characters * 2 / 3, &title_lines));
@@ -372,7 +390,7 @@ static void write_picture(const struct script *script, const struct chart *chart
         fprintf(out, "\nset origin %.3f,%.3f\n",
                 (double)(i % columns) / (double)columns + MARGIN / width / 2,
                 (bottom + MARGIN + (double)rows_below * PANEL_HEIGHT) / height);
-        plot_panel(script, &chart->panels[i], &number, characters / (int)columns);
+        plot_panel(script, &chart->panels[i], &place, characters / (int)columns);
         fputs(i == 0 ? "unset label\n" : "", out);
     }
     fputs("unset multiplot\n", out);

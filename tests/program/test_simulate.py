@@ -3,6 +3,7 @@ import random
 import re
 import statistics
 from collections import Counter
+import subprocess
 from xml.etree import ElementTree
 
 from support import CORPUS, POLICIES, Case, main, mean, needs_corpus, rows
@@ -152,6 +153,14 @@ class Simulate(Case):
             time = found[row["policy"]]["makespan_seconds"]
             self.assertEqual(float(row["makespan_seconds"]), time["mean"])
             self.assertEqual(float(row["makespan_seconds_high"]), time["high"])
+
+    def test_row_ranges_in_a_script_only_save_time(self):
+        self.out("simulate --nodes 150 --runs 1 --policy rank,delay --plot a.gp")
+        plain, count = re.subn(r"every ::\d+::\d+ ", "", self.read("a.gp"))
+        self.assertGreater(count, 1)
+        self.write("b.gp", plain)
+        drawn = [subprocess.check_output(["gnuplot", self.dir / name]) for name in ["a.gp", "b.gp"]]
+        self.assertEqual(*drawn)
 
     def test_plots(self):
         self.out("simulate --nodes 5 --plot out.svg")
