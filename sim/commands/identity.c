@@ -120,11 +120,11 @@ static bool is_newer(const struct study *study, const struct slot *slot,
                      const struct checkpoint *record)
 {
     const struct slot *first = line_slot(&study->setups->line, slot->setting->name);
-    const char *policies = checkpoint_text(record, "policy");
+    const char *recorded = checkpoint_text(record, "policy");
     if (!slot->given)
         return first->text;
-    return first->given && is_among(slot->setting->name, policy_settings) && policies &&
-           !strstr(policies, "contents:");
+    return first->given && is_among(slot->setting->name, policy_settings) && recorded &&
+           !strstr(recorded, "contents:");
 }
 
 /* NULL if the slot has no field. The caller frees it. */

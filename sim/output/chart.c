@@ -162,8 +162,8 @@ static void put_point(struct table *table, const struct panel *panel, const stru
 /* Of the points in one column of pixels, the first, lowest, highest and last draw the same line as
  * all of them (Jugel, Jerzak, Hackenbroich and Markl, "M4: a visualization-oriented time series
  * data aggregation", 2014). Gives the rows, which are only counted if there is no table. */
-static size_t put_series(struct table *table, const struct panel *panel, const struct series *series,
-                       size_t number)
+static size_t put_series(struct table *table, const struct panel *panel,
+                         const struct series *series, size_t number)
 {
     const struct chart_point *points = series->points;
     bool thins = series->count > MOST_POINTS && !panel->x.logarithmic &&

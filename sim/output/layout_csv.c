@@ -49,7 +49,7 @@ static void put_row(struct writer *writer)
 }
 
 /* A reader numbers nodes as it meets them. Only if that would differ are their numbers written. */
-static void survey_replicas(struct writer *writer)
+static void look_at_replicas(struct writer *writer)
 {
     const struct catalog *catalog = writer->catalog;
     uint32_t met = 0;
@@ -72,7 +72,7 @@ static void choose_columns(struct writer *writer)
 {
     const struct catalog *catalog = writer->catalog;
     bool *used = writer->used;
-    survey_replicas(writer);
+    look_at_replicas(writer);
     used[BLOCK] = used[BYTES] = used[NODE] = true;
     used[FILE_NAME] = catalog->file_names.count;
     used[PART] = used[EC];

@@ -200,7 +200,10 @@ TEST(a_script_reads_the_csv_beside_it_from_anywhere)
     assert_string_equal(ending->out, read_file("a.svg"));
 
     char *csv = text_copy(read_file("d/<it's `a`.gp.csv"));
-    memcpy(strstr(csv, ",900,"), ",9e4,", 5);
+    char *height = strstr(csv, ",900,");
+    REQUIRE(height);
+    height[2] = 'e';
+    height[3] = '4';
     write_file("d/<it's `a`.gp.csv", csv);
     free(csv);
     assert_holds(in_child(run_gnuplot, "d/<it's `a`.gp")->out, "90000");

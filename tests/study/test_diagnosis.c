@@ -76,7 +76,7 @@ TEST(unequal_racks_are_judged_by_the_policy_that_fits)
     for (int blind = 0; blind <= 1; blind++) {
         struct diagnosis found = diagnosis_of(&(struct site){{30, 3}, 20000, 3, .blind = blind}, 1);
         assert_int_equal(found.cause, SKEW_RANDOM);
-        assert_int_equal(found.census.rack_aware, !blind);
+        assert_int_equal(found.counts.rack_aware, !blind);
         assert_close(found.deviation, found.expected_deviation, blind ? 0.3 : 0.02);
         assert_close(found.most_held, found.expected_most, 0.03);
     }

@@ -32,9 +32,9 @@ static void run(struct command_line *line)
     layout_load(line, &input, line->operands[0]);
 
     double began = clock_seconds();
-    struct survey survey;
-    survey_take(&survey, &input.data, &scenario);
-    phase_end("survey", began);
+    struct layout_totals totals;
+    layout_totals_take(&totals, &input.data, &scenario);
+    phase_end("count", began);
     if (copy) {
         FILE *out = output_open(copy);
         write_layout_csv(out, &input.catalog);
@@ -45,17 +45,17 @@ static void run(struct command_line *line)
     scenario_state(line, true, &stated);
     struct report report = display_open(&display);
     if (report.json)
-        inventory_put_json(report.json, &survey, &stated);
+        layout_totals_put_json(report.json, &totals, &stated);
     if (report.csv)
-        inventory_put_rows(report.csv, &survey);
+        layout_totals_put_rows(report.csv, &totals);
     if (report.page)
-        inventory_describe(report.page, &survey, &stated);
+        layout_totals_describe(report.page, &totals, &stated);
     if (report.chart)
-        inventory_plot(report.chart, &survey);
+        layout_totals_plot(report.chart, &totals);
     display_close(&report, line, "Where the data is", line->operands[0]);
 
     statement_free(&stated);
-    survey_free(&survey);
+    layout_totals_free(&totals);
     layout_free(&input);
     line_close(line);
 }

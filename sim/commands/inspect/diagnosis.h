@@ -19,7 +19,7 @@ enum skew_cause {
 /* Nodes that are leaving the cluster take no part. Counts are of replicas. */
 struct diagnosis {
     enum skew_cause cause;
-    struct census census;
+    struct replica_counts counts;
     uint32_t fullest; /* the layout's node that is furthest above its expected count */
     uint32_t unseen;  /* nodes that the report counts but never names */
     uint32_t empty_nodes, high_nodes, low_nodes;

@@ -6,59 +6,59 @@
 #include "base/memory.h"
 #include "policy/opass.h"
 
-static void count_blocks(struct survey *survey)
+static void count_blocks(struct layout_totals *totals)
 {
-    const struct catalog *catalog = survey->catalog;
+    const struct catalog *catalog = totals->catalog;
     for (uint32_t index = 0; index < catalog->block_names.count; index++) {
         const struct block *block = &catalog->blocks[index];
-        survey->bytes += block->bytes;
-        survey->missing_blocks += catalog_block_is_missing(catalog, block);
-        survey->coded_groups += block->codec != BERTH_NONE;
+        totals->bytes += block->bytes;
+        totals->missing_blocks += catalog_block_is_missing(catalog, block);
+        totals->coded_groups += block->codec != BERTH_NONE;
         for (uint32_t i = 0; i < block->replica_count; i++) {
             const struct replica *replica = &catalog->replicas[block->first_replica + i];
             uint64_t bytes = catalog_part_bytes(catalog, block, replica->part);
-            survey->replicas_in_state[replica->state]++;
-            survey->holdings[replica->node].replicas++;
-            survey->holdings[replica->node].bytes += bytes;
-            survey->stored_bytes += bytes;
+            totals->replicas_in_state[replica->state]++;
+            totals->holdings[replica->node].replicas++;
+            totals->holdings[replica->node].bytes += bytes;
+            totals->stored_bytes += bytes;
         }
     }
 }
 
 static int fullest_first(const void *left, const void *right, void *context)
 {
-    const struct survey *survey = context;
+    const struct layout_totals *totals = context;
     uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
-    if (survey->holdings[a].bytes != survey->holdings[b].bytes)
-        return survey->holdings[a].bytes > survey->holdings[b].bytes ? -1 : 1;
-    const struct names *names = &survey->catalog->node_names;
+    if (totals->holdings[a].bytes != totals->holdings[b].bytes)
+        return totals->holdings[a].bytes > totals->holdings[b].bytes ? -1 : 1;
+    const struct names *names = &totals->catalog->node_names;
     return strverscmp(names_get(names, a), names_get(names, b));
 }
 
-static void weigh_nodes(struct survey *survey)
+static void weigh_nodes(struct layout_totals *totals)
 {
-    uint32_t listed = survey->catalog->node_names.count, live = survey->data->layout.node_count;
-    survey->fullest = NEW(uint32_t, listed);
+    uint32_t listed = totals->catalog->node_names.count, live = totals->data->layout.node_count;
+    totals->fullest = NEW(uint32_t, listed);
     for (uint32_t node = 0; node < listed; node++)
-        survey->fullest[node] = node;
-    qsort_r(survey->fullest, listed, sizeof *survey->fullest, fullest_first, survey);
+        totals->fullest[node] = node;
+    qsort_r(totals->fullest, listed, sizeof *totals->fullest, fullest_first, totals);
 
-    survey->live_nodes = live;
+    totals->live_nodes = live;
     double total = 0, squares = 0;
     for (uint32_t node = 0; node < live; node++) {
-        const struct holding *holding = &survey->holdings[survey->data->node_origin[node]];
+        const struct holding *holding = &totals->holdings[totals->data->node_origin[node]];
         double bytes = (double)holding->bytes;
         total += bytes;
-        survey->empty_nodes += holding->replicas == 0;
-        survey->least_bytes = node == 0 ? bytes : fmin(survey->least_bytes, bytes);
-        survey->most_bytes = fmax(survey->most_bytes, bytes);
+        totals->empty_nodes += holding->replicas == 0;
+        totals->least_bytes = node == 0 ? bytes : fmin(totals->least_bytes, bytes);
+        totals->most_bytes = fmax(totals->most_bytes, bytes);
     }
-    survey->mean_bytes = live ? total / live : 0;
+    totals->mean_bytes = live ? total / live : 0;
     for (uint32_t node = 0; node < live; node++)
-        squares += pow((double)survey->holdings[survey->data->node_origin[node]].bytes -
-                           survey->mean_bytes,
+        squares += pow((double)totals->holdings[totals->data->node_origin[node]].bytes -
+                           totals->mean_bytes,
                        2);
-    survey->deviation_bytes = live ? sqrt(squares / live) : 0;
+    totals->deviation_bytes = live ? sqrt(squares / live) : 0;
 }
 
 static double expected_local_bytes(const struct job *job)
@@ -95,54 +95,56 @@ static uint64_t most_local_bytes(const struct job *job)
     return total;
 }
 
-static void match_tasks(struct survey *survey, const struct job *job)
+static void match_tasks(struct layout_totals *totals, const struct job *job)
 {
     uint32_t *worker_of_task = NEW(uint32_t, job->work.tasks.count);
     bool *limiting = NEW(bool, job->work.layout->node_count);
-    match_workload(&job->work, &job->workers, worker_of_task, limiting, &survey->match);
+    match_workload(&job->work, &job->workers, worker_of_task, limiting, &totals->match);
     for (uint32_t node = 0; node < job->work.layout->node_count; node++)
-        survey->holdings[survey->data->node_origin[node]].limiting = limiting[node];
+        totals->holdings[totals->data->node_origin[node]].limiting = limiting[node];
     uint64_t local = 0;
     for (uint32_t task = 0; task < job->work.tasks.count; task++)
         local += berth_task_local_bytes(job->work.layout, &job->work.tasks, task,
                                         job->cluster.worker_node[worker_of_task[task]]);
-    double total = (double)survey->match.total_bytes;
+    double total = (double)totals->match.total_bytes;
     uint64_t most =
-        workload_is_a_task_a_block(&job->work) ? survey->match.bound_bytes : most_local_bytes(job);
-    survey->local_share = total > 0 ? (double)local / total : 1;
-    survey->local_share_bound = total > 0 ? (double)most / total : 1;
+        workload_is_a_task_a_block(&job->work) ? totals->match.bound_bytes : most_local_bytes(job);
+    totals->local_share = total > 0 ? (double)local / total : 1;
+    totals->local_share_bound = total > 0 ? (double)most / total : 1;
     /* Rounding in the sum must not turn 100% into 99.9%. */
     double expected = expected_local_bytes(job);
-    survey->random_share = expected < total * (1 - 1e-12) ? expected / total : 1;
-    survey->disks = job->cluster.disk_count;
+    totals->random_share = expected < total * (1 - 1e-12) ? expected / total : 1;
+    totals->disks = job->cluster.disk_count;
     free(limiting);
     free(worker_of_task);
 }
 
-void survey_take(struct survey *survey, const struct dataset *data, const struct scenario *scenario)
+void layout_totals_take(struct layout_totals *totals, const struct dataset *data,
+                        const struct scenario *scenario)
 {
-    *survey = (struct survey){.catalog = data->catalog,
-                              .data = data,
-                              .holdings = NEW(struct holding, data->catalog->node_names.count)};
-    count_blocks(survey);
-    weigh_nodes(survey);
-    diagnose(&survey->diagnosis, data);
+    *totals =
+        (struct layout_totals){.catalog = data->catalog,
+                               .data = data,
+                               .holdings = NEW(struct holding, data->catalog->node_names.count)};
+    count_blocks(totals);
+    weigh_nodes(totals);
+    diagnose(&totals->diagnosis, data);
     struct job job;
     job_build(&job, data, scenario, 0);
-    survey->has_job = job.work.tasks.count > 0 && job.workers.count > 0;
-    if (survey->has_job) {
-        survey->workers = job.workers.count;
-        survey->tasks = job.work.tasks.count;
-        match_tasks(survey, &job);
-        bound_disks(&survey->bound, &job);
-        bound_workers(&survey->bound, &job);
+    totals->has_job = job.work.tasks.count > 0 && job.workers.count > 0;
+    if (totals->has_job) {
+        totals->workers = job.workers.count;
+        totals->tasks = job.work.tasks.count;
+        match_tasks(totals, &job);
+        bound_disks(&totals->bound, &job);
+        bound_workers(&totals->bound, &job);
     }
     job_free(&job);
 }
 
-void survey_free(struct survey *survey)
+void layout_totals_free(struct layout_totals *totals)
 {
-    free(survey->holdings);
-    free(survey->fullest);
-    diagnosis_free(&survey->diagnosis);
+    free(totals->holdings);
+    free(totals->fullest);
+    diagnosis_free(&totals->diagnosis);
 }

@@ -12,7 +12,7 @@ struct holding {
     bool limiting; /* in the minimum cut */
 };
 
-struct survey {
+struct layout_totals {
     const struct catalog *catalog;
     const struct dataset *data;
     uint64_t bytes, stored_bytes;
@@ -34,8 +34,8 @@ struct survey {
     struct bound bound;
 };
 
-void survey_take(struct survey *survey, const struct dataset *data,
-                 const struct scenario *scenario);
-void survey_free(struct survey *survey);
+void layout_totals_take(struct layout_totals *totals, const struct dataset *data,
+                        const struct scenario *scenario);
+void layout_totals_free(struct layout_totals *totals);
 
 #endif

@@ -17,7 +17,7 @@ struct rack {
 };
 
 struct counter {
-    struct census *census;
+    struct replica_counts *counts;
     const struct dataset *data;
     struct rack *racks;    /* [data->rack_count] */
     uint32_t *last_block;  /* by node */
@@ -41,10 +41,10 @@ static void count_block(struct counter *counter, uint32_t block)
     uint32_t replicas = 0;
     for (uint32_t r = layout->replica_start[block]; r < layout->replica_start[block + 1]; r++) {
         uint32_t node = layout->replica_node[r];
-        if (!counter->census->nodes[node].counted || counter->last_block[node] == block + 1)
+        if (!counter->counts->nodes[node].counted || counter->last_block[node] == block + 1)
             continue;
         counter->last_block[node] = block + 1;
-        counter->census->nodes[node].held++;
+        counter->counts->nodes[node].held++;
         replicas++;
         struct rack *rack = rack_of(counter, node);
         rack->in_block = rack->last_block == block + 1 ? rack->in_block + 1 : 1;
@@ -55,8 +55,8 @@ static void count_block(struct counter *counter, uint32_t block)
     }
     counter->blocks_with[replicas]++;
     counter->most_replicas = replicas > counter->most_replicas ? replicas : counter->most_replicas;
-    counter->census->blocks += replicas > 0;
-    counter->census->replicas += replicas;
+    counter->counts->blocks += replicas > 0;
+    counter->counts->replicas += replicas;
 }
 
 /* Cochran's Q. Whatever a policy does with racks, it treats the nodes of one rack alike. Gives the
@@ -65,7 +65,7 @@ static berth_chances test_within_racks(const struct counter *counter)
 {
     const double least_variance = 3; /* below which Q is not yet chi-squared */
     for (uint32_t node = 0; node < counter->data->layout.node_count; node++) {
-        const struct census_node *entry = &counter->census->nodes[node];
+        const struct node_replicas *entry = &counter->counts->nodes[node];
         struct rack *rack = rack_of(counter, node);
         if (entry->counted)
             rack->squares += pow(entry->held - (double)rack->held / rack->size, 2);
@@ -88,7 +88,7 @@ static berth_chances test_within_racks(const struct counter *counter)
 
 static void expect_uniform(const struct counter *counter)
 {
-    double mean = (double)counter->census->replicas / counter->census->node_count;
+    double mean = (double)counter->counts->replicas / counter->counts->node_count;
     for (uint32_t index = 0; index < counter->data->rack_count; index++) {
         counter->racks[index].expected = mean * counter->racks[index].size;
         counter->racks[index].margin = 0;
@@ -101,14 +101,14 @@ static void expect_blocks(const struct counter *counter, const berth_placer *pla
 {
     const double most_placed = 2e6;
     double blocks = counter->blocks_with[replicas];
-    double allowed = most_placed * blocks / (double)counter->census->replicas;
+    double allowed = most_placed * blocks / (double)counter->counts->replicas;
     uint32_t draws = (uint32_t)ceil(fmin(fmax(30 * blocks, 2e4 / replicas), allowed));
-    uint32_t *nodes = NEW(uint32_t, counter->census->node_count), asked = replicas;
+    uint32_t *nodes = NEW(uint32_t, counter->counts->node_count), asked = replicas;
     double weight = blocks / draws;
     for (uint32_t draw = 0; draw < draws; draw++) {
         uint32_t placed = berth_placer_pick(placer, rng, nodes, 0, asked);
         /* Where the limit for a rack binds, blocks that have so many replicas asked for more. */
-        while (placed < replicas && asked < counter->census->node_count)
+        while (placed < replicas && asked < counter->counts->node_count)
             placed = berth_placer_pick(placer, rng, nodes, 0, ++asked);
         placed = placed < replicas ? placed : replicas;
         for (uint32_t i = 0; i < placed; i++) {
@@ -127,7 +127,7 @@ static void expect_rack_aware(const struct counter *counter)
     const berth_layout *layout = &counter->data->layout;
     double *weight = NEW(double, layout->node_count);
     for (uint32_t node = 0; node < layout->node_count; node++)
-        weight[node] = counter->census->nodes[node].counted;
+        weight[node] = counter->counts->nodes[node].counted;
     berth_placer placer;
     require(berth_placer_init(
         &placer, layout->node_count,
@@ -163,13 +163,13 @@ struct evidence {
 
 /* For `share` of a rack, to which a block adds at most `step`. The Binomial is the widest of the
  * sums with that mean, so mixed replica counts only make this cautious. */
-static struct evidence weigh(const struct census *census, const struct rack *rack, double share,
-                             double held, double step)
+static struct evidence weigh(const struct replica_counts *counts, const struct rack *rack,
+                             double share, double held, double step)
 {
-    double unit = share / step / census->blocks;
+    double unit = share / step / counts->blocks;
     return (struct evidence){
-        chance_of_at_least(held / step, census->blocks, (rack->expected + rack->margin) * unit),
-        chance_of_at_most(held / step, census->blocks, (rack->expected - rack->margin) * unit)};
+        chance_of_at_least(held / step, counts->blocks, (rack->expected + rack->margin) * unit),
+        chance_of_at_most(held / step, counts->blocks, (rack->expected - rack->margin) * unit)};
 }
 
 /* Bonferroni's correction, for one of `count` two-sided tests. */
@@ -181,22 +181,22 @@ static void admit(struct evidence *worst, struct evidence one, double count)
 
 static void test_nodes(const struct counter *counter, struct evidence *worst)
 {
-    struct census *census = counter->census;
-    census->worst_departure = census->worst_rack_departure = 0;
+    struct replica_counts *counts = counter->counts;
+    counts->worst_departure = counts->worst_rack_departure = 0;
     for (uint32_t node = 0; node < counter->data->layout.node_count; node++) {
-        struct census_node *entry = &census->nodes[node];
+        struct node_replicas *entry = &counts->nodes[node];
         if (!entry->counted)
             continue;
         const struct rack *rack = rack_of(counter, node);
-        struct evidence one = weigh(census, rack, 1.0 / rack->size, entry->held, 1);
-        double limit = SIGNIFICANCE / TEST_COUNT / 2 / census->node_count;
-        entry->expected = fmin(rack->expected / rack->size, census->blocks);
+        struct evidence one = weigh(counts, rack, 1.0 / rack->size, entry->held, 1);
+        double limit = SIGNIFICANCE / TEST_COUNT / 2 / counts->node_count;
+        entry->expected = fmin(rack->expected / rack->size, counts->blocks);
         entry->departure = (one.high < limit) - (one.low < limit);
-        census->worst_departure =
-            fmax(census->worst_departure, fabs(entry->held / entry->expected - 1));
-        census->worst_rack_departure =
-            fmax(census->worst_rack_departure, fabs((double)rack->held / rack->expected - 1));
-        admit(worst, one, census->node_count);
+        counts->worst_departure =
+            fmax(counts->worst_departure, fabs(entry->held / entry->expected - 1));
+        counts->worst_rack_departure =
+            fmax(counts->worst_rack_departure, fabs((double)rack->held / rack->expected - 1));
+        admit(worst, one, counts->node_count);
     }
 }
 
@@ -204,9 +204,9 @@ static void test_racks(const struct counter *counter, struct evidence *worst)
 {
     for (uint32_t index = 0; index < counter->data->rack_count; index++) {
         const struct rack *rack = &counter->racks[index];
-        if (rack->size > 0 && rack->size < counter->census->node_count)
+        if (rack->size > 0 && rack->size < counter->counts->node_count)
             admit(worst,
-                  weigh(counter->census, rack, 1, (double)rack->held,
+                  weigh(counter->counts, rack, 1, (double)rack->held,
                         fmin(counter->most_replicas, rack->size)),
                   counter->data->rack_count);
     }
@@ -216,14 +216,14 @@ static void test_racks(const struct counter *counter, struct evidence *worst)
  * block's second and third replicas come. */
 static double test_empty_nodes(const struct counter *counter, uint32_t unseen)
 {
-    const struct census *census = counter->census;
-    double nodes = (double)census->node_count + unseen, empty = unseen, chance = 0;
+    const struct replica_counts *counts = counter->counts;
+    double nodes = (double)counts->node_count + unseen, empty = unseen, chance = 0;
     for (uint32_t node = 0; node < counter->data->layout.node_count; node++) {
-        const struct census_node *entry = &census->nodes[node];
+        const struct node_replicas *entry = &counts->nodes[node];
         if (!entry->counted)
             continue;
-        double expected = entry->expected * census->node_count / nodes;
-        chance += pow(1 - expected / census->blocks, census->blocks) / census->node_count;
+        double expected = entry->expected * counts->node_count / nodes;
+        chance += pow(1 - expected / counts->blocks, counts->blocks) / counts->node_count;
         empty += entry->held == 0;
     }
     return chance_of_at_least(ceil(empty / 2), (uint32_t)ceil(nodes / 2), chance);
@@ -236,61 +236,61 @@ static double test_expectations(const struct counter *counter, uint32_t unseen)
     test_nodes(counter, &worst);
     test_racks(counter, &worst);
     worst.low = fmin(worst.low, test_empty_nodes(counter, unseen));
-    counter->census->low_p_value = fmin(1, TEST_COUNT * worst.low);
+    counter->counts->low_p_value = fmin(1, TEST_COUNT * worst.low);
     return fmin(1, TEST_COUNT * fmin(worst.low, worst.high));
 }
 
 static void test(const struct counter *counter, uint32_t unseen)
 {
-    struct census *census = counter->census;
+    struct replica_counts *counts = counter->counts;
     expect_uniform(counter);
-    census->p_value = test_expectations(counter, unseen);
-    census->unequal_racks = racks_are_unequal(counter);
-    if (counter->most_replicas > 1 && census->unequal_racks) {
-        double uniform = census->p_value, departure = census->worst_departure;
+    counts->p_value = test_expectations(counter, unseen);
+    counts->unequal_racks = racks_are_unequal(counter);
+    if (counter->most_replicas > 1 && counts->unequal_racks) {
+        double uniform = counts->p_value, departure = counts->worst_departure;
         expect_rack_aware(counter);
-        census->p_value = test_expectations(counter, unseen);
-        census->rack_aware = census->p_value >= SIGNIFICANCE ||
-                             (uniform < SIGNIFICANCE && census->worst_departure < departure);
-        if (!census->rack_aware) {
+        counts->p_value = test_expectations(counter, unseen);
+        counts->rack_aware = counts->p_value >= SIGNIFICANCE ||
+                             (uniform < SIGNIFICANCE && counts->worst_departure < departure);
+        if (!counts->rack_aware) {
             expect_uniform(counter);
-            census->p_value = test_expectations(counter, unseen);
+            counts->p_value = test_expectations(counter, unseen);
         }
     }
     berth_chances spread = test_within_racks(counter);
-    census->uneven_p_value = fmin(1, TEST_COUNT * spread.above);
-    census->p_value = fmin(census->p_value, census->uneven_p_value);
-    census->even_p_value = spread.at_most;
+    counts->uneven_p_value = fmin(1, TEST_COUNT * spread.above);
+    counts->p_value = fmin(counts->p_value, counts->uneven_p_value);
+    counts->even_p_value = spread.at_most;
 }
 
-void census_take(struct census *census, const struct dataset *data, const bool *counted,
-                 uint32_t unseen)
+void replica_counts_take(struct replica_counts *counts, const struct dataset *data,
+                         const bool *counted, uint32_t unseen)
 {
     const berth_layout *layout = &data->layout;
-    *census = (struct census){.nodes = NEW(struct census_node, layout->node_count),
-                              .p_value = 1,
-                              .low_p_value = 1,
-                              .uneven_p_value = 1,
-                              .even_p_value = 1};
-    struct counter counter = {census, data, NEW(struct rack, data->rack_count),
+    *counts = (struct replica_counts){.nodes = NEW(struct node_replicas, layout->node_count),
+                                      .p_value = 1,
+                                      .low_p_value = 1,
+                                      .uneven_p_value = 1,
+                                      .even_p_value = 1};
+    struct counter counter = {counts, data, NEW(struct rack, data->rack_count),
                               NEW(uint32_t, layout->node_count),
                               .blocks_with = NEW(uint32_t, layout->node_count + 1)};
     for (uint32_t node = 0; node < layout->node_count; node++) {
-        census->nodes[node].counted = counted[node];
-        census->node_count += counted[node];
+        counts->nodes[node].counted = counted[node];
+        counts->node_count += counted[node];
         rack_of(&counter, node)->size += counted[node];
     }
     for (uint32_t block = 0; block < layout->block_count; block++)
         if (!is_coded(data, block))
             count_block(&counter, block);
-    if (census->blocks > 0)
+    if (counts->blocks > 0)
         test(&counter, unseen);
     free(counter.racks);
     free(counter.last_block);
     free(counter.blocks_with);
 }
 
-void census_free(struct census *census)
+void replica_counts_free(struct replica_counts *counts)
 {
-    free(census->nodes);
+    free(counts->nodes);
 }

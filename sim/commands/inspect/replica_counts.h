@@ -7,17 +7,17 @@
 
 #include "model/dataset.h"
 
-struct census_node {
+struct node_replicas {
     bool counted;
     uint32_t held;
     double expected;
     int departure; /* 1 or -1 if the node alone holds more or fewer than chance explains */
 };
 
-struct census {
-    struct census_node *nodes; /* by the layout's node */
-    uint32_t node_count;       /* that are counted */
-    uint32_t blocks;           /* with a replica on one of them */
+struct replica_counts {
+    struct node_replicas *nodes; /* by the layout's node */
+    uint32_t node_count;         /* that are counted */
+    uint32_t blocks;             /* with a replica on one of them */
     uint64_t replicas;
     bool unequal_racks;
     bool rack_aware; /* whether the expected counts differ between racks */
@@ -31,8 +31,8 @@ struct census {
 
 /* counted[node_count]. `unseen` more nodes are known to exist, and to hold nothing. Erasure-coded
  * groups, which follow another policy, are passed over. */
-void census_take(struct census *census, const struct dataset *data, const bool *counted,
-                 uint32_t unseen);
-void census_free(struct census *census);
+void replica_counts_take(struct replica_counts *counts, const struct dataset *data,
+                         const bool *counted, uint32_t unseen);
+void replica_counts_free(struct replica_counts *counts);
 
 #endif

@@ -1,4 +1,4 @@
-/* The survey of a layout, in each of the forms in which it is shown. */
+/* The totals of a layout, in each of the forms in which it is shown. */
 #ifndef SIM_COMMANDS_INSPECT_REPORT_H
 #define SIM_COMMANDS_INSPECT_REPORT_H
 
@@ -7,13 +7,13 @@
 #include "output/chart.h"
 #include "output/table.h"
 
-void inventory_describe(struct page *page, const struct survey *survey,
-                        const struct statement *settings);
-void inventory_put_json(yajl_gen json, const struct survey *survey,
-                        const struct statement *settings);
+void layout_totals_describe(struct page *page, const struct layout_totals *totals,
+                            const struct statement *settings);
+void layout_totals_put_json(yajl_gen json, const struct layout_totals *totals,
+                            const struct statement *settings);
 
 /* A row a node. */
-void inventory_put_rows(struct table *table, const struct survey *survey);
-void inventory_plot(struct chart *chart, const struct survey *survey);
+void layout_totals_put_rows(struct table *table, const struct layout_totals *totals);
+void layout_totals_plot(struct chart *chart, const struct layout_totals *totals);
 
 #endif

@@ -1,38 +1,38 @@
 #include "commands/inspect/report.h"
 #include "commands/inspect/report_theory.h"
 
-static void put_locality(yajl_gen json, const struct survey *survey)
+static void put_locality(yajl_gen json, const struct layout_totals *totals)
 {
-    if (!survey->has_job) {
+    if (!totals->has_job) {
         json_put_text(json, "locality", NULL);
         return;
     }
     json_object(json, "locality");
-    json_put_count(json, "workers", survey->workers);
-    json_put_number(json, "local_share", survey->local_share);
-    json_put_number(json, "local_share_bound", survey->local_share_bound);
-    json_put_number(json, "random_local_share", survey->random_share);
-    json_put_count(json, "limiting_nodes", survey->match.limiting_nodes);
-    json_put_count(json, "confined_bytes", survey->match.confined_bytes);
-    json_put_count(json, "allowed_bytes", survey->match.allowed_bytes);
-    json_put_number(json, "lower_bound_seconds", bound_seconds(&survey->bound));
+    json_put_count(json, "workers", totals->workers);
+    json_put_number(json, "local_share", totals->local_share);
+    json_put_number(json, "local_share_bound", totals->local_share_bound);
+    json_put_number(json, "random_local_share", totals->random_share);
+    json_put_count(json, "limiting_nodes", totals->match.limiting_nodes);
+    json_put_count(json, "confined_bytes", totals->match.confined_bytes);
+    json_put_count(json, "allowed_bytes", totals->match.allowed_bytes);
+    json_put_number(json, "lower_bound_seconds", bound_seconds(&totals->bound));
     json_end_object(json);
 }
 
-void inventory_put_rows(struct table *table, const struct survey *survey)
+void layout_totals_put_rows(struct table *table, const struct layout_totals *totals)
 {
-    const struct catalog *catalog = survey->catalog;
+    const struct catalog *catalog = totals->catalog;
     table->empty_header = "node,rack,state,replicas,bytes,limiting";
     for (uint32_t row = 0; row < catalog->node_names.count; row++) {
-        uint32_t node = survey->fullest[row];
+        uint32_t node = totals->fullest[row];
         const char *rack = catalog_rack_of(catalog, node);
         table_row(table);
         put_text(table, "node", names_get(&catalog->node_names, node));
         put_text(table, "rack", *rack ? rack : NULL);
         put_text(table, "state", node_state_name(catalog->nodes[node].state));
-        put_count(table, "replicas", survey->holdings[node].replicas);
-        put_count(table, "bytes", survey->holdings[node].bytes);
-        put_truth(table, "limiting", survey->holdings[node].limiting);
+        put_count(table, "replicas", totals->holdings[node].replicas);
+        put_count(table, "bytes", totals->holdings[node].bytes);
+        put_truth(table, "limiting", totals->holdings[node].limiting);
     }
 }
 
@@ -52,30 +52,30 @@ static void put_missing(yajl_gen json, const struct catalog *catalog)
     table_end(&table);
 }
 
-void inventory_put_json(yajl_gen json, const struct survey *survey,
-                        const struct statement *settings)
+void layout_totals_put_json(yajl_gen json, const struct layout_totals *totals,
+                            const struct statement *settings)
 {
-    const struct catalog *catalog = survey->catalog;
+    const struct catalog *catalog = totals->catalog;
     json_put_count(json, "files", catalog->file_names.count);
     json_put_count(json, "blocks", catalog->block_names.count);
     json_put_count(json, "replicas", catalog->replica_count);
     json_put_count(json, "nodes", catalog->node_names.count);
     json_put_count(json, "racks", catalog->rack_names.count);
-    json_put_count(json, "bytes", survey->bytes);
-    json_put_count(json, "missing_blocks", survey->missing_blocks);
-    json_put_count(json, "erasure_coded_groups", survey->coded_groups);
-    json_put_count(json, "stored_bytes", survey->stored_bytes);
+    json_put_count(json, "bytes", totals->bytes);
+    json_put_count(json, "missing_blocks", totals->missing_blocks);
+    json_put_count(json, "erasure_coded_groups", totals->coded_groups);
+    json_put_count(json, "stored_bytes", totals->stored_bytes);
     json_object(json, "node_bytes");
-    json_put_number(json, "min", survey->least_bytes);
-    json_put_number(json, "mean", survey->mean_bytes);
-    json_put_number(json, "max", survey->most_bytes);
-    json_put_number(json, "deviation", survey->deviation_bytes);
+    json_put_number(json, "min", totals->least_bytes);
+    json_put_number(json, "mean", totals->mean_bytes);
+    json_put_number(json, "max", totals->most_bytes);
+    json_put_number(json, "deviation", totals->deviation_bytes);
     json_end_object(json);
-    put_diagnosis(json, survey);
-    put_locality(json, survey);
+    put_diagnosis(json, totals);
+    put_locality(json, totals);
     json_put_settings(json, settings);
     struct table nodes = table_in_json(json, "by_node");
-    inventory_put_rows(&nodes, survey);
+    layout_totals_put_rows(&nodes, totals);
     table_end(&nodes);
     put_missing(json, catalog);
 }

@@ -1,4 +1,4 @@
-/* The part of an inventory that sets the layout beside random placement. */
+/* The part of the report that sets the layout beside random placement. */
 #ifndef SIM_COMMANDS_INSPECT_REPORT_THEORY_H
 #define SIM_COMMANDS_INSPECT_REPORT_THEORY_H
 
@@ -6,9 +6,9 @@
 #include "output/json_writer.h"
 #include "output/page.h"
 
-void describe_diagnosis(struct page *page, const struct survey *survey);
+void describe_diagnosis(struct page *page, const struct layout_totals *totals);
 
 /* The key "theory". */
-void put_diagnosis(yajl_gen json, const struct survey *survey);
+void put_diagnosis(yajl_gen json, const struct layout_totals *totals);
 
 #endif

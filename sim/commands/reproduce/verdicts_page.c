@@ -12,7 +12,9 @@ static void add_score(struct table *table, const char *name, struct score score)
     put_text(table, "name", name);
     for (int ruling = 0; ruling < RULING_COUNT; ruling++)
         put_count(table, ruling_names[ruling], score.counts[ruling]);
-    put_shown(table, "median error", isnan(score.error) ? "" : "%.1f%%", 100 * score.error);
+    put_shown(table, "median error", "%s", "");
+    if (!isnan(score.error))
+        page_more(table->page, "%.1f%%", 100 * score.error);
 }
 
 static void describe_score(struct page *page, const struct lab *lab)
