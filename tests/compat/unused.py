@@ -89,9 +89,11 @@ def fields():
     source = code(ROOT.glob("sim/**/*.c"))
     promised = " ".join(word for _, lines in STEPS for line in lines for word in line)
     known = set(re.findall(r"[\w-]+", promised)) | {"mean", "low", "high"}
-    for key in (
-        set(re.findall(r'\bjson_(?:put_\w+|object|array)\([\w.>-]+, "(\w+)"', source)) - known
-    ):
+    keys = re.findall(r'\bjson_(?:put_\w+|object|array)\([\w.>-]+, "(\w+)"', source)
+    keys += re.findall(r'\btable_in_json\([\w.>-]+, "(\w+)"', source)
+    # A page's headings have no underscore.
+    keys += re.findall(r'\bput_\w+\(&?\w+, "(\w+_\w+)"', source)
+    for key in set(keys) - known:
         yield f"JSON key {key}"
     headers = " ".join(path.read_text().partition("\n")[0] for path in in_releases("files/*.csv"))
     for columns in re.findall(r'csv_format \w+ = \{\s*"[^"]*",\s*\d+,\s*\{(.*?)\}', source, re.S):

@@ -254,7 +254,9 @@ class FirstRelease(Case):
 
     def test_another_study_is_still_refused(self):
         self.refuses(1, "later-points", "simulate --runs 2 --vary nodes=3,6 --merge shards")
-        self.refuses(1, "its seed is 1", f"simulate {self.commands['plain']} --seed 2 --merge plain")
+        self.refuses(
+            1, "its seed is 1", f"simulate {self.commands['plain']} --seed 2 --merge plain"
+        )
 
 
 @unittest.skipUnless(can_launch(), "needs berth-mpi.so, mpirun and a private network")

@@ -2,8 +2,8 @@ import itertools
 import random
 import re
 import statistics
-from collections import Counter
 import subprocess
+from collections import Counter
 from xml.etree import ElementTree
 
 from support import CORPUS, POLICIES, Case, main, mean, needs_corpus, rows
