@@ -92,7 +92,7 @@ def fields():
     keys = re.findall(r'\bjson_(?:put_\w+|object|array)\([\w.>-]+, "(\w+)"', source)
     keys += re.findall(r'\btable_in_json\([\w.>-]+, "(\w+)"', source)
     # A page's headings have no underscore.
-    keys += re.findall(r'\bput_\w+\(&?\w+, "(\w+_\w+)"', source)
+    keys += re.findall(r'\bput_\w+\(&?table, "(\w+_\w+)"', source)
     for key in set(keys) - known:
         yield f"JSON key {key}"
     headers = " ".join(path.read_text().partition("\n")[0] for path in in_releases("files/*.csv"))
