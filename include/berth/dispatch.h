@@ -35,7 +35,8 @@ typedef struct berth_dispatch_options {
     const uint64_t *task_weight;      /* datanet: [tasks], the work in each; NULL: its bytes */
     const berth_directory *directory; /* diffusion: what the caches hold; borrowed, may be NULL */
     uint32_t window;                  /* diffusion: the waiting tasks to choose from; 0 is 2500 */
-    double threshold; /* good-cache-compute: a utilisation; 0 is 0.9, and a negative value 0 */
+    double threshold;  /* good-cache-compute: a utilisation; 0 is 0.9, and a negative value 0 */
+    double owner_wait; /* steal: seconds that an idle worker has to come for its last task */
 } berth_dispatch_options;
 
 /* A worker that gets no task should ask again at retry_at, which is later than now and may be

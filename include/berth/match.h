@@ -105,16 +105,16 @@ static inline uint64_t berthi_match_plan(berthi_scratch *scratch, const berth_la
     if (limiting && sizes.total > 0)
         berthi_matcher_cut(&equal.matcher, limiting);
     berthi_equal_deal(&equal, rng);
-    return equal.matcher.quota * sizes.largest;
+    return equal.matcher.quota / equal.matcher.steps * sizes.largest;
 }
 
 /* Give every block a worker, evenly, and on a node that holds it wherever that can be done.
  *
  * Needs:  worker_of_block[layout->block_count]. workers, options and result may be NULL.
  * Gives:  for equal blocks, at most ceil(blocks / workers) to a worker, the most local blocks
- *         within that limit, and then the most even loads. For unequal blocks, no fewer local
- *         bytes than if blocks could be cut into equal shares; no worker more than one largest
- *         block over its share; and no remote block that would fit on a worker that holds it
+ *         within that limit, and then the most even loads of workers and of nodes. For unequal
+ * blocks, no fewer local bytes than if blocks could be cut into equal shares; no worker more than
+ * one largest block over its share; and no remote block that would fit on a worker that holds it
  *         without raising the busiest load.
  * Fails:  as berth_workers_check; BERTH_INVALID, BERTH_NO_MEMORY. The outputs and the generator
  *         are then untouched.

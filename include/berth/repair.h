@@ -27,6 +27,7 @@ typedef struct berth_repair {
 
 typedef struct berth_repair_options {
     berth_allocator allocator;
+    bool forgets_finished; /* the quota is of unfinished tasks alone: for work that keeps coming */
 } berth_repair_options;
 
 typedef struct berth_repair_result {
@@ -68,8 +69,10 @@ static inline berth_status berth_repair_init(berth_repair *repair, const berth_l
         return BERTH_INVALID;
     berthi_standing plan;
     BERTHI_ZERO(plan);
-    if (options)
+    if (options) {
         plan.allocator = options->allocator;
+        plan.forgets_finished = options->forgets_finished;
+    }
     plan.first_with_room = plan.first_repriced = BERTH_NONE;
     status = berthi_standing_reserve(&plan, tasks, berth_replica_count(layout), layout->node_count,
                                      count);
@@ -118,6 +121,8 @@ static inline berth_status berthi_repair_advance(berth_repair *repair, uint32_t 
     plan->tasks[task].state = state;
     if (state == BERTHI_REPAIR_PINNED)
         berthi_standing_link(plan, task);
+    else if (plan->forgets_finished)
+        berthi_standing_forget(plan, task);
     return BERTH_OK;
 }
 
@@ -131,7 +136,8 @@ static inline berth_status berth_repair_pin(berth_repair *repair, uint32_t task)
     return berthi_repair_advance(repair, task, BERTHI_REPAIR_PINNED);
 }
 
-/* The task is done, and never moves. It counts towards the quota until its worker is lost.
+/* The task is done, and never moves. It counts towards the quota until its worker is lost, unless
+ * options->forgets_finished is set.
  *
  * Fails:  BERTH_INVALID.
  * Cost:   O(1).

@@ -17,44 +17,86 @@ typedef struct berthi_steal {
     const uint32_t *owner; /* by task */
     berthi_queues lists;   /* by worker */
     uint32_t *length;      /* by worker: its waiting tasks */
-    berthi_heap longest;   /* by minus a length that may since have fallen */
+    berthi_heap victims;   /* by a key that may since have risen */
     berthi_steal_index steal_index;
+    double owner_wait;
+    double start; /* the time of the first event, from which the next counts; NAN until then */
+    double *idle_since; /* by worker; negative while it has a task. NULL without an owner_wait */
 } berthi_steal;
 
-static inline uint32_t berthi_steal_victim(berthi_steal *steal)
+/* Minus the tasks that a thief may take at once; if none, when the owner's wait began. */
+static inline double berthi_steal_key(const berthi_steal *steal, uint32_t worker)
+{
+    uint32_t length = steal->length[worker];
+    if (length == 0)
+        return INFINITY;
+    if (!steal->idle_since || steal->idle_since[worker] < 0)
+        return -(double)length;
+    return length > 1 ? 1 - (double)length : steal->idle_since[worker];
+}
+
+static inline berthi_heap_entry berthi_steal_victim(berthi_steal *steal)
 {
     for (;;) {
-        berthi_heap_entry top = steal->longest.entry[0];
-        if (-top.key == steal->length[top.id])
-            return top.id;
-        berthi_heap_set(&steal->longest, top.id, -(double)steal->length[top.id]);
+        berthi_heap_entry top = steal->victims.entry[0];
+        if (top.key == berthi_steal_key(steal, top.id))
+            return top;
+        berthi_heap_set(&steal->victims, top.id, berthi_steal_key(steal, top.id));
     }
+}
+
+static inline double berthi_steal_clock(berthi_steal *steal, double now)
+{
+    if (isnan(steal->start))
+        steal->start = now;
+    return now > steal->start ? now - steal->start : 0;
 }
 
 static inline berth_answer berthi_steal_choose(void *state, uint32_t worker, uint32_t node,
                                                double now)
 {
-    (void)now;
     berthi_steal *steal = (berthi_steal *)state;
     berthi_queues_expect(&steal->lists, berthi_pool_later(&steal->pool, worker, 16));
     uint32_t owner = worker, task = BERTH_NONE;
+    double clock = berthi_steal_clock(steal, now);
     if (steal->length[worker] == 0) {
-        owner = berthi_steal_victim(steal);
+        berthi_heap_entry victim = berthi_steal_victim(steal);
+        berth_answer later = {BERTH_NONE, steal->start + victim.key + steal->owner_wait};
+        if (victim.key >= 0 && now < later.retry_at) {
+            steal->idle_since[worker] = clock;
+            return later;
+        }
+        owner = victim.id;
         task = berthi_steal_index_best(&steal->steal_index, owner, steal->length[owner], node);
     }
     steal->length[owner]--;
+    if (steal->idle_since) {
+        steal->idle_since[worker] = -1;
+        berthi_heap_set(&steal->victims, worker, berthi_steal_key(steal, worker));
+    }
     return berthi_answer(
         task != BERTH_NONE ? task : berthi_queues_pop(&steal->lists, &steal->pool, owner));
 }
 
+static inline void berthi_steal_finished(void *state, uint32_t task, uint32_t worker, double now)
+{
+    (void)task;
+    berthi_steal *steal = (berthi_steal *)state;
+    if (steal->idle_since && steal->idle_since[worker] < 0)
+        steal->idle_since[worker] = berthi_steal_clock(steal, now);
+}
+
 static inline void berthi_steal_enlist(void *state, uint32_t task, bool failed, double now)
 {
-    (void)failed, (void)now;
+    (void)failed;
     berthi_steal *steal = (berthi_steal *)state;
     uint32_t owner = steal->owner[task];
     berthi_queues_restore(&steal->lists, owner, task);
     berthi_steal_index_restore(&steal->steal_index, owner, task);
-    berthi_heap_set(&steal->longest, owner, -(double)++steal->length[owner]);
+    double clock = berthi_steal_clock(steal, now);
+    if (steal->length[owner]++ == 0 && steal->idle_since && steal->idle_since[owner] >= 0)
+        steal->idle_since[owner] = clock;
+    berthi_heap_set(&steal->victims, owner, berthi_steal_key(steal, owner));
 }
 
 /* A layout whose block t is task t's only input. Usable unless scratch->failed. */
@@ -123,21 +165,26 @@ static inline berth_status berthi_steal_prepare(void *state, const berth_dispatc
     if (replicas == BERTH_NONE)
         return BERTH_TOO_LARGE;
     steal->owner = options->worker_of_task;
-    if (steal->owner && !berthi_all_below(steal->owner, pool->tasks.count, workers))
+    if (!isfinite(options->owner_wait) ||
+        (steal->owner && !berthi_all_below(steal->owner, pool->tasks.count, workers)))
         return BERTH_INVALID;
     berth_status status = steal->owner ? BERTH_OK : berthi_steal_plan(steal, replicas);
     if (status != BERTH_OK)
         return status;
     steal->lists = berthi_queues_make(pool, NULL, steal->owner, workers);
     steal->length = BERTHI_TAKE(&pool->memory, uint32_t, workers);
-    steal->longest = berthi_heap_make(&pool->memory, workers);
+    steal->victims = berthi_heap_make(&pool->memory, workers);
     steal->steal_index = berthi_steal_index_make(pool, &steal->lists, replicas);
+    steal->owner_wait = options->owner_wait;
+    steal->start = NAN;
+    if (steal->owner_wait > 0)
+        steal->idle_since = BERTHI_TAKE_ZEROED(&pool->memory, double, workers);
     if (pool->memory.failed)
         return BERTH_NO_MEMORY;
     for (uint32_t worker = 0; worker < workers; worker++) {
         const uint32_t *start = steal->lists.start;
         steal->length[worker] = options->hold ? 0 : start[worker + 1] - start[worker];
-        berthi_heap_set(&steal->longest, worker, -(double)steal->length[worker]);
+        berthi_heap_set(&steal->victims, worker, berthi_steal_key(steal, worker));
     }
     return BERTH_OK;
 }
@@ -147,8 +194,10 @@ static inline berth_status berthi_steal_prepare(void *state, const berth_dispatc
  *
  * Gives:  the worker's own next task; else, from the list with the most waiting tasks, the one with
  *         the most bytes on the asking node. Ties go to the lowest number. A failed task returns
- *         to the list that it was planned for.
- * Fails:  also with BERTH_INVALID for a plan that names a worker that there is not.
+ *         to the list that it was planned for. With options->owner_wait, an idle worker's last task
+ *         is kept for it that long, and a thief is told when to ask again.
+ * Fails:  also with BERTH_INVALID for a plan that names a worker that there is not, or a wait
+ *         that is not finite.
  * Cost:   the plan's, then amortised O(replicas log tasks) an event. With 3 replicas, 9 bytes a
  *         task, and 48 more that are touched only for long lists that are stolen from.
  */
@@ -157,12 +206,8 @@ static inline berth_status berth_steal_open(berth_dispatcher *dispatcher,
                                             const berth_workers *workers,
                                             const berth_dispatch_options *options)
 {
-    berthi_rules rules = {sizeof(berthi_steal),
-                          berthi_steal_prepare,
-                          berthi_steal_choose,
-                          berthi_steal_enlist,
-                          NULL,
-                          NULL};
+    berthi_rules rules = {sizeof(berthi_steal), berthi_steal_prepare,  berthi_steal_choose,
+                          berthi_steal_enlist,  berthi_steal_finished, NULL};
     return berthi_pool_open(rules, dispatcher, layout, tasks, workers, options);
 }
 

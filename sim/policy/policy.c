@@ -11,6 +11,16 @@
 
 #include "base/memory.h"
 
+/* Idle workers all ask at one instant, so the shortest wait lets each have its own task. */
+static berth_status open_steal(berth_dispatcher *dispatcher, const berth_layout *layout,
+                               const berth_tasks *tasks, const berth_workers *workers,
+                               const berth_dispatch_options *options)
+{
+    berth_dispatch_options patient = *options;
+    patient.owner_wait = 1e-3;
+    return berth_steal_open(dispatcher, layout, tasks, workers, &patient);
+}
+
 const struct policy policies[] = {
     {"rank", "consecutive tasks by worker rank, wherever their data is", .plan = plan_rank},
     {"random", "an equal number of tasks for each worker, drawn at random", .plan = plan_random},
@@ -27,8 +37,7 @@ const struct policy policies[] = {
     {"slam", "on request: the local task that other nodes can best spare", .open = berth_slam_open},
     {"probability", "on request: as slam, but drawn at random, and learning the nodes' speeds",
      .open = berth_probability_open},
-    {"steal", "on request: a planned task, and then one from the longest list",
-     .open = berth_steal_open},
+    {"steal", "on request: a planned task, and then one from the longest list", .open = open_steal},
     {"datanet", "on request: the task that brings the node's bytes, or a key's, nearest the mean",
      .open = berth_datanet_open},
     {"berth", "berth/scheduler.h: the task and the replica, by the load of each disk as it goes",

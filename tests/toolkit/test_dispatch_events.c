@@ -243,6 +243,70 @@ TEST(datanet_makes_the_literal_choice)
     compare(DATANET, 400);
 }
 
+/* Steal with an owner's wait, plainly. Gives whose list the worker takes from, or BERTH_NONE and
+ * when to ask again. An owner that has a task is idle since INFINITY. */
+static uint32_t patient_victim(const uint32_t *length, const double *idle_since, uint32_t workers,
+                               double now, double *retry_at)
+{
+    uint32_t victim = BERTH_NONE, most = 0, oldest = BERTH_NONE;
+    for (uint32_t owner = 0; owner < workers; owner++) {
+        uint32_t spare = length[owner] - (length[owner] && isfinite(idle_since[owner]));
+        victim = spare > most ? owner : victim;
+        most = spare > most ? spare : most;
+        if (length[owner] && (oldest == BERTH_NONE || idle_since[owner] < idle_since[oldest]))
+            oldest = owner;
+    }
+    *retry_at = victim == BERTH_NONE && oldest != BERTH_NONE ? idle_since[oldest] + 2 : INFINITY;
+    return now >= *retry_at ? oldest : victim;
+}
+
+TEST(steal_keeps_an_idle_owners_last_task_for_a_while)
+{
+    enum { WORKERS = 9, TASKS = 30 };
+    const uint32_t start[TASKS + 1] = {0};
+    const berth_layout layout = {TASKS, WORKERS, start, start, NULL, NULL};
+    berth_rng rng = berth_rng_seed(8);
+    uint32_t refusals = 0;
+    for (int round = 0; round < 500; round++) {
+        uint32_t plan[TASKS], length[WORKERS] = {0}, running[WORKERS], submitted = 0;
+        double idle_since[WORKERS] = {0}, now = 0, retry_at;
+        memset(running, 0xff, sizeof running);
+        for (uint32_t task = 0; task < TASKS; task++)
+            plan[task] = berth_rng_below(&rng, WORKERS);
+        berth_dispatcher dispatcher;
+        berth_dispatch_options options = {.hold = true, .worker_of_task = plan, .owner_wait = 2};
+        REQUIRE(berth_steal_open(&dispatcher, &layout, NULL, NULL, &options) == BERTH_OK);
+        for (int step = 0; step < 100; step++, now += berth_rng_below(&rng, 2)) {
+            if (submitted < TASKS && (step == 0 || berth_rng_below(&rng, 2))) {
+                if (length[plan[submitted]]++ == 0 && isfinite(idle_since[plan[submitted]]))
+                    idle_since[plan[submitted]] = now;
+                berth_dispatch_submit(&dispatcher, submitted++, now);
+            }
+            uint32_t worker = berth_rng_below(&rng, WORKERS);
+            if (running[worker] != BERTH_NONE) {
+                berth_dispatch_finish(&dispatcher, running[worker], worker, now);
+                running[worker] = BERTH_NONE;
+                idle_since[worker] = now;
+                continue;
+            }
+            uint32_t owner = patient_victim(length, idle_since, WORKERS, now, &retry_at);
+            owner = length[worker] ? worker : owner;
+            berth_answer answer = berth_dispatch_ask(&dispatcher, worker, now);
+            running[worker] = answer.task;
+            if (owner == BERTH_NONE) {
+                REQUIRE(answer.task == BERTH_NONE && answer.retry_at == retry_at);
+                refusals += isfinite(retry_at) != 0;
+                continue;
+            }
+            REQUIRE(answer.task < TASKS && plan[answer.task] == owner);
+            length[owner]--;
+            idle_since[worker] = INFINITY;
+        }
+        berth_dispatch_close(&dispatcher);
+    }
+    assert_true(refusals > 100);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -253,6 +317,7 @@ int main(void)
         cmocka_unit_test(slam_chooses_a_task_with_the_literal_maximum),
         cmocka_unit_test(probability_draws_from_the_literal_distribution),
         cmocka_unit_test(steal_makes_the_literal_choice),
+        cmocka_unit_test(steal_keeps_an_idle_owners_last_task_for_a_while),
         cmocka_unit_test(datanet_makes_the_literal_choice),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -136,10 +136,10 @@ TEST(equal_blocks_match_brute_force)
 }
 
 /* The most even loads: what the flow gains at each quota, then the leftovers from the bottom up. */
-static uint64_t least_squares(const struct small *small)
+static uint64_t least_squares(const struct small *small, uint64_t quota)
 {
     unsigned cut = 0;
-    uint64_t quota = share_of(small->layout.block_count, small), sum = 0, below = 0;
+    uint64_t sum = 0, below = 0;
     uint64_t leftovers = small->layout.block_count - most_local(small, quota, &cut);
     for (uint64_t level = 1; level <= quota; level++) {
         uint64_t matched = most_local(small, level, &cut) - below;
@@ -163,7 +163,37 @@ TEST(equal_blocks_reach_the_bound_with_the_most_even_loads)
         assert_int_equal(plan.result.busiest_bytes,
                          share_of(small.layout.block_count, &small) * small.bytes[0]);
         if (!small.layout.block_bytes)
-            assert_int_equal(squares(plan.load), least_squares(&small));
+            assert_int_equal(squares(plan.load),
+                             least_squares(&small, share_of(small.layout.block_count, &small)));
+    }
+}
+
+/* With equal nodes, a node's load settles its workers'. So the most even loads of nodes are those
+ * of one worker a node, as far as the workers' quota lets a node go. */
+TEST(nodes_of_several_workers_are_even_too)
+{
+    berth_rng rng = berth_rng_seed(9);
+    for (int trial = 0; trial < 4000; trial++) {
+        struct small small;
+        draw_small(&small, &rng, 60, NO_SIZES);
+        uint32_t nodes = small.layout.node_count, slots = 2 + berth_rng_below(&rng, 5);
+        uint32_t home[6 * MOST_NODES], worker[MOST_BLOCKS], blocks = small.layout.block_count;
+        for (uint32_t i = 0; i < nodes * slots; i++)
+            home[i] = i % nodes;
+        REQUIRE(berth_match(&small.layout, &(berth_workers){nodes * slots, home},
+                            &(berth_match_options){.rng = trial % 2 ? &rng : NULL}, worker,
+                            NULL) == BERTH_OK);
+        uint64_t load[MOST_NODES] = {0}, sum = 0;
+        for (uint32_t block = 0; block < blocks; block++)
+            sum += 2 * load[home[worker[block]]]++ + 1;
+        if (nodes > MOST_WORKERS)
+            continue;
+        small.workers = (berth_workers){nodes, small.worker_node};
+        small.staffed = (1U << nodes) - 1;
+        memcpy(small.worker_node, home, nodes * sizeof *home);
+        assert_int_equal(
+            sum, least_squares(&small,
+                               (uint64_t)slots * ((blocks + nodes * slots - 1) / (nodes * slots))));
     }
 }
 
@@ -270,6 +300,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(equal_blocks_match_brute_force),
         cmocka_unit_test(equal_blocks_reach_the_bound_with_the_most_even_loads),
+        cmocka_unit_test(nodes_of_several_workers_are_even_too),
         cmocka_unit_test(unequal_blocks_meet_the_floor_and_none_stays_remote_in_vain),
         cmocka_unit_test(nearly_equal_blocks_do_as_well_as_equal_ones),
         cmocka_unit_test(blocks_without_bytes_are_still_matched),

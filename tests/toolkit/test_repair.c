@@ -17,6 +17,7 @@ struct job {
     uint32_t node[WORKERS]; /* BERTH_NONE once lost */
     uint32_t before[TASKS], worker[TASKS];
     enum state state[TASKS];
+    bool forgets;
 };
 
 static uint32_t below(struct job *job, uint32_t bound)
@@ -37,7 +38,8 @@ static bool is_local(const struct job *job, uint32_t task, uint32_t worker)
 
 static bool is_counted(const struct job *job, uint32_t task)
 {
-    return job->state[task] != FINISHED || job->node[job->worker[task]] != BERTH_NONE;
+    return job->state[task] != FINISHED ||
+           (!job->forgets && job->node[job->worker[task]] != BERTH_NONE);
 }
 
 static berth_workers live_workers(const struct job *job, uint32_t *node)
@@ -85,7 +87,7 @@ static void follow_moves(struct job *job)
     for (uint32_t task = 0; task < job->tasks; task++) {
         REQUIRE(job->worker[task] == berth_repair_worker(&job->repair, task));
         REQUIRE(job->worker[task] < job->workers);
-        load[job->worker[task]]++;
+        load[job->worker[task]] += is_counted(job, task);
     }
     REQUIRE(result.quota == quota_of(job) && result.task_count == job->tasks);
     REQUIRE(result.worker_count == job->workers);
@@ -107,7 +109,7 @@ static void open_job(struct job *job, uint64_t seed, uint32_t most_tasks, uint32
     for (uint32_t task = 0; task < job->tasks; task++)
         job->worker[task] = below(job, job->workers);
     berth_layout layout = layout_of(job);
-    berth_repair_options options = {ledger_allocator(&job->ledger)};
+    berth_repair_options options = {ledger_allocator(&job->ledger), job->forgets = seed % 4 > 1};
     REQUIRE(berth_repair_init(&job->repair, &layout, &(berth_workers){job->workers, job->node},
                               job->worker, &options) == BERTH_OK);
     follow_moves(job);
@@ -219,7 +221,8 @@ static void measure_room(const struct job *job, int *room, bool with_waiting)
     for (uint32_t worker = 0; worker < job->workers; worker++)
         room[worker] = job->node[worker] == BERTH_NONE ? 0 : (int)quota;
     for (uint32_t task = 0; task < job->tasks; task++)
-        room[job->worker[task]] -= with_waiting || job->state[task] != WAITING;
+        room[job->worker[task]] -=
+            is_counted(job, task) && (with_waiting || job->state[task] != WAITING);
 }
 
 static void compare_with_brute_force(const struct job *job)
@@ -337,7 +340,7 @@ TEST(a_start_without_memory_leaks_nothing)
 {
     berth_repair repair = {0};
     struct ledger ledger = {.refuse = 1};
-    berth_repair_options options = {ledger_allocator(&ledger)};
+    berth_repair_options options = {.allocator = ledger_allocator(&ledger)};
     while (berth_repair_init(&repair, &pair, NULL, (uint32_t[]){1, 0}, &options) != BERTH_OK) {
         assert_int_equal(ledger.live, 0);
         assert_int_equal(berth_repair_report(&repair).task_count, 0);
@@ -345,6 +348,32 @@ TEST(a_start_without_memory_leaks_nothing)
     }
     assert_true(ledger.refuse > 1);
     assert_int_equal(berth_repair_report(&repair).move_count, 2);
+    berth_repair_free(&repair);
+}
+
+/* A late node has finished nothing, which must not earn it the whole of the next batch. */
+TEST(finished_tasks_can_be_forgotten)
+{
+    enum { NODES = 10, DONE = 1000, BATCH = 55 };
+    static uint32_t start[DONE + 1], holder[DONE];
+    for (uint32_t task = 0; task < DONE; task++) {
+        holder[task] = task % NODES;
+        start[task + 1] = task + 1;
+    }
+    berth_layout layout = {DONE, NODES, start, holder, NULL, NULL};
+    berth_repair repair;
+    REQUIRE(berth_repair_init(&repair, &layout, NULL, holder,
+                              &(berth_repair_options){.forgets_finished = true}) == BERTH_OK);
+    for (uint32_t task = 0; task < DONE; task++)
+        berth_repair_finish(&repair, task);
+    layout.block_count = BATCH;
+    REQUIRE(berth_repair_add_workers(&repair, (uint32_t[]){NODES}, 1) == BERTH_OK);
+    REQUIRE(berth_repair_add_tasks(&repair, &layout) == BERTH_OK);
+    uint32_t load[NODES + 1] = {0};
+    for (uint32_t task = DONE; task < DONE + BATCH; task++)
+        load[berth_repair_worker(&repair, task)]++;
+    for (uint32_t worker = 0; worker <= NODES; worker++)
+        assert_int_equal(load[worker], BATCH / (NODES + 1));
     berth_repair_free(&repair);
 }
 
@@ -375,6 +404,7 @@ int main(void)
         cmocka_unit_test(larger_plans_cannot_be_bettered),
         cmocka_unit_test(a_change_without_memory_changes_nothing),
         cmocka_unit_test(a_start_without_memory_leaks_nothing),
+        cmocka_unit_test(finished_tasks_can_be_forgotten),
         cmocka_unit_test(bad_arguments_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

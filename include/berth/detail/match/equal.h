@@ -1,4 +1,7 @@
-/* Internal: Opass for blocks that all count alike: match them to nodes, then deal to workers. */
+/* Internal: Opass for blocks that all count alike: match them to nodes, then deal to workers.
+ *
+ * Places are opened in rising order of the load that they mean, and whatever is matched stays
+ * matched. A node's workers get their next block in steps, so that nodes come out even as well. */
 #ifndef BERTH_DETAIL_MATCH_EQUAL_H
 #define BERTH_DETAIL_MATCH_EQUAL_H
 
@@ -8,7 +11,6 @@
 typedef struct berthi_equal {
     berthi_matcher matcher;
     uint32_t *turn;  /* by node: which of its workers gets its next block */
-    uint32_t *load;  /* by worker, in blocks */
     uint32_t *seats; /* a worker for each leftover block, and one round to spare */
 } berthi_equal;
 
@@ -19,23 +21,42 @@ static inline berthi_equal berthi_equal_make(berthi_scratch *scratch, const bert
     berthi_equal equal;
     equal.matcher = berthi_matcher_make(scratch, layout, by_node, held);
     equal.turn = BERTHI_TAKE(scratch, uint32_t, by_node->node ? layout->node_count : 0);
-    equal.load = BERTHI_TAKE(scratch, uint32_t, by_node->worker_count);
     equal.seats =
         BERTHI_TAKE(scratch, uint32_t, (size_t)layout->block_count + by_node->worker_count);
     return equal;
 }
 
-/* The fewest blocks that any worker gets when the leftovers go to the least loaded. */
-static inline uint32_t berthi_equal_water_level(const berthi_matcher *matcher)
+/* As many as the largest node has workers, within limits that keep the time and the quota small. */
+static inline uint32_t berthi_equal_steps(const berthi_matcher *matcher)
 {
-    uint32_t low = 0, high = matcher->layout->block_count / matcher->by_node->worker_count;
+    uint32_t steps = 1;
+    if (!matcher->by_node->node || matcher->layout->block_count > INT32_MAX ||
+        matcher->by_node->worker_count > INT32_MAX)
+        return steps;
+    for (uint32_t node = 0; node < matcher->layout->node_count; node++) {
+        uint32_t workers = berthi_node_worker_count(matcher->by_node, node);
+        steps = workers > steps ? workers : steps;
+    }
+    return steps < 64 ? steps : 64;
+}
+
+/* The node's places at this quota that no matched block fills. */
+static inline uint64_t berthi_equal_vacant(const berthi_matcher *matcher, uint32_t node,
+                                           uint32_t quota)
+{
+    uint64_t above = berthi_matcher_places(matcher, node, matcher->quota) -
+                     berthi_matcher_places(matcher, node, quota);
+    return matcher->node[node].room > above ? matcher->node[node].room - above : 0;
+}
+
+/* The highest quota, up to `high`, that the leftovers can fill everywhere. */
+static inline uint32_t berthi_equal_water_level(const berthi_matcher *matcher, uint32_t high)
+{
+    uint32_t low = 0;
     for (uint32_t level = high; low < high; level = high - (high - low) / 2) {
         uint64_t wanted = 0;
-        for (uint32_t node = 0; node < matcher->layout->node_count; node++) {
-            uint64_t above = (uint64_t)(matcher->quota - level) *
-                             berthi_node_worker_count(matcher->by_node, node);
-            wanted += matcher->node[node].room > above ? matcher->node[node].room - above : 0;
-        }
+        for (uint32_t node = 0; node < matcher->layout->node_count; node++)
+            wanted += berthi_equal_vacant(matcher, node, level);
         if (wanted <= matcher->free_count)
             low = level;
         else
@@ -47,7 +68,8 @@ static inline uint32_t berthi_equal_water_level(const berthi_matcher *matcher)
 /* Match at every quota in turn, from `first` up to ceil(blocks / workers). */
 static inline void berthi_equal_climb(berthi_matcher *matcher, uint32_t *owner, uint32_t first)
 {
-    uint32_t last = (matcher->layout->block_count - 1) / matcher->by_node->worker_count + 1;
+    uint32_t last =
+        ((matcher->layout->block_count - 1) / matcher->by_node->worker_count + 1) * matcher->steps;
     uint32_t quota = first ? first : 1;
     berthi_matcher_start(matcher, owner, quota);
     for (; quota <= last; quota++)
@@ -58,28 +80,33 @@ static inline void berthi_equal_climb(berthi_matcher *matcher, uint32_t *owner, 
 static inline void berthi_equal_match(berthi_equal *equal, uint32_t *owner)
 {
     berthi_matcher *matcher = &equal->matcher;
-    uint32_t share = matcher->layout->block_count / matcher->by_node->worker_count;
+    matcher->steps = berthi_equal_steps(matcher);
+    uint32_t share = (uint32_t)((uint64_t)matcher->layout->block_count * matcher->steps /
+                                matcher->by_node->worker_count);
     berthi_equal_climb(matcher, owner, share);
-    if (matcher->quota == share)
-        return;
-    /* So many last slots may be taken that others stay two or more short of the share. Their
+    /* So many late places may be taken that others stay two or more steps short of the share. Their
      * shortfall is spread evenly only if the quotas below the share are filled in order too. */
-    uint32_t level = berthi_equal_water_level(matcher);
+    uint32_t level = berthi_equal_water_level(matcher, share);
     if (level + 1 < share)
         berthi_equal_climb(matcher, owner, level);
 }
 
-/* Seat the leftovers round by round, so that they go to the least loaded workers. */
+/* Seat the leftovers step by step, so that they go to the least loaded workers and nodes. */
 static inline void berthi_equal_seat(berthi_equal *equal, berth_rng *rng)
 {
-    const berthi_workers_by_node *by_node = equal->matcher.by_node;
-    uint32_t leftovers = equal->matcher.free_count, round_start = 0;
+    const berthi_matcher *matcher = &equal->matcher;
+    const berthi_workers_by_node *by_node = matcher->by_node;
+    uint32_t leftovers = matcher->free_count, round_start = 0;
     size_t seated = 0;
     for (uint32_t level = 0; seated < leftovers; level++) {
         round_start = (uint32_t)seated;
-        for (uint32_t worker = 0; worker < by_node->worker_count; worker++) {
-            equal->seats[seated] = worker;
-            seated += equal->load[worker] <= level;
+        for (uint32_t node = 0; node < matcher->layout->node_count; node++) {
+            uint64_t end = berthi_matcher_places(matcher, node, level + 1);
+            uint64_t count = berthi_equal_vacant(matcher, node, level + 1) -
+                             berthi_equal_vacant(matcher, node, level);
+            for (uint64_t place = end - count; place < end; place++)
+                equal->seats[seated++] = berthi_node_worker(
+                    by_node, node, (uint32_t)(place % berthi_node_worker_count(by_node, node)));
         }
     }
     if (rng) {
@@ -96,7 +123,6 @@ static inline void berthi_equal_deal(berthi_equal *equal, berth_rng *rng)
     uint32_t *owner = matcher->owner, block_count = matcher->layout->block_count;
     if (by_node->node) {
         memset(equal->turn, 0, matcher->layout->node_count * sizeof *equal->turn);
-        memset(equal->load, 0, by_node->worker_count * sizeof *equal->load);
         for (uint32_t block = 0; block < block_count; block++) {
             uint32_t node = owner[block];
             if (node == BERTH_NONE)
@@ -104,11 +130,7 @@ static inline void berthi_equal_deal(berthi_equal *equal, berth_rng *rng)
             uint32_t turn = equal->turn[node];
             equal->turn[node] = turn + 1 < berthi_node_worker_count(by_node, node) ? turn + 1 : 0;
             owner[block] = berthi_node_worker(by_node, node, turn);
-            equal->load[owner[block]]++;
         }
-    } else {
-        for (uint32_t worker = 0; worker < by_node->worker_count; worker++)
-            equal->load[worker] = matcher->quota - matcher->node[worker].room;
     }
     berthi_equal_seat(equal, rng);
     for (uint32_t block = 0, seat = 0; seat < matcher->free_count; block++)

@@ -34,7 +34,8 @@ typedef struct berthi_matcher {
     berthi_match_node *node;
     berthi_match_step *step;
     uint32_t *untried; /* by node: the end of the holdings that this phase has yet to try */
-    uint32_t quota;    /* blocks for each worker */
+    uint32_t quota;    /* blocks for each worker, times `steps` */
+    uint32_t steps;    /* in which the quota rises by one block, a few of a node's workers each */
     uint32_t free_count;
     uint32_t search;
     int64_t budget; /* replicas that single searches may still visit */
@@ -50,10 +51,19 @@ static inline berthi_matcher berthi_matcher_make(berthi_scratch *scratch,
     matcher.layout = layout;
     matcher.by_node = by_node;
     matcher.held = held;
+    matcher.steps = 1;
     matcher.node = BERTHI_TAKE(scratch, berthi_match_node, layout->node_count);
     matcher.step = BERTHI_TAKE(scratch, berthi_match_step, layout->node_count);
     matcher.untried = BERTHI_TAKE(scratch, uint32_t, layout->node_count);
     return matcher;
+}
+
+/* The blocks that a node may take at this quota. */
+static inline uint64_t berthi_matcher_places(const berthi_matcher *matcher, uint32_t node,
+                                             uint32_t quota)
+{
+    uint64_t places = (uint64_t)quota * berthi_node_worker_count(matcher->by_node, node);
+    return matcher->steps > 1 ? places / matcher->steps : places;
 }
 
 /* Fill the holdings, and give each block to the holder with the most room for each replica that it
@@ -93,12 +103,12 @@ static inline void berthi_matcher_greedy(berthi_matcher *matcher)
     matcher->free_count = free_count;
 }
 
-/* Begin a matching in owner[block_count]. Needs quota * workers <= 2^32 - 1. */
+/* Begin a matching in owner[block_count]. Needs fewer than 2^32 places. */
 static inline void berthi_matcher_start(berthi_matcher *matcher, uint32_t *owner, uint32_t quota)
 {
     const uint32_t *start = matcher->held.start;
     for (uint32_t node = 0; node < matcher->layout->node_count; node++) {
-        berthi_match_node fresh = {quota * berthi_node_worker_count(matcher->by_node, node), 0,
+        berthi_match_node fresh = {(uint32_t)berthi_matcher_places(matcher, node, quota), 0,
                                    start[node], start[node + 1] - start[node]};
         matcher->node[node] = fresh;
     }
@@ -229,12 +239,13 @@ static inline void berthi_matcher_phases(berthi_matcher *matcher)
 /* Raise the quota, or keep it, and make the matching a maximum. */
 static inline void berthi_matcher_fill(berthi_matcher *matcher, uint32_t quota)
 {
-    uint32_t node_count = matcher->layout->node_count, rise = quota - matcher->quota;
+    uint32_t node_count = matcher->layout->node_count, before = matcher->quota;
     matcher->quota = quota;
-    for (uint32_t node = 0; rise && node < node_count; node++) {
+    for (uint32_t node = 0; quota > before && node < node_count; node++) {
         uint32_t *room = &matcher->node[node].room;
-        uint32_t more = rise * berthi_node_worker_count(matcher->by_node, node);
-        *room = more < UINT32_MAX - *room ? *room + more : UINT32_MAX;
+        uint64_t more = berthi_matcher_places(matcher, node, quota) -
+                        berthi_matcher_places(matcher, node, before);
+        *room = more < UINT32_MAX - *room ? *room + (uint32_t)more : UINT32_MAX;
     }
     for (uint32_t node = 0; node < node_count && matcher->budget >= 0; node++)
         while (berthi_matcher_wants(matcher, node) && matcher->budget >= 0)

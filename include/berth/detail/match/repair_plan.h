@@ -56,6 +56,8 @@ typedef struct berthi_standing {
     uint32_t quota, local_tasks;
     uint32_t first_with_room, last_with_room; /* a queue, which may also hold full workers */
     uint32_t first_repriced;
+    bool forgets_finished;
+    bool has_dear_room; /* since the last change, on a worker whose price is not 0 */
     berth_allocator allocator;
     berthi_array memory[7];
 } berthi_standing;
@@ -200,6 +202,16 @@ static inline void berthi_standing_put(berthi_standing *plan, uint32_t number, u
     plan->local_tasks += task->local;
     plan->workers[worker].load++;
     berthi_standing_link(plan, number);
+}
+
+/* Stop counting a finished task. */
+static inline void berthi_standing_forget(berthi_standing *plan, uint32_t task)
+{
+    uint32_t worker = plan->tasks[task].worker;
+    plan->workers[worker].load--;
+    plan->live_tasks--;
+    plan->has_dear_room |= plan->workers[worker].price > 0;
+    berthi_standing_note_room(plan, worker);
 }
 
 /* Keep only the moves that ended somewhere new. */

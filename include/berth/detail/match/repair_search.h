@@ -304,7 +304,8 @@ static inline void berthi_standing_set_quota(berthi_standing *plan, uint32_t quo
 static inline void berthi_standing_settle(berthi_standing *plan, uint32_t first_new)
 {
     uint32_t quota = plan->live_tasks ? (plan->live_tasks - 1) / plan->live_workers + 1 : 0;
-    uint32_t first = quota == plan->quota ? first_new : 0;
+    uint32_t first = quota == plan->quota && !plan->has_dear_room ? first_new : 0;
+    plan->has_dear_room = false;
     if (quota != plan->quota)
         berthi_standing_set_quota(plan, quota);
     for (uint32_t worker = first; worker < plan->worker_count; worker++)
