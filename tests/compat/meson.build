@@ -19,7 +19,7 @@ foreach name, needs : compat_programs
     suite: 'compat')
 endforeach
 
-foreach name : ['scheduler']
+foreach name : ['options', 'scheduler']
   test(name, executable('compat_' + name, 'release-0.2' / name + '.c', dependencies: berth_dep),
     suite: 'compat')
 endforeach

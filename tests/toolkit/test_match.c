@@ -197,6 +197,29 @@ TEST(nodes_of_several_workers_are_even_too)
     }
 }
 
+TEST(unequal_blocks_are_spread_over_nodes_too)
+{
+    enum { NODES = 100, SLOTS = 16, BLOCKS = 2000 };
+    static uint32_t start[BLOCKS + 1], holder[3 * BLOCKS], home[NODES * SLOTS], worker[BLOCKS];
+    static uint64_t bytes[BLOCKS], load[NODES];
+    berth_rng rng = berth_rng_seed(10);
+    uint64_t total = 0;
+    for (uint32_t i = 0; i < 3 * BLOCKS; i++) {
+        holder[i] = berth_rng_below(&rng, NODES);
+        home[i % (NODES * SLOTS)] = i % NODES;
+        start[i / 3 + 1] = i + 1;
+    }
+    for (uint32_t block = 0; block < BLOCKS; block++)
+        total += bytes[block] = 990 + berth_rng_below(&rng, 20);
+    berth_layout layout = {BLOCKS, NODES, start, holder, bytes, NULL};
+    REQUIRE(berth_match(&layout, &(berth_workers){NODES * SLOTS, home}, NULL, worker, NULL) ==
+            BERTH_OK);
+    for (uint32_t block = 0; block < BLOCKS; block++)
+        load[home[worker[block]]] += bytes[block];
+    for (uint32_t node = 0; node < NODES; node++)
+        assert_in_range(load[node], 0, total / NODES * 115 / 100);
+}
+
 TEST(unequal_blocks_meet_the_floor_and_none_stays_remote_in_vain)
 {
     berth_rng rng = berth_rng_seed(3);
@@ -301,6 +324,7 @@ int main(void)
         cmocka_unit_test(equal_blocks_match_brute_force),
         cmocka_unit_test(equal_blocks_reach_the_bound_with_the_most_even_loads),
         cmocka_unit_test(nodes_of_several_workers_are_even_too),
+        cmocka_unit_test(unequal_blocks_are_spread_over_nodes_too),
         cmocka_unit_test(unequal_blocks_meet_the_floor_and_none_stays_remote_in_vain),
         cmocka_unit_test(nearly_equal_blocks_do_as_well_as_equal_ones),
         cmocka_unit_test(blocks_without_bytes_are_still_matched),

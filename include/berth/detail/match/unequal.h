@@ -9,6 +9,7 @@
 
 #include "chains.h"
 #include "equal.h"
+#include "even_nodes.h"
 #include "rounding.h"
 
 typedef struct berthi_sizes {
@@ -64,7 +65,8 @@ typedef struct berthi_unequal {
     berthi_rounding rounding;
     berthi_bins bins;
     berthi_chains chains;
-    uint32_t *rival; /* by block: the second plan */
+    berthi_node_load *node_loads; /* NULL without a table of workers */
+    uint32_t *rival;              /* by block: the second plan */
     uint64_t total, share, largest;
     bool solved;
     uint64_t equal_peak;
@@ -86,6 +88,9 @@ static inline void berthi_unequal_make(berthi_unequal *unequal, berthi_scratch *
     unequal->bins = berthi_bins_make(scratch, layout, unequal->by_node);
     unequal->chains = berthi_chains_make(scratch, &unequal->bins);
     unequal->rival = BERTHI_TAKE(scratch, uint32_t, layout->block_count);
+    unequal->node_loads = unequal->by_node->node
+                              ? BERTHI_TAKE_ZEROED(scratch, berthi_node_load, layout->node_count)
+                              : NULL;
     unequal->share = (sizes.total - 1) / unequal->by_node->worker_count + 1;
     unequal->largest = sizes.largest;
     unequal->total = sizes.total;
@@ -295,7 +300,7 @@ static inline double berthi_unequal_count(berthi_unequal *unequal, uint32_t *pla
 }
 
 /* Fill plan[block_count] with workers, and give the busiest one's bytes. */
-static inline uint64_t berthi_unequal_match(berthi_unequal *unequal, uint32_t *plan)
+static inline uint64_t berthi_unequal_choose(berthi_unequal *unequal, uint32_t *plan)
 {
     berthi_unequal_start_flow(unequal);
     double merit = berthi_unequal_count(unequal, plan);
@@ -306,6 +311,17 @@ static inline uint64_t berthi_unequal_match(berthi_unequal *unequal, uint32_t *p
     if (berthi_unequal_improve(unequal) <= merit)
         return peak;
     memcpy(plan, unequal->rival, unequal->layout->block_count * sizeof *plan);
+    return berthi_bins_peak(&unequal->bins);
+}
+
+/* The same, with even nodes. Matching by count has found whether any has several workers. */
+static inline uint64_t berthi_unequal_match(berthi_unequal *unequal, uint32_t *plan)
+{
+    uint64_t peak = berthi_unequal_choose(unequal, plan);
+    if (!unequal->node_loads || unequal->by_count->matcher.steps == 1)
+        return peak;
+    berthi_bins_adopt(&unequal->bins, plan);
+    berthi_even_nodes(&unequal->bins, unequal->node_loads);
     return berthi_bins_peak(&unequal->bins);
 }
 
