@@ -12,38 +12,8 @@
 #define BERTH_OPTIMAL_H
 
 #include "assign.h"
-#include "detail/assign/auction.h"
-#include "detail/assign/shortest_paths.h"
-
-/* Shortest paths are far quicker than the auction until their searches start to cover the cluster.
- * They may look at each pair this often on average, which takes no longer than an auction. */
-enum { BERTHI_OPTIMAL_PASSES = 32 };
-
-static inline void berthi_optimal_within(berthi_scratch *scratch,
-                                         const berthi_transportation *problem, uint64_t budget,
-                                         uint32_t *node_of_task)
-{
-    berthi_lot *lot = berthi_node_tasks_make(scratch, problem);
-    berthi_paths paths = berthi_paths_make(scratch, problem, lot);
-    berthi_auction auction = berthi_auction_make(scratch, problem, lot);
-    if (scratch->failed)
-        return;
-    if (!berthi_paths_solve(&paths, budget)) {
-        if (berthi_auction_scale(&auction))
-            berthi_auction_solve(&auction);
-        else
-            berthi_paths_solve(&paths, UINT64_MAX);
-    }
-    berthi_node_tasks_write(lot, problem, node_of_task);
-}
-
-static inline void berthi_optimal_solve(berthi_scratch *scratch,
-                                        const berthi_transportation *problem,
-                                        uint32_t *node_of_task)
-{
-    uint64_t pairs = problem->start[problem->task_count];
-    berthi_optimal_within(scratch, problem, BERTHI_OPTIMAL_PASSES * pairs, node_of_task);
-}
+#include "tasks.h"
+#include "workers.h"
 
 /* Give every task a worker, within the quotas, so that the most bytes are read locally.
  *
@@ -59,10 +29,8 @@ static inline void berthi_optimal_solve(berthi_scratch *scratch,
 static inline berth_status
 berth_assign_optimal(const berth_layout *layout, const berth_tasks *tasks,
                      const berth_workers *workers, const berth_assign_options *options,
-                     uint32_t *worker_of_task, berth_assign_result *result)
-{
-    return berthi_transportation_solve(berthi_optimal_solve, layout, tasks, workers, options,
-                                       worker_of_task, result);
-}
+                     uint32_t *worker_of_task, berth_assign_result *result);
+
+#include "detail/assign/optimal.h"
 
 #endif

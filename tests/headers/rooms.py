@@ -48,6 +48,9 @@ def faults():
     for path in ROOT.glob("include/berth/*.h"):
         if f"`{path.name}`" not in manual:
             yield f"docs/embedding.md does not list {path.name}"
+        internal = r"^(?:static [^(]*|\} |#define )(berthi_\w+|BERTHI_\w+)[ (;]"
+        for name in re.findall(internal, path.read_text(), re.M):
+            yield f"{path.name} defines {name}, which belongs in detail/"
 
 
 sys.exit("\n".join(faults()) or None)

@@ -7,6 +7,15 @@
 
 #include "../../dispatch.h"
 
+/* Where a rank is in a pass. */
+typedef enum berthi_mpi_stage {
+    BERTHI_MPI_IDLE,
+    BERTHI_MPI_PLANNED,
+    BERTHI_MPI_SERVING,
+    BERTHI_MPI_ASKING,
+    BERTHI_MPI_DISMISSED
+} berthi_mpi_stage;
+
 enum { BERTHI_MPI_ORDER, BERTHI_MPI_DONE, BERTHI_MPI_QUIT };
 
 /* The workers are the other ranks, in order. */
