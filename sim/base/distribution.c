@@ -88,3 +88,16 @@ double distribution_draw(const struct distribution *distribution, berth_rng *rng
     }
     return mean;
 }
+
+struct distribution distribution_fixed_at_mean(const struct distribution *distribution)
+{
+    double mean = distribution->first, second = distribution->second;
+    if (distribution->kind == DISTRIBUTION_UNIFORM) {
+        mean += (second - mean) / 2;
+    } else if (distribution->kind == DISTRIBUTION_NORMAL && second > 0) {
+        /* Drawing the negative ones again raises it. */
+        double z = mean / second;
+        mean += second * gsl_ran_ugaussian_pdf(z) / (erfc(-z / sqrt(2)) / 2);
+    }
+    return (struct distribution){DISTRIBUTION_FIXED, mean, 0};
+}

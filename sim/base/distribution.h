@@ -28,4 +28,6 @@ const char *parse_distribution(const char *text,
 
 double distribution_draw(const struct distribution *distribution, berth_rng *rng);
 
+struct distribution distribution_fixed_at_mean(const struct distribution *distribution);
+
 #endif

@@ -63,6 +63,7 @@ struct policy load_policy(const char *path)
         policy.schedule = open_long_lived;
         policy.knows_disks = true;
     } else {
+        policy.takes_waits = true;
         memcpy((void *)&policy.open, (const void *)&symbol, sizeof symbol);
     }
     return policy;

@@ -74,11 +74,36 @@ static const struct setting scheduling_settings[] = {
      "running (default: fifo)",
      .choices = job_orders},
     {"node-wait", "TIME", SETTING_TIME, AT(node_wait),
-     .help = "for delay: how long to wait for a node that holds a task's data (default: 3s)"},
+     .help =
+         "for spark and delay: how long to wait for a node that holds a task's data (default: 3s)"},
     {"rack-wait", "TIME", SETTING_TIME, AT(rack_wait),
-     .help = "for delay: how long to wait after that for its rack (default: 3s)"},
+     .help = "for spark and delay: how long to wait after that for its rack (default: 3s)"},
 };
 const struct setting_group scheduling_group = {SETTING_GROUP("The job", scheduling_settings)};
+
+static const struct setting packing_settings[] = {
+    {"pack", "SIZE", SETTING_SIZE, AT(packing.most_bytes),
+     "pack small files into tasks of at most this size, as Spark SQL does; its "
+     "spark.sql.files.maxPartitionBytes is 128MiB",
+     .least = 1},
+    {"open-cost", "SIZE", SETTING_SIZE, AT(packing.open_cost),
+     .help = "for --pack: what each file counts for beyond its size (default: 4MiB)"},
+};
+static const struct setting_group packing_group = {SETTING_GROUP("Packing", packing_settings)};
+
+static const char *const disk_choices[] = {"turn", "random", NULL};
+
+static const struct setting truth_settings[] = {
+    {"disk-choice", "NAME", SETTING_CHOICE, AT(disk_choice),
+     "the disks of replicas for which the input names none: turn, in order of block id, as a "
+     "DataNode deals them, or random, for data written among other traffic (default: turn)",
+     .choices = disk_choices},
+    {"foresight", NULL, SETTING_SWITCH, AT(is_foreseen),
+     .help =
+         "tell the policies every disk, drawn time and speed, to see what knowing would be worth"},
+};
+static const struct setting_group truth_group = {
+    SETTING_GROUP("What policies cannot know", truth_settings)};
 
 static const struct setting seed_settings[] = {
     {"seed", "N", SETTING_SEED, AT(seed), "seed of all random draws, 64 bits", .fallback = "1"},
@@ -101,17 +126,16 @@ void scenario_bind(struct command_line *line, struct scenario *scenario, enum pu
         line_bind(line, &writing_group, scenario);
     if (purpose == TO_SIMULATE)
         diffusion_bind(line, scenario);
+    if (purpose != TO_DESCRIBE) {
+        line_bind(line, &packing_group, scenario);
+        line_bind(line, &truth_group, scenario);
+    }
     line_bind(line, &seed_group, scenario);
 }
 
-bool policy_takes_waits(const char *name)
+void scenario_use_policy(struct command_line *line, const struct policy *policy)
 {
-    return strcmp(name, "delay") == 0 || strchr(name, '/');
-}
-
-void scenario_use_policy(struct command_line *line, const char *name)
-{
-    if (policy_takes_waits(name)) {
+    if (policy->takes_waits) {
         line_suggest(line, "node-wait", "3s");
         line_suggest(line, "rack-wait", "3s");
     }
@@ -124,6 +148,10 @@ void scenario_settle(struct command_line *line, struct scenario *scenario, bool 
     changes_settle(line, scenario);
     writing_settle(line, scenario);
     subset_settle(line, has_layout);
+    if (line_given(line, "pack"))
+        line_suggest(line, "open-cost", "4MiB");
+    else if (line_given(line, "open-cost"))
+        fail_usage("--open-cost is for packing files into tasks; add --pack 128MiB");
     recipe_settle(line, &scenario->recipe, has_layout);
 }
 
@@ -141,5 +169,7 @@ void scenario_state(const struct command_line *line, bool has_layout, struct sta
     line_state(line, &window_group, statement);
     line_state(line, &writing_group, statement);
     diffusion_state(line, statement);
+    line_state(line, &packing_group, statement);
+    line_state(line, &truth_group, statement);
     line_state(line, &seed_group, statement);
 }

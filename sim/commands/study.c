@@ -16,7 +16,7 @@ static const struct setting settings[] = {
      "runs, each with its own random draws (default: 10, and fewer past 20,000 blocks)", .least = 1,
      .most = MOST_RUNS},
     {"policy", "A,B,...", SETTING_LIST, offsetof(struct setup, policies), "the policies to compare",
-     .fallback = "rank,delay,opass,balanced", .slash_marks_file = true},
+     .fallback = "rank,delay,opass,balanced,spark,berth", .slash_marks_file = true},
 };
 static const struct setting_group group = {SETTING_GROUP("The comparison", settings),
                                            .explain = explain_policies};
@@ -134,7 +134,7 @@ static void settle_point(struct study *study, uint32_t point)
     scenario_settle(&setup->line, &setup->scenario,
                     layout_is_given(&study->setups[first].input, points[point].source));
     for (uint32_t i = 0; i < study->asked.policies.count; i++) {
-        scenario_use_policy(&setup->line, study->policies[i].name);
+        scenario_use_policy(&setup->line, &study->policies[i]);
         diffusion_use_policy(&setup->line, &setup->scenario, &study->policies[i]);
     }
 }
@@ -194,6 +194,8 @@ static void load_point(struct study *study, uint32_t index)
         if (path)
             layout_require_work(input, path);
     }
+    if (path && !study->has_first_defaults)
+        hardware_fit_disks(&setup->line, &setup->scenario, &input->data);
     uint32_t reads =
         path ? layout_read_count(input, &setup->scenario) : setup->scenario.recipe.blocks;
     reads = demand_reads(&setup->scenario.diffusion.demand, reads);

@@ -2,6 +2,9 @@
 
 #include <stdio.h>
 
+#include "base/message.h"
+#include "model/disks.h"
+
 #define AT(member) offsetof(struct scenario, member)
 
 const char *const hardware_sets[] = {"hdd", "nvme", "ideal", "marmot", NULL};
@@ -12,7 +15,9 @@ static const struct setting hardware_settings[] = {
      .choices = hardware_sets},
     {"disk", "RATE", SETTING_RATE, AT(hardware.disk_rate), "rate of one disk, such as 200MB/s",
      .least = 1, .most = 1e18},
-    {"disks", "N", SETTING_COUNT, AT(hardware.disks), "disks in a node", .least = 1, .most = 1024},
+    {"disks", "N", SETTING_COUNT, AT(hardware.disks),
+     "disks in a node (default: as many as the layout names, or else the set's)", .least = 1,
+     .most = MOST_DISKS},
     {"workers-per-node", "N", SETTING_COUNT, AT(hardware.workers_per_node),
      "tasks that a node runs at once", .least = 1, .most = 4096},
     {"nic", "RATE", SETTING_RATE, AT(hardware.nic_rate),
@@ -64,4 +69,18 @@ void hardware_settle(struct command_line *line, const struct scenario *scenario)
     for (size_t i = 1; i < COUNT_OF(hardware_settings); i++)
         line_suggest(line, hardware_settings[i].name,
                      hardware_values[scenario->hardware_set][i - 1]);
+}
+
+void hardware_fit_disks(struct command_line *line, const struct scenario *scenario,
+                        const struct dataset *data)
+{
+    struct named_disks named = dataset_named_disks(data);
+    if (named.most == 0 || scenario->storage.kind == STORAGE_SHARED)
+        return;
+    if (named.are_all || named.most > scenario->hardware.disks)
+        line_suggest_count(line, "disks", named.most < MOST_DISKS ? named.most : MOST_DISKS);
+    if (named.most > scenario->hardware.disks)
+        warn("the layout names up to %u disks on a node, and they are folded onto %u; %s",
+             named.most, scenario->hardware.disks,
+             line_given(line, "disks") ? "drop --disks to keep them apart" : "number them from 0");
 }

@@ -4,6 +4,7 @@
 
 #include "config/hardware.h"
 #include "config/recipe.h"
+#include "policy/policy.h"
 
 extern const struct setting_group work_group, scheduling_group, seed_group;
 
@@ -13,10 +14,8 @@ enum purpose { TO_DESCRIBE, TO_SIMULATE, TO_PLAN };
 /* Bind the groups that matter for the purpose, but not the recipe's. */
 void scenario_bind(struct command_line *line, struct scenario *scenario, enum purpose purpose);
 
-bool policy_takes_waits(const char *name);
-
 /* Fill in the settings that only this policy uses, so that only its reports state them. */
-void scenario_use_policy(struct command_line *line, const char *name);
+void scenario_use_policy(struct command_line *line, const struct policy *policy);
 
 /* After parsing: fill in what follows from other settings, and refuse what cannot go together.
  * The recipe is used unless a layout was given. */

@@ -50,12 +50,12 @@ static void check_basics(struct request request, struct scope scope, const struc
     bool waits = false, has_window = false, has_threshold = false;
     for (uint32_t i = 0; i < count; i++) {
         bool is_own = strchr(chosen[i].name, '/');
-        waits |= policy_takes_waits(chosen[i].name);
+        waits |= chosen[i].takes_waits;
         has_window |= is_own || (chosen[i].has_one_queue && !chosen[i].ignores_caches);
         has_threshold |= is_own || strcmp(chosen[i].name, "good-cache-compute") == 0;
     }
-    need(request, "node-wait", waits, "no policy waits; add delay to --policy");
-    need(request, "rack-wait", waits, "no policy waits; add delay to --policy");
+    need(request, "node-wait", waits, "no policy waits; add spark to --policy");
+    need(request, "rack-wait", waits, "no policy waits; add spark to --policy");
     need(request, "window", has_window,
          "no policy looks for cached tasks; add good-cache-compute to --policy");
     need(request, "threshold", has_threshold,

@@ -126,8 +126,9 @@ bool comparison_close(struct comparison *comparison, struct error *error)
                     "the recorded runs differ in their jobs; remove the record, and run again");
     }
     struct bound *bounds = comparison->bounds;
+    bool is_fixed = world_is_fixed(comparison->data, comparison->scenario);
     for (uint32_t run = 0; run < comparison->runs; run++) {
-        if (world_is_fixed(comparison->data, comparison->scenario))
+        if (is_fixed)
             bounds[run].seconds[BOUND_DISKS] = bounds[0].seconds[BOUND_DISKS];
         for (uint32_t policy = 0; policy < comparison->policy_count; policy++)
             result_bound(&comparison->results[policy], run, bound_seconds(&bounds[run]));

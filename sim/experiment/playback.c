@@ -30,7 +30,7 @@ static uint32_t guessed_disk(const struct plan_file *file, uint32_t row, uint32_
     uint32_t block = file->plan.reads[row].block;
     return hashed_disk(block == BERTH_NONE ? show_exact(row).text
                                            : names_get(&file->block_names, block),
-                       names_get(&file->catalog.node_names, file->source[row]), disks);
+                       names_get(&file->catalog.node_names, file->source[row]), 0, disks);
 }
 
 static void find_disks(struct playback *playback, const struct plan_file *file)

@@ -202,9 +202,9 @@ bool dataset_node_works(const struct dataset *data, uint32_t node)
            data->catalog->nodes[data->node_origin[node]].state != NODE_DECOMMISSIONED;
 }
 
-uint32_t hashed_disk(const char *block_name, const char *node_name, uint32_t disks)
+uint32_t hashed_disk(const char *block_name, const char *node_name, uint64_t seed, uint32_t disks)
 {
     uint64_t hash = berth_rng_derive(name_hash(block_name, strlen(block_name)),
-                                     name_hash(node_name, strlen(node_name)));
+                                     name_hash(node_name, strlen(node_name)) + seed);
     return (uint32_t)(hash % disks);
 }

@@ -25,6 +25,7 @@ struct dataset {
     uint32_t rack_count;   /* at least 1; the layout's racks are numbered below it */
     bool has_racks;        /* whether they have names */
 
+    bool is_generated;    /* also after a what-if */
     uint32_t task_inputs; /* of made-up data: so many blocks in a row are one task's; 0 is 1 */
 
     uint32_t store_count; /* the last so many nodes are shared storage, and hold all blocks */
@@ -79,7 +80,7 @@ static inline bool dataset_is_store(const struct dataset *data, uint32_t node)
 /* Whether the node gets workers by default. One that has been decommissioned only serves data. */
 bool dataset_node_works(const struct dataset *data, uint32_t node);
 
-/* The disk, of a node's `disks`, that holds a block when nothing says which. */
-uint32_t hashed_disk(const char *block_name, const char *node_name, uint32_t disks);
+/* One of a node's `disks`, at random. */
+uint32_t hashed_disk(const char *block_name, const char *node_name, uint64_t seed, uint32_t disks);
 
 #endif

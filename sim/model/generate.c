@@ -39,6 +39,7 @@ void dataset_generate(struct dataset *data, const struct recipe *recipe, uint64_
 {
     *data = (struct dataset){.rack_count = recipe->racks ? recipe->racks : 1,
                              .has_racks = recipe->racks > 0,
+                             .is_generated = true,
                              .task_inputs = recipe->inputs.count};
     for (uint32_t node = 0; node < recipe->nodes; node++)
         require(berth_builder_add_node(&data->builder, node,

@@ -72,7 +72,7 @@ static void add_picked(struct lister *lister, const struct texts *items, enum in
     free(taken);
 }
 
-/* A disk that is slow from the start is simply a slow disk, which a planner can see. A disk slows
+/* A disk that is slow from the start is simply a slow disk. A disk slows
  * only once. */
 static void sort_incidents(struct job *job)
 {
@@ -164,7 +164,7 @@ uint32_t stand_in_disk(const struct job *job, uint32_t block, const bool *down)
         if (earlier-- == 0)
             return job->cluster.first_disk[node] +
                    hashed_disk(names_get(&catalog->block_names, origin),
-                               names_get(&catalog->node_names, spare->node),
+                               names_get(&catalog->node_names, spare->node), 0,
                                cluster_node_disks(&job->cluster, node));
     }
     return BERTH_NONE;

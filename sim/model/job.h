@@ -21,9 +21,12 @@ struct incident {
 struct job {
     const struct scenario *scenario;
     const struct dataset *data;
+    uint32_t run;
     struct cluster cluster;
     berth_workers workers;
     struct workload work;
+    const uint32_t *replica_origin; /* in the dataset, if the workload is an excerpt; else NULL */
+    uint32_t unnamed_disks;         /* the replicas whose disk the input leaves open */
 
     uint32_t *task_origin;  /* [tasks], in the dataset's task list; NULL without one */
     uint32_t batch_count;   /* at least 1; batches are in the order of their first arrivals */

@@ -130,3 +130,21 @@ void cluster_free(struct cluster *cluster)
     free(cluster->node_speed);
     *cluster = (struct cluster){0};
 }
+
+void cluster_set_speeds(struct cluster *cluster, const struct dataset *data,
+                        const struct distribution *speed, uint64_t seed)
+{
+    /* A node that hardly computes at all would make every mean meaningless. */
+    const double slowest = 1e-3;
+    berth_rng rng = berth_rng_seed(seed);
+    for (uint32_t node = 0; node < cluster->node_count; node++) {
+        double drawn = distribution_draw(speed, &rng);
+        cluster->node_speed[node] = drawn > 0 ? fmax(drawn, slowest) : 1;
+    }
+    const struct roster *roster = data->roster;
+    for (uint32_t i = 0; roster && i < roster->host_count; i++) {
+        uint32_t node = data->node_of_origin[roster->hosts[i].node];
+        if (node != BERTH_NONE && !isnan(roster->hosts[i].speed))
+            cluster->node_speed[node] = roster->hosts[i].speed;
+    }
+}

@@ -17,4 +17,8 @@ void cluster_build(struct cluster *cluster, const struct dataset *data,
                    const struct scenario *scenario, uint32_t run, const struct staff *staff);
 void cluster_free(struct cluster *cluster);
 
+/* Each node gets the speed that the dataset's roster states, or else one that is drawn. */
+void cluster_set_speeds(struct cluster *cluster, const struct dataset *data,
+                        const struct distribution *speed, uint64_t seed);
+
 #endif

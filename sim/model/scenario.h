@@ -1,4 +1,4 @@
-/* What a user can set about a simulated cluster and its job: plain data. cli/scenario.c declares
+/* What a user can set about a simulated cluster and its job: plain data. config/ declares
  * the flag, default, limits and help of each field. */
 #ifndef SIM_MODEL_SCENARIO_H
 #define SIM_MODEL_SCENARIO_H
@@ -97,6 +97,13 @@ struct subset {
     uint64_t scale_bytes;
 };
 
+enum disk_choice { DISKS_IN_TURN, DISKS_AT_RANDOM };
+
+struct packing {
+    uint64_t most_bytes; /* of a task; 0: files are not packed */
+    uint64_t open_cost;  /* bytes that each file counts for, beyond its own */
+};
+
 struct scenario {
     struct recipe recipe;
     uint32_t hardware_set;
@@ -111,7 +118,9 @@ struct scenario {
     struct distribution speed; /* of each node */
     uint32_t job_order;        /* enum job_order */
     double node_wait, rack_wait;
-    bool is_foreseen; /* policies are told the whole truth */
+    struct packing packing;
+    uint32_t disk_choice; /* enum disk_choice */
+    bool is_foreseen;     /* policies are told the whole truth */
     uint64_t seed;
 };
 
@@ -127,7 +136,8 @@ enum random_stream {
     STREAM_MIX,
     STREAM_INCIDENTS,
     STREAM_DEMAND,
-    STREAM_SUBSET
+    STREAM_SUBSET,
+    STREAM_DISKS
 };
 
 static inline uint64_t stream_seed(const struct scenario *scenario, uint32_t run,

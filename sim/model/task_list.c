@@ -11,6 +11,7 @@ void task_list_free(struct task_list *tasks)
     free(tasks->input_start);
     free(tasks->input_block);
     free(tasks->key_bytes);
+    free(tasks->true_key_bytes);
     *tasks = (struct task_list){0};
 }
 

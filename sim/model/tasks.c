@@ -6,6 +6,7 @@
 #include "base/message.h"
 #include "base/order.h"
 #include "model/demand.h"
+#include "model/packing.h"
 #include "model/weights.h"
 
 /* The dataset's blocks for the catalog's block b are first[b] up to first[b + 1]. */
@@ -83,15 +84,21 @@ static void add_listed_inputs(struct job *job, const struct task_list *list)
     free(first);
 }
 
+void put_listed_compute(struct workload *work, const struct job *job)
+{
+    for (uint32_t task = 0; job->task_origin && task < work->tasks.count; task++) {
+        double listed = job->data->tasks->tasks[job->task_origin[task]].compute;
+        if (isnan(listed))
+            continue;
+        work->compute = work->compute ? work->compute : NEW(double, work->tasks.count);
+        work->compute[task] = listed;
+    }
+}
+
 static void add_listed_times(struct job *job, const struct task_list *list)
 {
     for (uint32_t task = 0; task < job->work.tasks.count; task++) {
         const struct listed_task *listed = &list->tasks[job->task_origin[task]];
-        if (!isnan(listed->compute)) {
-            job->work.compute =
-                job->work.compute ? job->work.compute : NEW(double, job->work.tasks.count);
-            job->work.compute[task] = listed->compute;
-        }
         if (listed->arrival > 0) {
             job->work.arrival =
                 job->work.arrival ? job->work.arrival : NEW(double, job->work.tasks.count);
@@ -219,19 +226,18 @@ static void count_losses(struct job *job, const struct dataset *before)
     job_free(&whole);
 }
 
-static double *draw_compute(const struct job *job, uint32_t run)
+double *draw_compute(const struct workload *work, const struct compute *compute, uint64_t seed)
 {
-    const struct compute *compute = &job->scenario->compute;
     if (compute_is_none(compute))
         return NULL;
-    berth_rng rng = berth_rng_seed(stream_seed(job->scenario, run, STREAM_COMPUTE));
-    double *seconds = NEW(double, job->work.tasks.count);
+    berth_rng rng = berth_rng_seed(seed);
+    double *seconds = NEW(double, work->tasks.count);
     /* With a sub-dataset, a time for each task is that of a task of the mean weight. */
     struct compute cost = *compute;
-    if (job->work.weight && cost.per_bytes == 0)
-        cost.per_bytes = workload_total_weight(&job->work) / job->work.tasks.count;
-    for (uint32_t task = 0; task < job->work.tasks.count; task++)
-        seconds[task] = compute_draw(&cost, task_weight(&job->work, task), &rng);
+    if (work->weight && cost.per_bytes == 0)
+        cost.per_bytes = workload_total_weight(work) / work->tasks.count;
+    for (uint32_t task = 0; task < work->tasks.count; task++)
+        seconds[task] = compute_draw(&cost, task_weight(work, task), &rng);
     return seconds;
 }
 
@@ -241,9 +247,16 @@ void job_add_tasks(struct job *job, uint32_t run)
     add_inputs(job);
     if (job->data->change.before)
         count_losses(job, job->data->change.before);
+    if (job->scenario->packing.most_bytes > 0 && list)
+        fail_usage("--pack makes the tasks of a scan, and --tasks, --key or the trace gives its "
+                   "own; drop one of them");
+    if (job->scenario->packing.most_bytes > 0)
+        job_pack_tasks(job);
     job_add_demand(job, run);
     job->work.weight = job_weights(job, run);
-    job->work.compute = draw_compute(job, run);
+    job->work.compute = draw_compute(&job->work, &job->scenario->compute,
+                                     stream_seed(job->scenario, run, STREAM_COMPUTE));
+    put_listed_compute(&job->work, job);
     if (job->scenario->compute.recorded_rate > 0 && !(list && list->jobs && list->jobs->recorded))
         fail_usage("--compute recorded is for running the jobs of a Rumen trace; give a time");
     if (list && list->jobs) {

@@ -7,4 +7,7 @@
 /* For a job that has its tasks: from an index's sizes, or drawn. NULL without a sub-dataset. */
 uint64_t *job_weights(const struct job *job, uint32_t run);
 
+/* From key_bytes[the catalog's blocks]. */
+uint64_t *indexed_weights(const struct job *job, const uint64_t *key_bytes);
+
 #endif

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/message.h"
+#include "model/disks.h"
 #include "model/generate.h"
 #include "model/pick.h"
 #include "model/replication.h"
@@ -38,7 +39,8 @@ bool world_is_fixed(const struct dataset *given, const struct scenario *scenario
     return given && !dataset_is_only_jobs(given) && !changes_layout(given, scenario) &&
            changes->slow_nodes.count == 0 && changes->slow_disks.count == 0 &&
            changes->mixed_nodes.count == 0 && changes->failures.count == 0 &&
-           scenario->diffusion.demand.workload != WORKLOAD_RANDOM;
+           scenario->diffusion.demand.workload != WORKLOAD_RANDOM &&
+           !disks_are_drawn(given, scenario);
 }
 
 static void copy_catalog(struct catalog *copy, const struct catalog *catalog)
@@ -160,6 +162,7 @@ static void change_layout(struct world *world, const struct scenario *scenario, 
         extend_roster(&world->roster, before->roster, listed, catalog->node_names.count);
     dataset_from_catalog(&world->changed, catalog, before->roster ? &world->roster : NULL);
     world->changed.tasks = before->tasks;
+    world->changed.is_generated = before->is_generated;
     world->changed.task_inputs = before->task_inputs;
     world->changed.change = (struct change){before, copied, first_joiner};
     world->data = &world->changed;

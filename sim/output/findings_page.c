@@ -86,22 +86,33 @@ static void add_differences(struct page *page, const struct findings *findings)
     }
 }
 
-static const struct result *fastest(const struct findings *findings, uint32_t from,
+/* Of all but `except`, which may be NULL. */
+static const struct result *fastest(const struct findings *findings, const struct result *except,
                                     enum metric time)
 {
-    const struct result *best = &findings->results[from];
-    for (uint32_t i = from + 1; i < findings->result_count; i++)
-        if (mean_of(&findings->results[i], time) < mean_of(best, time))
-            best = &findings->results[i];
+    const struct result *best = &findings->results[except == findings->results];
+    for (const struct result *result = best; result < findings->results + findings->result_count;
+         result++)
+        if (result != except && mean_of(result, time) < mean_of(best, time))
+            best = result;
     return best;
 }
 
-static void compare_with_first(struct page *page, const struct findings *findings,
-                               const struct result *best, enum metric time)
+/* What the user runs today is likely to be Spark, or else the policy that was named first. */
+static const struct result *baseline(const struct findings *findings)
 {
-    /* If the first is the best, the one to compare it with is the next best. */
+    for (uint32_t i = 0; i < findings->result_count; i++)
+        if (strcmp(findings->results[i].policy, "spark") == 0)
+            return &findings->results[i];
+    return findings->results;
+}
+
+static void compare_with_baseline(struct page *page, const struct findings *findings,
+                                  const struct result *best, enum metric time)
+{
+    /* If the baseline is the best, the one to compare it with is the next best. */
     const struct result *other =
-        best == findings->results ? fastest(findings, 1, time) : findings->results;
+        best == baseline(findings) ? fastest(findings, best, time) : baseline(findings);
     bool beats_any = false;
     for (uint32_t i = 0; i < findings->result_count; i++)
         beats_any |= result_is_faster(best, &findings->results[i], time);
@@ -118,18 +129,18 @@ static void compare_with_first(struct page *page, const struct findings *finding
 static void judge_by_jobs(struct page *page, const struct findings *findings)
 {
     const struct job *job = findings->job;
-    const struct result *best = fastest(findings, 0, MEAN_JOB);
+    const struct result *best = fastest(findings, NULL, MEAN_JOB);
     page_more(page, "Jobs arrive for %s, so what counts is their mean time: %s under %s. ",
               show_time(job_batch_arrival(job, job->batch_count - 1)).text,
               show_time(mean_of(best, MEAN_JOB)).text, best->policy);
     if (findings->result_count > 1)
-        compare_with_first(page, findings, best, MEAN_JOB);
+        compare_with_baseline(page, findings, best, MEAN_JOB);
     page_more(page, "The table's time and bound are those of the last job's end.");
 }
 
 static void add_verdict(struct page *page, const struct findings *findings)
 {
-    const struct result *best = fastest(findings, 0, MAKESPAN);
+    const struct result *best = fastest(findings, NULL, MAKESPAN);
     double time = mean_of(best, MAKESPAN), bound = mean_of(best, LOWER_BOUND);
     page_paragraph(page, "%s", "");
     page_mark_finding(page);
@@ -148,7 +159,7 @@ static void add_verdict(struct page *page, const struct findings *findings)
         return;
     }
     if (findings->result_count > 1)
-        compare_with_first(page, findings, best, MAKESPAN);
+        compare_with_baseline(page, findings, best, MAKESPAN);
     if (bound == 0 && time > 0) {
         page_more(page, "There is no lower bound, since every task could be lost.");
         return;

@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "base/words.h"
+#include "model/disks.h"
 
 static char *worker_in_words(const struct bottleneck *worker, const char *node)
 {
@@ -175,29 +176,32 @@ char *settings_in_words(const struct statement *settings, const char *glue)
     return text;
 }
 
-static bool names_disks(const struct dataset *data)
-{
-    return data->catalog->disk_names.count > 0;
-}
-
-static uint32_t most_named_disks(const struct dataset *data)
-{
-    if (!data->replica_storage || data->layout.block_count == 0)
-        return 0;
-    uint32_t most = 0;
-    for (uint32_t r = 0; r < data->layout.replica_start[data->layout.block_count]; r++) {
-        if (data->replica_storage[r] == BERTH_NONE)
-            return 0;
-        most = data->replica_storage[r] < most ? most : data->replica_storage[r] + 1;
-    }
-    return most;
-}
-
 void chart_assumptions(struct chart *chart, const struct statement *settings)
 {
     char *flags = settings_in_words(settings, NO_BREAK);
     chart->assumptions = chart_text(chart, "%s", flags);
     free(flags);
+}
+
+static void state_disks(struct page *page, const struct statement *settings,
+                        const struct dataset *data)
+{
+    struct named_disks named = dataset_named_disks(data);
+    const struct stated *choice = statement_find(settings, "disk-choice");
+    double disks = statement_number(settings, "disks");
+    if (named.most == 0 && !named.are_all && !data->is_generated && !data->store_count && disks > 1)
+        page_item(
+            page,
+            "The input names no disks, so each node's blocks are dealt to them %s%s; " DISKS_ADVICE
+            ".",
+            choice && strcmp(choice->text, "random") == 0 ? "at random" : "in turn",
+            statement_find(settings, "foresight") ? "" : ", and no plan is told where");
+    if (named.are_all && named.most > 0 && disks > 0 && named.most != disks)
+        page_item(page, "The input names %s %s disk%s on a node, so %s.",
+                  named.most < disks ? "at most" : "up to", show_count(named.most).text,
+                  plural(named.most),
+                  named.most < disks ? "the other disks of --disks hold none of this data"
+                                     : "several of them count as one; raise --disks");
 }
 
 void page_assumptions(struct page *page, const struct statement *settings,
@@ -207,6 +211,9 @@ void page_assumptions(struct page *page, const struct statement *settings,
     page_heading(page, "Assumptions");
     page_item(page, "%s", flags);
     free(flags);
+    if (statement_find(settings, "foresight"))
+        page_item(page, "With --foresight the policies are told every disk, compute time and "
+                        "speed, which no real scheduler is.");
     const struct catalog *catalog = data ? data->catalog : NULL;
     if (!catalog)
         return;
@@ -218,15 +225,5 @@ void page_assumptions(struct page *page, const struct statement *settings,
                   show_count(catalog->node_names.count).text);
     if (!data->has_racks)
         page_item(page, "The input names no racks, so the network is flat; --topology adds them.");
-    if (catalog->block_names.count > 0 && !names_disks(data) && data->layout.node_count > 0 &&
-        statement_number(settings, "disks") > 1)
-        page_item(page,
-                  "The input names no disks, so a hash spreads each node's blocks over them.");
-    uint32_t named = most_named_disks(data);
-    double disks = statement_number(settings, "disks");
-    if (named > 0 && disks > 0 && named != disks)
-        page_item(page, "The input names %s %s disk%s on a node, so %s.",
-                  named < disks ? "at most" : "up to", show_count(named).text, plural(named),
-                  named < disks ? "the other disks of --disks hold none of this data"
-                                : "several of them count as one; raise --disks");
+    state_disks(page, settings, data);
 }

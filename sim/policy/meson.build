@@ -7,7 +7,9 @@ sim_sources += files(
   'long_lived.c',
   'multi.c',
   'opass.c',
+  'pending.c',
   'per_job.c',
   'planned.c',
   'policy.c',
+  'spark.c',
 )

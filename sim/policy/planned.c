@@ -226,7 +226,7 @@ static void add_to_backlog(struct queues *queues, uint32_t task)
     uint32_t end = berth_first_input(&work->tasks, task + 1);
     for (uint32_t input = berth_first_input(&work->tasks, task); input < end; input++) {
         uint32_t source = queues->plan.source[input];
-        uint32_t disk = work->replica_disk
+        uint32_t disk = work->replica_disk[source] != BERTH_NONE
                             ? work->replica_disk[source]
                             : cluster->first_disk[work->layout->replica_node[source]];
         uint64_t bytes = berth_block_bytes(work->layout, berth_input_block(&work->tasks, input));

@@ -23,6 +23,7 @@ struct policy {
 
     bool ignores_replicas; /* it is told a cache key for each input, as over object storage */
     bool knows_disks;      /* it is told each replica's disk, even if the input names none */
+    bool takes_waits;      /* --node-wait and --rack-wait */
     bool heeds_finishes;   /* of `open`: another's finish can change its answer to an idle worker */
     bool has_one_queue;    /* all jobs are one to it, since they share the caches */
     bool ignores_caches;   /* its workers neither read nor fill them */
@@ -32,7 +33,7 @@ extern const struct policy policies[];
 extern const size_t policy_count;
 
 berth_policy_starter start_berth, start_affinity;
-scheduler_open open_long_lived, open_impala, open_per_job;
+scheduler_open open_long_lived, open_impala, open_per_job, open_spark;
 planner plan_rank, plan_random, plan_opass, plan_stable, plan_optimal, plan_balanced;
 
 #endif

@@ -25,8 +25,8 @@ static void copy_inputs(struct excerpt *excerpt, const struct workload *whole, u
                                         holders, count));
     }
     excerpt->replica_origin = origin;
-    excerpt->work.replica_disk = whole->replica_disk ? NEW(uint32_t, replicas) : NULL;
-    for (uint32_t r = 0; whole->replica_disk && r < replicas; r++)
+    excerpt->work.replica_disk = NEW(uint32_t, replicas);
+    for (uint32_t r = 0; r < replicas; r++)
         excerpt->work.replica_disk[r] = whole->replica_disk[origin[r]];
     excerpt->layout = berth_builder_layout(&excerpt->builder);
     excerpt->layout.node_count = layout->node_count;

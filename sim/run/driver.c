@@ -4,7 +4,6 @@
 #include "base/message.h"
 #include "base/units.h"
 #include "problem/excerpt.h"
-#include "view/tell.h"
 
 struct shown_job {
     struct job_view view;
@@ -17,19 +16,19 @@ void driver_open(struct driver *driver, const struct job *job, const struct poli
 {
     *driver = (struct driver){.job = job,
                               .policy = policy,
-                              .view = tell_cluster(job),
-                              .told = tell_workload(job, policy->knows_disks),
+                              .told = tell(job, policy->knows_disks),
                               .jobs = NEW(struct shown_job *, job->batch_count),
                               .is_waiting = NEW(bool, job->work.tasks.count)};
-    driver->view.directory = directory;
+    driver->told.view.directory = directory;
     if (policy->has_one_queue)
-        driver->view.job_count = 1;
-    if (driver->view.job_count > 1)
+        driver->told.view.job_count = 1;
+    if (driver->told.view.job_count > 1)
         driver->job_of = NEW(uint32_t, job->work.tasks.count);
-    for (uint32_t number = 1; number < driver->view.job_count; number++)
+    for (uint32_t number = 1; number < driver->told.view.job_count; number++)
         for (uint32_t task = job->batch_start[number]; task < job->batch_start[number + 1]; task++)
             driver->job_of[task] = number;
-    (policy->schedule ? policy->schedule : open_per_job)(&driver->scheduler, &driver->view, policy);
+    (policy->schedule ? policy->schedule : open_per_job)(&driver->scheduler, &driver->told.view,
+                                                         policy);
 }
 
 static void forget_job(struct driver *driver, uint32_t number)
@@ -44,9 +43,10 @@ void driver_close(struct driver *driver)
 {
     if (driver->scheduler.close)
         driver->scheduler.close(driver->scheduler.state);
-    for (uint32_t number = 0; number < driver->view.job_count; number++)
+    for (uint32_t number = 0; number < driver->told.view.job_count; number++)
         forget_job(driver, number);
     free((void *)driver->jobs);
+    told_free(&driver->told);
     free(driver->job_of);
     free(driver->is_waiting);
 }
@@ -57,12 +57,12 @@ static void show_job(struct driver *driver, uint32_t number, double now)
     uint32_t first = driver->job_of ? driver->job->batch_start[number] : 0;
     uint32_t end = driver->job_of ? driver->job->batch_start[number + 1] : truth->tasks.count;
     struct shown_job *shown = driver->jobs[number] = NEW(struct shown_job, 1);
-    *shown = (struct shown_job){.view = {.number = number, .work = driver->told},
+    *shown = (struct shown_job){.view = {.number = number, .work = driver->told.work},
                                 .first_task = first,
                                 .unfinished = end - first};
     struct job_view *view = &shown->view;
     if (driver->job_of) {
-        excerpt_make(&shown->excerpt, &driver->told, first, end, NULL);
+        excerpt_make(&shown->excerpt, &driver->told.work, first, end, NULL);
         view->work = shown->excerpt.work;
         view->first_block = berth_first_input(&truth->tasks, first);
         if (truth->tasks.input_block)
@@ -110,7 +110,8 @@ static void check_refusal(struct driver *driver, double retry_at, double now)
 static const struct shown_job *check_task(const struct driver *driver, struct task_id id)
 {
     const char *name = driver->policy->name;
-    const struct shown_job *shown = id.job < driver->view.job_count ? driver->jobs[id.job] : NULL;
+    const struct shown_job *shown =
+        id.job < driver->told.view.job_count ? driver->jobs[id.job] : NULL;
     if (!shown)
         fail("policy %s gave out a task of job %u, which has not arrived or has ended; give a "
              "waiting task",

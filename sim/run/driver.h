@@ -3,8 +3,8 @@
 #ifndef SIM_RUN_DRIVER_H
 #define SIM_RUN_DRIVER_H
 
-#include "model/job.h"
 #include "policy/policy.h"
+#include "view/tell.h"
 
 /* It points into itself, so it cannot be moved. */
 struct driver {
@@ -13,8 +13,7 @@ struct driver {
 
     const struct job *job;
     const struct policy *policy;
-    struct cluster_view view;
-    struct workload told;    /* of all jobs */
+    struct told told;
     struct shown_job **jobs; /* NULL unless it has arrived and not ended */
     uint32_t *job_of;        /* by task; NULL with one job */
     bool *is_waiting;        /* by task */

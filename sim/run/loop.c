@@ -76,7 +76,7 @@ static void handle(struct loop *loop, struct event event)
     else if (event.kind == EVENT_WRITTEN)
         writes_go_on(loop->writes, event.id);
     else if (event.kind == EVENT_WOKE)
-        (loop->workers[event.id].state == IDLE ? worker_ask : worker_go_on)(loop, event.id);
+        (loop->workers[event.id].state == IDLE ? worker_retry : worker_go_on)(loop, event.id);
     else if (event.id == ALARM_INCIDENT)
         undergo_incidents(loop);
     else if (event.id == ALARM_ARRIVAL)

@@ -80,12 +80,12 @@ void plan_job(struct plan *plan, const struct job *job, const struct policy *pol
 {
     if (is_planned_once(job, policy)) {
         double began = clock_seconds();
-        struct cluster_view view = tell_cluster(job);
-        struct workload told = tell_workload(job, policy->knows_disks);
+        struct told told = tell(job, policy->knows_disks);
         struct assignment assignment =
-            assignment_make(policy->plan, &(struct problem){&view.cluster, &told, NULL});
+            assignment_make(policy->plan, &(struct problem){&told.view.cluster, &told.work, NULL});
         plan_from_assignment(plan, job, &assignment);
         assignment_free(&assignment);
+        told_free(&told);
         phase_end("plan", began);
         return;
     }

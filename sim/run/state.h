@@ -50,7 +50,7 @@ static inline void notify(const struct loop *loop, struct step *step)
         observer->notice(observer->context, step);
 }
 
-void worker_ask(struct loop *loop, uint32_t index);
+void worker_retry(struct loop *loop, uint32_t index);
 void worker_end_read(struct loop *loop, uint32_t index);
 
 /* The worker has computed, or its write is closed. */

@@ -84,7 +84,7 @@ static bool offer(struct loop *loop, uint32_t index)
     return answer.retry_at < INFINITY;
 }
 
-void worker_ask(struct loop *loop, uint32_t index)
+static void ask(struct loop *loop, uint32_t index)
 {
     if (offer(loop, index))
         engine_sleep(loop->engine, index, loop->workers[index].retry_at);
@@ -103,7 +103,7 @@ static void let_picked_workers_ask(struct loop *loop)
             fail("policy %s picked worker %u, which is not idle on a present node; pick one that "
                  "is, or BERTH_NONE",
                  loop->driver.policy->name, index);
-        worker_ask(loop, index);
+        ask(loop, index);
         if (loop->workers[index].state == IDLE)
             return;
     }
@@ -132,6 +132,14 @@ void let_idle_workers_ask(struct loop *loop)
             engine_sleep(loop->engine, index, loop->workers[index].retry_at);
 }
 
+/* The others have their own times to ask again, unless they wait to be picked. */
+void worker_retry(struct loop *loop, uint32_t index)
+{
+    ask(loop, index);
+    if (loop->driver.scheduler.pick && !loop->driver.scheduler.ignores_progress)
+        let_picked_workers_ask(loop);
+}
+
 static void drop_task(struct loop *loop, uint32_t index, enum step_kind why, double since)
 {
     struct worker *worker = &loop->workers[index];
@@ -150,7 +158,7 @@ static void end_task(struct loop *loop, uint32_t index)
     if (++loop->ended == loop->job->work.tasks.count && loop->writes)
         writes_end_job(loop->writes);
     driver_finish(&loop->driver, worker->task, index, engine_now(loop->engine));
-    worker_ask(loop, index);
+    ask(loop, index);
     if (!loop->driver.scheduler.ignores_progress)
         let_idle_workers_ask(loop);
 }

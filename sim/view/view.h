@@ -31,7 +31,7 @@ struct cluster_view {
 /* A job that has arrived. Its tasks, blocks and replicas have numbers of their own, from 0. */
 struct job_view {
     uint32_t number;
-    struct workload work; /* arrival is NULL, as is replica_disk where the disks are not known */
+    struct workload work; /* without arrivals; a disk that is not known is BERTH_NONE */
     bool holds;           /* its tasks wait only once submitted; else all wait from now */
     uint32_t first_block;
     const uint32_t *block_id;

@@ -9,11 +9,11 @@ STATIC = "rank,random,opass,stable,optimal"
 
 class Balanced(Case):
     def over_bound(self, *words):
-        result = self.results(*words, "--policy", "balanced", "--runs", 2)["balanced"]
+        result = self.results(*words, "--policy", "balanced", "--runs", 2, "--foresight")["balanced"]
         return mean(result, "makespan_seconds") / mean(result, "lower_bound_seconds")
 
-    def assertNotBehind(self, flags):
-        results = self.results(f"simulate --runs 4 --policy balanced,{STATIC} {flags}")
+    def assertNotBehind(self, flags, rivals=STATIC):
+        results = self.results(f"simulate --runs 4 --foresight --policy balanced,{rivals} {flags}")
         times = {name: mean(result, "makespan_seconds") for name, result in results.items()}
         self.assertLessEqual(times.pop("balanced"), 1.02 * min(times.values()), flags)
 
@@ -48,6 +48,17 @@ class Balanced(Case):
     def test_is_not_behind_when_one_node_holds_everything(self):
         for job in ["--compute 20s --blocks 640", "--compute 2s --blocks 64"]:
             self.assertNotBehind(f"--nodes 32 --placement writer --replicas 1 {job}")
+
+    def test_is_not_behind_delay_or_spark_where_workers_outnumber_disks(self):
+        for job in [
+            "--nodes 20 --racks 4 --blocks 4000 --new-nodes 25% --disks 12 --disk 180MB/s"
+            " --nic 25Gb/s --compute 20ms/MB --uplink 2.5Gb/s",
+            "--nodes 8 --racks 2 --blocks 1600 --disks 1 --nic 1Gb/s --uplink 2Gb/s"
+            " --compute 60ms/MB --disk-shared 1 --size-spread 50%",
+            "--nodes 16 --racks 2 --blocks 896 --replicas 1 --nic 1Gb/s --compute 20ms/MB"
+            " --disk-shared 1 --new-nodes 50% --size-spread 50%",
+        ]:
+            self.assertNotBehind(f"--workers-per-node 24 {job}", "delay,spark")
 
     def test_is_not_behind_where_links_are_full(self):
         job = "--placement grown --inputs 30MB,20MB,10MB --compute 0.1s"

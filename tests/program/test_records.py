@@ -145,7 +145,7 @@ class Records(Study):
             finally:
                 process.kill()
                 os.close(ours)
-        self.assertRegex(shown, r"of 500,000 steps, about \d+ (s|min) left")
+        self.assertRegex(shown, r"of [\d,]+ steps, about \d+ (s|min) left")
 
     def test_a_build_without_mpi_says_what_to_install(self):
         done = subprocess.run(

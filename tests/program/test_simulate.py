@@ -125,7 +125,7 @@ class Simulate(Case):
     def test_generate_writes_the_first_runs_layout(self):
         recipe = "--nodes 12 --racks 3 --placement skewed --seed 5"
         self.out(f"generate {recipe} -o l.csv")
-        saved = self.results("simulate l.csv --seed 5 --runs 1")
+        saved = self.results("simulate l.csv --seed 5 --runs 1 --foresight")
         for policy, result in self.results(f"simulate {recipe} --runs 1").items():
             self.assertEqual(result["makespan_seconds"], saved[policy]["makespan_seconds"])
 

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/message.h"
 #include "base/units.h"
+#include "commands/index/scanner.h"
 #include "commands/index/stored.h"
 
 #define SEVERAL (BERTH_NONE - 1)
@@ -167,11 +168,13 @@ static void check_blocks(struct meeting *meeting)
     check_files(meeting);
 }
 
-static uint64_t *weigh_blocks(const struct meeting *meeting, const struct key_hits *found)
+static uint64_t *weigh_blocks(const struct meeting *meeting, const struct key_hits *found,
+                              uint64_t *unmet)
 {
     const struct catalog *catalog = meeting->catalog;
     const berth_elastic_map *map = &meeting->index->map;
-    uint64_t *bytes = NEW(uint64_t, map->block_count), unmet = found->count;
+    uint64_t *bytes = NEW(uint64_t, map->block_count);
+    *unmet = found->count;
     for (const struct key_hit *hit = found->hits; hit < found->hits + found->count; hit++)
         bytes[berth_elastic_file_at(map, hit->file).first_block + hit->offset / map->block_bytes] =
             hit->size.bytes;
@@ -186,15 +189,51 @@ static uint64_t *weigh_blocks(const struct meeting *meeting, const struct key_hi
         for (uint64_t at = block->offset / map->block_bytes;
              at < berthi_pieces(block->offset + block->bytes, map->block_bytes); at++) {
             weight[number] += of_file[at];
-            unmet -= of_file[at] > 0;
+            *unmet -= of_file[at] > 0;
             of_file[at] = 0;
         }
     }
-    if (unmet > 0)
-        warn("%s: %s block%s that may hold the key %s not in the layout", meeting->index->path,
-             show_count(unmet).text, plural(unmet), unmet == 1 ? "is" : "are");
     free(bytes);
     return weight;
+}
+
+struct key_count {
+    struct span key;
+    uint64_t bytes;
+};
+
+static void count_record(void *context, struct span key, uint64_t offset, uint64_t bytes)
+{
+    (void)offset;
+    struct key_count *count = context;
+    if (span_length(key) == span_length(count->key) &&
+        memcmp(key.at, count->key.at, span_length(key)) == 0)
+        count->bytes += bytes;
+}
+
+/* Replace each estimate with what the block's records add up to. */
+static void count_hits(const struct stored_index *index, struct key_hits *found)
+{
+    struct key_count count = {.key = span_of(found->key)};
+    struct scanner scanner = {.use = count_record, .context = &count};
+    struct data_file file = {0};
+    char *path = NULL;
+    uint32_t examined = BERTH_NONE;
+    for (struct key_hit *hit = found->hits; hit < found->hits + found->count; hit++) {
+        if (hit->size.exact)
+            continue;
+        if (hit->file != examined) {
+            free(path);
+            path = index_source_path(index, examined = hit->file);
+            file = data_file_examine(path, &index->recipe.choice);
+        }
+        uint64_t offset = hit->records_offset;
+        count.bytes = 0;
+        scan_records(&scanner, &file, &offset, offset + hit->records_length, false);
+        hit->size.bytes = count.bytes;
+    }
+    scanner_free(&scanner);
+    free(path);
 }
 
 static void list_blocks(struct task_list *list, const struct catalog *catalog)
@@ -242,9 +281,17 @@ void tasks_keep_key(struct task_list *tasks, const struct catalog *catalog, cons
     struct meeting meeting = {&index, catalog, meet_files(&index, &catalog->file_names),
                               NEW(uint64_t, catalog->file_names.count)};
     check_blocks(&meeting);
-    index_check_sources(&index, false);
+    bool has_data = index_check_sources(&index, false);
+    uint64_t unmet;
     struct key_hits found = index_query(&index, key, BERTH_ESTIMATE_MEAN);
-    tasks->key_bytes = weigh_blocks(&meeting, &found);
+    tasks->key_bytes = weigh_blocks(&meeting, &found, &unmet);
+    if (unmet > 0)
+        warn("%s: %s block%s that may hold the key %s not in the layout", index_path,
+             show_count(unmet).text, plural(unmet), unmet == 1 ? "is" : "are");
+    if (has_data) {
+        count_hits(&index, &found);
+        tasks->true_key_bytes = weigh_blocks(&meeting, &found, &unmet);
+    }
     if (tasks->task_names.count == 0)
         list_blocks(tasks, catalog);
     else

@@ -30,6 +30,7 @@ static void run(struct command_line *line)
     display_check(&display);
     display_yield(&display, "write-layout", copy);
     layout_load(line, &input, line->operands[0]);
+    hardware_fit_disks(line, &scenario, &input.data);
 
     double began = clock_seconds();
     struct layout_totals totals;

@@ -135,12 +135,12 @@ static void settle(struct command_line *line, struct placing *placing)
     placing->policies = NEW(struct policy, placing->policy_names.count);
     for (uint32_t i = 0; i < placing->policy_names.count; i++) {
         placing->policies[i] = find_policy(placing->policy_names.items[i]);
-        scenario_use_policy(line, placing->policies[i].name);
+        scenario_use_policy(line, &placing->policies[i]);
     }
 }
 
 /* The files that --path leaves out stay in the layout, since they fill the nodes too. */
-static void load_layout(const struct command_line *line, struct placing *placing)
+static void load_layout(struct command_line *line, struct placing *placing)
 {
     struct layout_input *input = &placing->input;
     const char *path = line->operands[0];
@@ -151,6 +151,7 @@ static void load_layout(const struct command_line *line, struct placing *placing
     if (paths.count > 0)
         placing->in_scope = layout_match_paths(&input->catalog, &paths, path);
     layout_require_work(input, path);
+    hardware_fit_disks(line, &placing->scenario, &input->data);
     if (input->is_swim) {
         history_of_trace(&placing->history, &input->catalog, &input->swim, &placing->scenario);
         dataset_from_catalog(&input->data, &input->catalog, NULL);

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "experiment/metrics.h"
+#include "model/tasks.h"
 #include "problem/excerpt.h"
 #include "run/run.h"
 
@@ -65,17 +66,6 @@ static berth_tasks tasks_of(const struct testbed *testbed, uint32_t pattern)
     return (berth_tasks){count, start, block};
 }
 
-static double *compute_of(const struct job *job)
-{
-    if (compute_is_none(&job->scenario->compute))
-        return NULL;
-    berth_rng rng = berth_rng_seed(berth_rng_derive(job->work.policy_seed, STREAM_COMPUTE));
-    double *seconds = NEW(double, job->work.tasks.count);
-    for (uint32_t task = 0; task < job->work.tasks.count; task++)
-        seconds[task] = compute_draw(&job->scenario->compute, task_bytes(&job->work, task), &rng);
-    return seconds;
-}
-
 static struct outcome simulate(const struct job *job, const struct policy *policy)
 {
     struct trace trace = {0};
@@ -110,11 +100,13 @@ static void run_piece(void *context, uint32_t piece)
         whole.work.tasks = tasks;
         whole.work.policy_seed = berth_rng_derive(whole.work.policy_seed, sampled->pattern);
         whole.work.source_seed = berth_rng_derive(whole.work.source_seed, sampled->pattern);
-        whole.work.compute = compute_of(&whole);
+        whole.work.compute = draw_compute(&whole.work, &whole.scenario->compute,
+                                          berth_rng_derive(whole.work.policy_seed, STREAM_COMPUTE));
         struct excerpt part;
         excerpt_make(&part, &whole.work, 0, tasks.count, NULL);
         struct job job = whole;
         job.work = part.work;
+        job.replica_origin = part.replica_origin;
         job.batch_start = (uint32_t[]){0, tasks.count};
         outcome[AFTER] = outcome[side] =
             simulate(&job, &testbed->policies[piece % testbed->policy_count]);

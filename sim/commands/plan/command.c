@@ -1,5 +1,6 @@
 #include "base/clock.h"
 #include "base/output.h"
+#include "base/words.h"
 #include "commands/commands.h"
 #include "commands/display.h"
 #include "commands/layout.h"
@@ -8,6 +9,7 @@
 #include "config/scenario.h"
 #include "config/unused_settings.h"
 #include "config/writing.h"
+#include "model/disks.h"
 #include "model/world.h"
 #include "output/plan_csv.h"
 #include "run/run.h"
@@ -18,6 +20,35 @@ static const struct setting settings[] = {
 };
 static const struct setting_group group = {SETTING_GROUP("The plan", settings),
                                            .explain = explain_policies};
+
+static double seconds_of(const struct job *job, const struct policy *policy)
+{
+    struct trace trace = {0};
+    run_job(&trace, job, policy);
+    double seconds = trace.makespan;
+    trace_free(&trace);
+    return seconds;
+}
+
+/* The cost is worked out only where that takes a moment. */
+static void note_unnamed_disks(const struct job *job, const struct policy *policy)
+{
+    enum { MOST_TIMED_READS = 20000 };
+    if (job->unnamed_disks == 0 || dataset_named_disks(job->data).most > 0)
+        return;
+    char *cost = text_copy("");
+    if (!job->scenario->is_foreseen && workload_input_count(&job->work) <= MOST_TIMED_READS) {
+        struct policy informed = find_policy("balanced");
+        informed.knows_disks = true;
+        text_extend(&cost, ": this one takes about %s, and balanced would take %s if it knew them",
+                    show_time(seconds_of(job, policy)).text,
+                    show_time(seconds_of(job, &informed)).text);
+    }
+    inform("note: the layout names no disks, so the column disk is a guess, and no plan can keep a "
+           "node's workers off the same disk%s; " DISKS_ADVICE,
+           cost);
+    free(cost);
+}
 
 static void run(struct command_line *line)
 {
@@ -33,7 +64,11 @@ static void run(struct command_line *line)
     line_parse(line);
     scenario_settle(line, &scenario, true);
     writing_leave_out(&scenario);
-    if (line_given(line, "slow-nodes") || line_given(line, "slow-disks") || line_given(line, "mix"))
+    bool has_slow = line_given(line, "slow-nodes") || line_given(line, "slow-disks");
+    if (has_slow && !scenario.is_foreseen)
+        warn("a plan is not told which nodes and disks are slow; add --foresight, or state speeds "
+             "in --workers");
+    else if (has_slow || line_given(line, "mix"))
         warn("the plan suits the unequal nodes, but replay would time it on equal ones; simulate "
              "gives its time");
     display_check(&display);
@@ -42,9 +77,10 @@ static void run(struct command_line *line)
         fail_usage("a plan has one policy, and \"%.200s\" lists several; give one", name);
     struct policy policy = find_policy(name);
     message_context(NULL, 0);
-    scenario_use_policy(line, policy.name);
+    scenario_use_policy(line, &policy);
     layout_load(line, &input, line->operands[0]);
     layout_require_work(&input, line->operands[0]);
+    hardware_fit_disks(line, &scenario, &input.data);
 
     double began = clock_seconds();
     struct world world;
@@ -63,6 +99,7 @@ static void run(struct command_line *line)
     (display.json ? write_plan_json : write_plan_csv)(out, &job, &plan);
     output_close(out);
     phase_end("write", began);
+    note_unnamed_disks(&job, &policy);
 
     plan_free(&plan);
     job_free(&job);

@@ -45,6 +45,18 @@ static void show(const struct command_line *line, const struct display *display,
     statement_free(&stated);
 }
 
+/* As many as the plan names, unless the hardware is given. */
+static void fit_disks(struct command_line *line, const struct scenario *scenario,
+                      const struct plan *plan)
+{
+    uint32_t most = scenario->hardware.disks;
+    for (const struct read *read = plan->reads; read < plan->reads + plan->count; read++)
+        if (read->disk >= most && read->disk < MOST_DISKS)
+            most = read->disk + 1;
+    if (!line_given(line, "hardware"))
+        line_suggest_count(line, "disks", most);
+}
+
 static void run(struct command_line *line)
 {
     const char *reads = NULL;
@@ -65,6 +77,7 @@ static void run(struct command_line *line)
 
     struct plan_file file = {0};
     load_plan(&file, line->operands[0], input.topology);
+    fit_disks(line, &scenario, &file.plan);
     struct playback playback;
     playback_run(&playback, &file, &scenario);
     if (reads) {

@@ -124,7 +124,7 @@ static inline bool berthi_list_schedule_spare(const berthi_list_schedule *play, 
                                               uint32_t disk)
 {
     const berthi_stock *stock = &play->stock[node];
-    if (play->manner == BERTHI_EAGER || stock->workers == 1 ||
+    if (play->manner >= BERTHI_EAGER || stock->workers == 1 ||
         !play->estimator.queue[disk].claims || play->cluster->shared[disk] >= 1)
         return false;
     double now = play->estimator.now, alone = berthi_list_schedule_disk_end(play, disk) - now;
@@ -175,6 +175,23 @@ static inline berthi_choice berthi_list_schedule_longest(const berthi_list_sched
         }
     }
     return best;
+}
+
+/* A worker's first task. Workers that share the disks evenly end their reads together, compute
+ * together and meet again. So these crowd the first disks, and have the last ones to themselves. */
+static inline berthi_choice berthi_list_schedule_stagger(berthi_list_schedule *play, uint32_t node)
+{
+    const berthi_cluster *cluster = play->cluster;
+    double share =
+        (double)play->stock[node].begun++ / berthi_node_worker_count(&cluster->by_node, node);
+    double disks = berthi_node_worker_count(&cluster->shelves, node);
+    uint32_t id = berthi_lane_at(cluster, node, (uint32_t)(disks * share * share));
+    berthi_choice choice = berthi_choice_none();
+    if (play->lane[id].head < play->lane[id].end) {
+        choice.lane = id;
+        choice.place = play->lane[id].head;
+    }
+    return choice;
 }
 
 /* Improve on `best` with a task of the victim's that this node would end before the victim could.
@@ -285,8 +302,12 @@ static inline void berthi_list_schedule_step(berthi_list_schedule *play, uint32_
 static inline void berthi_list_schedule_ask(berthi_list_schedule *play, uint32_t worker)
 {
     uint32_t node = berthi_cluster_home(play->cluster, worker);
-    berthi_choice choice = play->manner == BERTHI_BLIND ? berthi_list_schedule_longest(play, node)
-                                                        : berthi_list_schedule_own(play, node);
+    berthi_choice choice = berthi_choice_none();
+    if (play->manner == BERTHI_STAGGERED && play->hand[worker].legs == 0)
+        choice = berthi_list_schedule_stagger(play, node);
+    if (choice.lane == BERTH_NONE)
+        choice = play->manner == BERTHI_BLIND ? berthi_list_schedule_longest(play, node)
+                                              : berthi_list_schedule_own(play, node);
     if (choice.lane == BERTH_NONE)
         choice = berthi_list_schedule_steal(play, node);
     if (choice.lane == BERTH_NONE) {

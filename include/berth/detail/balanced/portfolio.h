@@ -130,6 +130,33 @@ static inline void berthi_portfolio_try(berthi_portfolio *portfolio)
     berthi_portfolio_enter(portfolio, portfolio->loose_first ? BERTHI_STRICT : BERTHI_LOOSE);
 }
 
+/* Whether tasks compute, on some node that has more workers than disks. */
+static inline bool berthi_portfolio_may_stagger(const berthi_portfolio *portfolio)
+{
+    const berthi_cluster *cluster = portfolio->draft.cluster;
+    const berthi_tasks *load = portfolio->draft.load;
+    bool computes = false, crowds = false;
+    for (uint32_t task = 0; task < load->task_count && !computes; task++)
+        computes = load->compute[task] > 0;
+    for (uint32_t node = 0; node < cluster->node_count && !crowds; node++)
+        crowds = berthi_node_worker_count(&cluster->by_node, node) >
+                 berthi_node_worker_count(&cluster->shelves, node);
+    return computes && crowds;
+}
+
+/* Such workers do best out of step, some reading while the others compute. What suits this draft
+ * says little about the next, so the leader stays. */
+static inline void berthi_portfolio_stagger(berthi_portfolio *portfolio)
+{
+    if (!berthi_portfolio_may_stagger(portfolio))
+        return;
+    berthi_manner leader = portfolio->leader;
+    berthi_portfolio_enter(portfolio, BERTHI_STAGGERED);
+    berthi_portfolio_enter(portfolio, BERTHI_MIXED);
+    berthi_portfolio_enter(portfolio, BERTHI_BLIND);
+    portfolio->leader = leader;
+}
+
 /* Drafts that may move tasks away from their data. A toll above 1 stands for the streams that a
  * remote read meets, which loads alone do not show. */
 static inline void berthi_portfolio_price(berthi_portfolio *portfolio, double toll, bool afresh)
@@ -160,8 +187,8 @@ static inline void berthi_portfolio_crowd(berthi_portfolio *portfolio)
         berthi_portfolio_enter(portfolio, BERTHI_LOOSE);
 }
 
-/* Workers that share storage servers evenly all read at once, and then all compute while the
- * servers stand idle. Chance takes them out of step. */
+/* Workers that share a few disks evenly all read at once, and then all compute while the disks
+ * stand idle. Chance takes them out of step. */
 static inline void berthi_portfolio_deal(berthi_portfolio *portfolio)
 {
     berth_rng rng = berth_rng_seed(1);
@@ -254,6 +281,7 @@ static inline berth_status berthi_portfolio_rest(berthi_portfolio *portfolio,
     if (berthi_draft_level(&portfolio->draft, allocator, false) != BERTH_OK)
         return BERTH_NO_MEMORY;
     berthi_portfolio_try(portfolio);
+    berthi_portfolio_stagger(portfolio);
     if (portfolio->thorough) {
         berthi_portfolio_price(portfolio, 3, false);
         berthi_portfolio_price(portfolio, 1.7, false);
@@ -263,7 +291,8 @@ static inline berth_status berthi_portfolio_rest(berthi_portfolio *portfolio,
         berthi_portfolio_price(portfolio, 1.4, false);
     }
     berthi_portfolio_crowd(portfolio);
-    if (berthi_cluster_stores_apart(portfolio->draft.cluster))
+    if (berthi_cluster_stores_apart(portfolio->draft.cluster) ||
+        (portfolio->thorough && berthi_portfolio_may_stagger(portfolio)))
         berthi_portfolio_deal(portfolio);
     return BERTH_OK;
 }
@@ -291,6 +320,8 @@ static inline berth_status berthi_portfolio_run(berthi_portfolio *portfolio,
     if (portfolio->loose_first && berthi_portfolio_shortcut(portfolio, allocator) != BERTH_OK)
         return BERTH_NO_MEMORY;
     berthi_portfolio_try(portfolio);
+    if (!most_local)
+        berthi_portfolio_stagger(portfolio);
     if (most_local) {
         berthi_portfolio_enter(portfolio, BERTHI_BLIND);
         berthi_portfolio_enter_draft(portfolio);

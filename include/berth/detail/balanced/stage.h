@@ -2,6 +2,7 @@
 #ifndef BERTH_DETAIL_BALANCED_STAGE_H
 #define BERTH_DETAIL_BALANCED_STAGE_H
 
+#include "../../rng.h"
 #include "estimator.h"
 #include "script.h"
 
@@ -41,6 +42,7 @@ typedef struct berthi_stock {
     uint32_t tasks, workers; /* that wait; that have not stopped */
     double work;             /* of those tasks */
     double free_sum;         /* of the times at which those workers should fall free */
+    uint32_t begun;          /* of a staggered start: the workers that have had their first turn */
 } berthi_stock;
 
 typedef struct berthi_hand {
@@ -49,10 +51,12 @@ typedef struct berthi_hand {
 } berthi_hand;
 
 typedef enum berthi_manner {
-    BERTHI_STRICT, /* keeps to the draft's nodes and disks */
-    BERTHI_LOOSE,  /* may change both */
-    BERTHI_EAGER,  /* as strict, and no worker stops while its node has a task */
-    BERTHI_BLIND   /* as eager, longest first whatever the disks do: chance staggers the workers */
+    BERTHI_STRICT,    /* keeps to the draft's nodes and disks */
+    BERTHI_LOOSE,     /* may change both */
+    BERTHI_EAGER,     /* as strict, and no worker stops while its node has a task */
+    BERTHI_MIXED,     /* as eager, but long and short tasks are mixed until near the end */
+    BERTHI_STAGGERED, /* as eager, from an uneven start */
+    BERTHI_BLIND /* as eager, longest first whatever the disks do: chance staggers the workers */
 } berthi_manner;
 
 typedef struct berthi_list_schedule {
@@ -118,7 +122,7 @@ static inline const berthi_cell *berthi_list_schedule_waiting(const berthi_list_
 /* The stock of all nodes together. */
 static inline berthi_stock berthi_list_schedule_stock(const berthi_list_schedule *play)
 {
-    berthi_stock sum = {0, 0, 0, 0};
+    berthi_stock sum = {0, 0, 0, 0, 0};
     for (uint32_t node = 0; node < play->cluster->node_count; node++) {
         sum.tasks += play->stock[node].tasks;
         sum.workers += play->stock[node].workers;
@@ -219,6 +223,17 @@ static inline uint32_t berthi_list_schedule_call(berthi_list_schedule *play, uin
     return place;
 }
 
+/* Workers that take tasks of one length stay in step, and all read at once. */
+static inline void berthi_list_schedule_mix(berthi_list_schedule *play, uint32_t node)
+{
+    berth_rng rng = berth_rng_seed(node);
+    for (uint32_t i = 0; i < berthi_lane_count(play->cluster, node); i++) {
+        const berthi_lane *lane = &play->lane[berthi_lane_at(play->cluster, node, i)];
+        uint32_t count = lane->end - lane->head;
+        berth_rng_shuffle(&rng, play->waiting + lane->head, count - count / 4);
+    }
+}
+
 /* Set the stage for a wing. Gives a time before which it cannot end if it keeps to the draft. */
 static inline double berthi_list_schedule_open(berthi_list_schedule *play, uint32_t wing)
 {
@@ -238,6 +253,8 @@ static inline double berthi_list_schedule_open(berthi_list_schedule *play, uint3
     for (uint32_t node = first_node; node < end_node; node++) {
         const berthi_stock *stock = &play->stock[node];
         floor = berthi_greater(floor, stock->tasks ? stock->work / stock->workers : 0);
+        if (play->manner == BERTHI_MIXED)
+            berthi_list_schedule_mix(play, node);
         berthi_list_schedule_rank(play, node);
     }
     return floor / play->cluster->boost;

@@ -1,0 +1,330 @@
+/* Spark's task scheduler since 3.1, with an executor on each node. It follows resourceOffers in
+ * TaskSchedulerImpl, and the locality levels of TaskSetManager, as of Spark 3.5.3.
+ *
+ * A task that ends offers its own node's free slots. All free slots are offered when tasks arrive,
+ * when nodes come or go, and once a second. A job's timer restarts after a round of offers that
+ * launched a task, but only if none was refused since the last round of all slots without one. */
+#include <berth/detail/containers/heap.h>
+#include <berth/detail/containers/ring.h>
+
+#include "base/memory.h"
+#include "policy/pending.h"
+#include "policy/policy.h"
+
+struct task_set {
+    struct pending pending;
+    uint32_t waiting, running, unfinished;
+    unsigned levels; /* a bit for each berth_distance at which a present node could run a task */
+    berth_distance level;
+    double level_since;
+    bool was_refused;
+};
+
+struct spark {
+    const struct cluster_view *view;
+    struct task_set *sets; /* by job */
+    berthi_heap turns;     /* the jobs with waiting tasks, the next to be served first */
+    uint32_t *passed;      /* scratch: those that have had their turn */
+    uint64_t *held;        /* scratch for pending_add */
+    bool *works;           /* by node: it has workers, and is present */
+    bool *is_busy;         /* by worker */
+
+    /* The workers; for each node a head of its free ones; a head of those that have yet to ask for
+     * the task that they were granted. */
+    berthi_link *slots;
+    uint32_t granted_head, free_count;
+    struct task_id *granted; /* by worker */
+    uint32_t *offers;        /* the nodes of this round */
+    uint32_t offer_count;
+
+    double tick_phase;
+    double round_at; /* of all slots; only those that could launch something are held */
+    berth_rng rng;
+    berthi_scratch memory;
+};
+
+static uint32_t free_head(const struct spark *spark, uint32_t node)
+{
+    return spark->view->cluster.worker_count + node;
+}
+
+static bool has_free_slot(const struct spark *spark, uint32_t node)
+{
+    return !berthi_ring_is_alone(spark->slots, free_head(spark, node));
+}
+
+static void take_slot(struct spark *spark, uint32_t worker)
+{
+    berthi_ring_remove(spark->slots, worker);
+    spark->free_count--;
+}
+
+static void free_slot(struct spark *spark, uint32_t worker)
+{
+    uint32_t node = spark->view->cluster.worker_node[worker];
+    spark->is_busy[worker] = false;
+    if (!spark->works[node])
+        return;
+    berthi_ring_append(spark->slots, free_head(spark, node), worker);
+    spark->free_count++;
+}
+
+static void requeue(struct spark *spark, uint32_t job)
+{
+    const struct task_set *set = &spark->sets[job];
+    if (set->waiting > 0)
+        berthi_heap_set(&spark->turns, job, spark->view->is_fair ? set->running : 0);
+    else
+        berthi_heap_remove(&spark->turns, job);
+}
+
+/* The first of the set's levels from this one on. */
+static berth_distance level_from(const struct task_set *set, unsigned level)
+{
+    while (!(set->levels >> level & 1))
+        level++;
+    return (berth_distance)level;
+}
+
+/* A level that is new, and nearer than the present one, is tried again. */
+static void find_levels(const struct spark *spark, struct task_set *set)
+{
+    unsigned before = set->levels;
+    set->levels = 1U << BERTH_OTHER_RACK;
+    for (uint32_t node = 0; node < spark->view->cluster.node_count; node++)
+        for (unsigned level = 0; spark->works[node] && level < BERTH_OTHER_RACK; level++)
+            set->levels |= (unsigned)pending_lists(&set->pending, node, level) << level;
+    unsigned nearer = set->levels & ~before & ((1U << set->level) - 1);
+    set->level = level_from(set, nearer ? (unsigned)__builtin_ctz(nearer) : set->level);
+}
+
+static double level_ends(const struct spark *spark, const struct task_set *set)
+{
+    const double waits[] = {spark->view->node_wait, spark->view->rack_wait, INFINITY};
+    return set->level_since + waits[set->level];
+}
+
+/* One slot of each node that has any. Gives the levels of what was launched, as bits. */
+static unsigned offer_once(struct spark *spark, uint32_t job, berth_distance reach)
+{
+    struct task_set *set = &spark->sets[job];
+    unsigned launched = 0;
+    for (uint32_t i = 0; i < spark->offer_count && set->waiting > 0; i++) {
+        uint32_t node = spark->offers[i], task = BERTH_NONE;
+        unsigned level = 0;
+        while (has_free_slot(spark, node) && level <= reach &&
+               (task = pending_take(&set->pending, node, level)) == BERTH_NONE)
+            level++;
+        if (task == BERTH_NONE)
+            continue;
+        uint32_t worker = spark->slots[free_head(spark, node)].next;
+        take_slot(spark, worker);
+        berthi_ring_append(spark->slots, spark->granted_head, worker);
+        spark->granted[worker] = (struct task_id){job, task};
+        spark->is_busy[worker] = true;
+        set->waiting--;
+        set->running++;
+        launched |= 1U << level;
+    }
+    return launched;
+}
+
+static void drop_full_offers(struct spark *spark)
+{
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < spark->offer_count; i++)
+        if (has_free_slot(spark, spark->offers[i]))
+            spark->offers[kept++] = spark->offers[i];
+    spark->offer_count = kept;
+}
+
+static void offer_to_set(struct spark *spark, uint32_t job, bool is_all, double now)
+{
+    struct task_set *set = &spark->sets[job];
+    while (level_ends(spark, set) <= now) {
+        set->level_since = level_ends(spark, set);
+        set->level = level_from(set, set->level + 1);
+    }
+    unsigned launched = 0;
+    for (unsigned reach = 0; reach <= set->level; reach++)
+        for (unsigned more; (more = offer_once(spark, job, (berth_distance)reach));)
+            launched |= more;
+    drop_full_offers(spark);
+    if (spark->offer_count > 0 && set->waiting > 0) {
+        double ends = level_ends(spark, set);
+        set->was_refused = true;
+        spark->round_at =
+            fmin(spark->round_at, fmax(ends, spark->tick_phase + ceil(ends - spark->tick_phase)));
+    } else if (launched && (is_all || !set->was_refused)) {
+        set->level = level_from(set, (unsigned)__builtin_ctz(launched));
+        set->level_since = now;
+        set->was_refused = false;
+    }
+}
+
+static void hold_round(struct spark *spark, bool is_all, double now)
+{
+    uint32_t passed = 0;
+    while (spark->offer_count > 0 && spark->turns.count > 0) {
+        spark->passed[passed] = berthi_heap_pop(&spark->turns);
+        offer_to_set(spark, spark->passed[passed++], is_all, now);
+    }
+    while (passed > 0)
+        requeue(spark, spark->passed[--passed]);
+    if (spark->free_count == 0 || spark->turns.count == 0)
+        spark->round_at = INFINITY;
+}
+
+static void offer_all_if_due(struct spark *spark, double now)
+{
+    if (now < spark->round_at)
+        return;
+    spark->round_at = INFINITY;
+    spark->offer_count = 0;
+    for (uint32_t node = 0; spark->free_count > 0 && node < spark->view->cluster.node_count; node++)
+        if (has_free_slot(spark, node))
+            spark->offers[spark->offer_count++] = node;
+    berth_rng_shuffle(&spark->rng, spark->offers, spark->offer_count);
+    hold_round(spark, true, now);
+}
+
+static uint32_t pick(void *state, double now, double *retry_at)
+{
+    struct spark *spark = state;
+    offer_all_if_due(spark, now);
+    *retry_at = spark->round_at;
+    uint32_t worker = spark->slots[spark->granted_head].next;
+    return worker == spark->granted_head ? BERTH_NONE : worker;
+}
+
+static struct answer ask(void *state, uint32_t worker, double now)
+{
+    (void)now;
+    struct spark *spark = state;
+    if (!spark->is_busy[worker])
+        return (struct answer){{0, BERTH_NONE}, INFINITY, NULL};
+    berthi_ring_remove(spark->slots, worker);
+    return (struct answer){.id = spark->granted[worker]};
+}
+
+static void add_waiting(struct spark *spark, struct task_id id, double now)
+{
+    pending_add(&spark->sets[id.job].pending, id.task, spark->held);
+    spark->sets[id.job].waiting++;
+    requeue(spark, id.job);
+    spark->round_at = now;
+}
+
+/* Spark has no late tasks. One that finds its job with none waiting starts a new task set. */
+static void submit(void *state, struct task_id id, double now)
+{
+    struct spark *spark = state;
+    struct task_set *set = &spark->sets[id.job];
+    add_waiting(spark, id, now);
+    if (!(set->levels & 1U << BERTH_SAME_NODE))
+        find_levels(spark, set);
+    if (set->waiting == 1) {
+        set->level = level_from(set, BERTH_SAME_NODE);
+        set->level_since = now;
+        set->was_refused = false;
+    }
+}
+
+static void arrive(void *state, const struct job_view *job, double now)
+{
+    struct spark *spark = state;
+    struct task_set *set = &spark->sets[job->number];
+    *set = (struct task_set){.pending = pending_make(&spark->view->cluster, &job->work),
+                             .unfinished = job->work.tasks.count,
+                             .level_since = now};
+    for (uint32_t task = job->holds ? 0 : set->unfinished; task-- > 0;)
+        add_waiting(spark, (struct task_id){job->number, task}, now);
+    find_levels(spark, set);
+}
+
+static void finish(void *state, struct task_id id, uint32_t worker, double now)
+{
+    struct spark *spark = state;
+    struct task_set *set = &spark->sets[id.job];
+    set->running--;
+    requeue(spark, id.job);
+    if (--set->unfinished == 0)
+        pending_free(&set->pending);
+    free_slot(spark, worker);
+    spark->offers[0] = spark->view->cluster.worker_node[worker];
+    spark->offer_count = 1;
+    hold_round(spark, false, now);
+}
+
+static void take_back(void *state, struct task_id id, uint32_t worker, double now)
+{
+    struct spark *spark = state;
+    spark->sets[id.job].running--;
+    free_slot(spark, worker);
+    add_waiting(spark, id, now);
+}
+
+static void set_node(void *state, uint32_t node, bool present, double now)
+{
+    struct spark *spark = state;
+    const struct cluster *cluster = &spark->view->cluster;
+    for (uint32_t worker = 0; worker < cluster->worker_count; worker++) {
+        if (cluster->worker_node[worker] != node)
+            continue;
+        spark->works[node] = present;
+        if (!spark->is_busy[worker])
+            (present ? free_slot : take_slot)(spark, worker);
+    }
+    for (uint32_t job = 0; job < spark->view->job_count; job++)
+        if (spark->sets[job].unfinished > 0)
+            find_levels(spark, &spark->sets[job]);
+    spark->round_at = now;
+}
+
+static void close_spark(void *state)
+{
+    struct spark *spark = state;
+    for (uint32_t job = 0; job < spark->view->job_count; job++)
+        pending_free(&spark->sets[job].pending);
+    berthi_scratch_close(&spark->memory);
+    free(spark);
+}
+
+void open_spark(struct scheduler *scheduler, const struct cluster_view *view,
+                const struct policy *policy)
+{
+    (void)policy;
+    const struct cluster *cluster = &view->cluster;
+    struct spark *spark = NEW(struct spark, 1);
+    berthi_scratch *memory = &spark->memory;
+    *spark = (struct spark){.view = view,
+                            .granted_head = cluster->worker_count + cluster->node_count,
+                            .round_at = INFINITY,
+                            .rng = berth_rng_seed(view->seed)};
+    spark->tick_phase = berth_rng_unit(&spark->rng);
+    spark->sets = BERTHI_TAKE_ZEROED(memory, struct task_set, view->job_count);
+    spark->turns = berthi_heap_make(memory, view->job_count);
+    spark->passed = BERTHI_TAKE(memory, uint32_t, view->job_count);
+    spark->held = BERTHI_TAKE_ZEROED(memory, uint64_t, cluster->node_count);
+    spark->works = BERTHI_TAKE_ZEROED(memory, bool, cluster->node_count);
+    spark->is_busy = BERTHI_TAKE(memory, bool, cluster->worker_count);
+    spark->slots = BERTHI_TAKE(memory, berthi_link, spark->granted_head + 1);
+    spark->granted = BERTHI_TAKE(memory, struct task_id, cluster->worker_count);
+    spark->offers = BERTHI_TAKE(memory, uint32_t, cluster->node_count);
+    if (memory->failed)
+        out_of_memory();
+    berthi_ring_reset(spark->slots, 0, spark->granted_head + 1);
+    for (uint32_t worker = 0; worker < cluster->worker_count; worker++) {
+        spark->works[cluster->worker_node[worker]] = true;
+        free_slot(spark, worker);
+    }
+    *scheduler = (struct scheduler){.state = spark,
+                                    .arrive = arrive,
+                                    .submit = submit,
+                                    .ask = ask,
+                                    .finish = finish,
+                                    .fail = take_back,
+                                    .set_node = set_node,
+                                    .close = close_spark,
+                                    .pick = pick};
+}
