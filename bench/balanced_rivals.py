@@ -40,7 +40,7 @@ def rows(bench: Bench) -> Iterator[Row]:
             for replicas in (3, 1):
                 case = f"--hardware {hardware} --placement {placement} --replicas {replicas}"
                 policies = f"--policy balanced,{','.join(RIVALS)}"
-                times = means(berth, f"--nodes 32 --runs 10 {policies} {case} {flags}")
+                times = means(berth, f"--nodes 32 --runs 10 --foresight {policies} {case} {flags}")
                 ratios.append(times["balanced"] / min(times[rival] for rival in RIVALS))
             row[placement] = ", ".join(f"{ratio:.2f}" for ratio in ratios)
             worst = max(worst, *ratios)

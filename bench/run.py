@@ -19,6 +19,7 @@ BENCHMARKS = [
     "dispatching",
     "balanced_spread",
     "balanced_rivals",
+    "balanced_dispatchers",
     "balanced_growth",
     "plan",
     "repair",

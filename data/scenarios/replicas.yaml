@@ -1,6 +1,6 @@
 # What does each replica buy, and what if a rack fails during the job?
 layout: ../cluster.csv
-policy: [delay, balanced]
+policy: [spark, berth]
 compute: 1s
 vary:
   replicas: 1..4

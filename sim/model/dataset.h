@@ -26,6 +26,7 @@ struct dataset {
     bool has_racks;        /* whether they have names */
 
     bool is_generated;    /* also after a what-if */
+    bool had_all_disks;   /* named before a what-if, so the new replicas' would be too */
     uint32_t task_inputs; /* of made-up data: so many blocks in a row are one task's; 0 is 1 */
 
     uint32_t store_count; /* the last so many nodes are shared storage, and hold all blocks */

@@ -10,10 +10,15 @@ static uint32_t storage_of(const struct dataset *data, uint32_t replica)
     return data->replica_storage ? data->replica_storage[replica] : BERTH_NONE;
 }
 
+static bool are_all_known(const struct dataset *data)
+{
+    return data->is_generated || data->had_all_disks;
+}
+
 bool disk_is_unnamed(const struct job *job, uint32_t replica)
 {
     uint32_t origin = job->replica_origin ? job->replica_origin[replica] : replica;
-    return !job->data->is_generated && storage_of(job->data, origin) == BERTH_NONE &&
+    return !are_all_known(job->data) && storage_of(job->data, origin) == BERTH_NONE &&
            cluster_node_disks(&job->cluster, job->work.layout->replica_node[replica]) > 1;
 }
 
@@ -98,7 +103,7 @@ void job_add_disks(struct job *job)
         disk[r] = storage == BERTH_NONE ? storage : job->cluster.first_disk[node] + storage % disks;
         to_deal += storage == BERTH_NONE;
     }
-    job->unnamed_disks = job->data->is_generated ? 0 : to_deal;
+    job->unnamed_disks = are_all_known(job->data) ? 0 : to_deal;
     uint64_t seed = stream_seed(job->scenario, job->run, STREAM_DISKS);
     berth_rng rng = berth_rng_seed(seed);
     if (to_deal > 0 && job->scenario->disk_choice == DISKS_IN_TURN)

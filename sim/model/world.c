@@ -163,6 +163,7 @@ static void change_layout(struct world *world, const struct scenario *scenario, 
     dataset_from_catalog(&world->changed, catalog, before->roster ? &world->roster : NULL);
     world->changed.tasks = before->tasks;
     world->changed.is_generated = before->is_generated;
+    world->changed.had_all_disks = dataset_named_disks(before).are_all;
     world->changed.task_inputs = before->task_inputs;
     world->changed.change = (struct change){before, copied, first_joiner};
     world->data = &world->changed;

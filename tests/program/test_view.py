@@ -135,6 +135,14 @@ class Disks(Case):
         replayed = self.results("replay - --latency 0", stdin=plan.stdout)["plan"]
         self.assertClose(mean(replayed, "makespan_seconds"), 1)
 
+    def test_a_what_if_on_named_disks_keeps_them_known(self):
+        line = "simulate --replicas 5 --policy balanced --runs 2"
+        told, foreseen = (
+            self.results(line, ROOT / "data/fsck.txt", *more)["balanced"]["makespan_seconds"]
+            for more in ([], ["--foresight"])
+        )
+        self.assertEqual(told, foreseen)
+
     def test_plan_says_what_it_costs_not_to_know_them(self):
         note = self.call("plan", NO_DISKS).stderr
         self.assertIn("-locations", note)

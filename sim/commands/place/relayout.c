@@ -8,6 +8,7 @@
 
 #include "base/clock.h"
 #include "commands/place/demand.h"
+#include "model/disks.h"
 
 const char *method_name(enum method method)
 {
@@ -57,6 +58,7 @@ static struct dataset moved_dataset(const struct dataset *data, const berth_move
     uint32_t replicas = berth_replica_count(&data->layout);
     uint32_t *node = duplicate(data->layout.replica_node, replicas, sizeof *node);
     moved.layout.replica_node = node;
+    moved.had_all_disks = dataset_named_disks(data).are_all;
     moved.replica_storage = duplicate(data->replica_storage, replicas, sizeof(uint32_t));
     for (const berth_move *move = moves; move < moves + count; move++) {
         uint32_t replica = data->layout.replica_start[move->block];
