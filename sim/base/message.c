@@ -24,6 +24,7 @@ const char *plural(uint64_t count)
 bool error_at(struct error *error, const char *file, uint64_t line, const char *format, ...)
 {
     int used = 0;
+    error->is_usage = false;
     if (file && line)
         used = snprintf(error->text, sizeof error->text, "%.400s:%" PRIu64 ": ", file, line);
     else if (file)
@@ -31,6 +32,42 @@ bool error_at(struct error *error, const char *file, uint64_t line, const char *
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(error->text + used, sizeof error->text - (size_t)used, format, arguments);
+    va_end(arguments);
+    return false;
+}
+
+void fail_with(const struct error *error)
+{
+    if (error->is_usage)
+        fail_usage("%s", error->text);
+    fail("%s", error->text);
+}
+
+__attribute__((format(printf, 3, 0))) static void set_first(struct error *error, bool is_usage,
+                                                            const char *format, va_list arguments)
+{
+    struct error made = {.is_usage = is_usage};
+    vsnprintf(made.text, sizeof made.text, format, arguments);
+    if (!error)
+        fail_with(&made);
+    if (!error_is_set(error))
+        *error = made;
+}
+
+bool error_set(struct error *error, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    set_first(error, false, format, arguments);
+    va_end(arguments);
+    return false;
+}
+
+bool error_set_usage(struct error *error, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    set_first(error, true, format, arguments);
     va_end(arguments);
     return false;
 }

@@ -254,7 +254,7 @@ void layout_require_work(const struct layout_input *input, const char *path)
 uint32_t layout_read_count(const struct layout_input *input, const struct scenario *scenario)
 {
     if (input->is_swim)
-        return timetable_reads(&input->swim, scenario);
+        return timetable_reads(&input->swim, scenario, OR_EXIT);
     const struct task_list *tasks = input->data.tasks;
     return tasks ? tasks->input_start[tasks->task_names.count] : input->data.layout.block_count;
 }

@@ -32,23 +32,6 @@ void comparison_open(struct comparison *comparison)
                     comparison->runs);
 }
 
-static const struct stage *enter_run(const struct comparison *comparison, uint32_t index)
-{
-    struct run *run = &comparison->state[index];
-    pthread_mutex_lock(&run->lock);
-    if (!run->stage) {
-        double began = clock_seconds();
-        struct stage *stage = run->stage = NEW(struct stage, 1);
-        world_make(&stage->world, comparison->data, comparison->scenario, index);
-        if (stage->world.data != comparison->data)
-            began = phase_end("generate", began);
-        job_build(&stage->job, stage->world.data, comparison->scenario, index);
-        phase_end("model", began);
-    }
-    pthread_mutex_unlock(&run->lock);
-    return run->stage;
-}
-
 static void release_run(struct run *run)
 {
     if (!run->stage)
@@ -57,6 +40,29 @@ static void release_run(struct run *run)
     world_free(&run->stage->world);
     free(run->stage);
     run->stage = NULL;
+}
+
+/* NULL if the settings do not fit this run's layout. */
+static const struct stage *enter_run(const struct comparison *comparison, uint32_t index,
+                                     struct error *error)
+{
+    struct run *run = &comparison->state[index];
+    pthread_mutex_lock(&run->lock);
+    if (!run->stage) {
+        double began = clock_seconds();
+        struct stage *stage = run->stage = NEW(struct stage, 1);
+        bool is_made =
+            world_make(&stage->world, comparison->data, comparison->scenario, index, error);
+        if (stage->world.data != comparison->data)
+            began = phase_end("generate", began);
+        if (!is_made ||
+            !job_build(&stage->job, stage->world.data, comparison->scenario, index, error))
+            release_run(run);
+        phase_end("model", began);
+    }
+    const struct stage *stage = run->stage;
+    pthread_mutex_unlock(&run->lock);
+    return stage;
 }
 
 static void leave_run(struct comparison *comparison, uint32_t index)
@@ -69,12 +75,15 @@ static void leave_run(struct comparison *comparison, uint32_t index)
 }
 
 static void run_policy(struct comparison *comparison, const struct job *job, struct piece piece,
-                       const struct observer *observer)
+                       const struct observer *observer, struct error *error)
 {
     uint32_t run = piece.run, policy = piece.index;
     struct result *result = &comparison->results[policy];
     struct trace trace = {0};
-    run_job(&trace, job, &comparison->policies[policy]);
+    if (!run_job(&trace, job, &comparison->policies[policy], error)) {
+        trace_free(&trace);
+        return;
+    }
     double began = clock_seconds();
     result_record(result, run, &job->cluster, &trace);
     result_record_jobs(result, run, job, &trace);
@@ -104,15 +113,19 @@ void comparison_expect(struct comparison *comparison, uint32_t run)
     comparison->state[run].pieces_left++;
 }
 
-void comparison_do(struct comparison *comparison, struct piece piece,
-                   const struct observer *observer)
+bool comparison_do(struct comparison *comparison, struct piece piece,
+                   const struct observer *observer, struct error *error)
 {
-    const struct job *job = &enter_run(comparison, piece.run)->job;
+    const struct stage *stage = enter_run(comparison, piece.run, error);
+    if (!stage)
+        return false;
+    const struct job *job = &stage->job;
     if (piece.index < comparison->policy_count)
-        run_policy(comparison, job, piece, observer);
+        run_policy(comparison, job, piece, observer, error);
     else
         run_bound(comparison, job, piece.run);
     leave_run(comparison, piece.run);
+    return !error_is_set(error);
 }
 
 bool comparison_close(struct comparison *comparison, struct error *error)
@@ -141,7 +154,7 @@ bool comparison_close(struct comparison *comparison, struct error *error)
 
 const struct stage *comparison_first_stage(const struct comparison *comparison)
 {
-    return enter_run(comparison, 0);
+    return enter_run(comparison, 0, OR_EXIT);
 }
 
 void comparison_drop_first_stage(const struct comparison *comparison)

@@ -53,8 +53,8 @@ void comparison_open(struct comparison *comparison);
 /* Announce every piece that will be done here before doing any, so that a run's job is built once
  * and freed after its last piece. */
 void comparison_expect(struct comparison *comparison, uint32_t run);
-void comparison_do(struct comparison *comparison, struct piece piece,
-                   const struct observer *observer);
+bool comparison_do(struct comparison *comparison, struct piece piece,
+                   const struct observer *observer, struct error *error);
 
 /* Once all pieces are in: work out the estimates. False if recorded ones do not go together. */
 bool comparison_close(struct comparison *comparison, struct error *error);

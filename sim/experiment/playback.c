@@ -20,7 +20,7 @@ static void build_cluster(struct playback *playback, const struct plan_file *fil
     for (uint32_t worker = 0; worker < workers; worker++)
         worker_node[worker] = live_node(&playback->data, file->worker_node[worker]);
     cluster_build(&playback->cluster, &playback->data, scenario, 0,
-                  &(struct staff){worker_node, workers});
+                  &(struct staff){worker_node, workers}, OR_EXIT);
     free(worker_node);
 }
 

@@ -4,8 +4,8 @@ const struct model_change model_changes[] = {
     {2, "Where no input names the disks, each run deals the replicas onto them anew, as a DataNode "
         "does. A hash had fixed them."},
     {2, "Policies are no longer told those disks, drawn compute times, speeds, slow disks, or a "
-        "key's true "
-        "bytes. The earlier times of a policy that plans, above all balanced, can be too good."},
+        "key's true bytes. The earlier times of a policy that plans, above all balanced, can be "
+        "too good."},
     {2, "balanced makes other plans where tasks compute and workers outnumber disks."},
     {0},
 };

@@ -101,8 +101,12 @@ static void do_piece(void *context, uint32_t index)
     struct piece piece = work->own[index];
     if (work->has_failed)
         return;
-    struct error error;
-    comparison_do(&work->sweep->points[piece.point].comparison, piece, work->observer);
+    struct error error = {0};
+    if (!comparison_do(&work->sweep->points[piece.point].comparison, piece, work->observer,
+                       &error)) {
+        give_up(work, &error);
+        return;
+    }
     *sweep_done_flag(work->sweep, piece) = true;
     bool is_kept = work->config.record || work->config.ranks->rank > 0;
     char *line = is_kept ? sweep_checkpoint(work->sweep, piece) : NULL;

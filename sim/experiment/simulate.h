@@ -17,7 +17,8 @@ struct simulate_config {
 
 /* Do the runs that an open sweep lacks. Its points hold the settings and the inputs, and get the
  * results, with their estimates unless this is a shard or not the root. The observer may be NULL.
- * False, with the first failure, if a run could not be done or kept. */
+ * False, with the first failure, if a run could not be done or kept. Only a want of memory ends the
+ * program. */
 bool simulate(const struct simulate_config *config, struct sweep *sweep,
               const struct observer *observer, struct error *error);
 

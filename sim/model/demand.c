@@ -48,16 +48,22 @@ static uint32_t *draw_items(const struct demand *demand, uint32_t items, berth_r
 }
 
 /* Two nested loops: each item of the first half with each of the second. */
-static uint32_t *pair_items(uint32_t items, uint32_t *task_count)
+static uint32_t *pair_items(uint32_t items, uint32_t *task_count, struct error *error)
 {
     uint32_t rows = items / 2;
     uint64_t pairs = (uint64_t)rows * (items - rows);
-    if (pairs == 0)
-        fail_usage("all-pairs needs two blocks or more; give it more data");
-    if (pairs > MOST_DRAWN_TASKS)
-        fail_usage("all-pairs over %s blocks makes %s tasks, over the limit of 100 million; use "
-                   "fewer",
-                   show_count(items).text, show_count(pairs).text);
+    if (pairs == 0) {
+        error_set_usage(error, "all-pairs needs two blocks or more; give it more data");
+        return NULL;
+    }
+    if (pairs > MOST_DRAWN_TASKS) {
+        error_set_usage(
+            error,
+            "all-pairs over %s blocks makes %s tasks, over the limit of 100 million; use "
+            "fewer",
+            show_count(items).text, show_count(pairs).text);
+        return NULL;
+    }
     uint32_t *picks = NEW(uint32_t, 2 * pairs), *pick = picks;
     for (uint32_t row = 0; row < rows; row++) {
         for (uint32_t column = rows; column < items; column++) {
@@ -70,13 +76,15 @@ static uint32_t *pair_items(uint32_t items, uint32_t *task_count)
 }
 
 static berth_tasks tasks_of_picks(const berth_tasks *scan, const uint32_t *picks, uint32_t count,
-                                  uint32_t width)
+                                  uint32_t width, struct error *error)
 {
     uint64_t total = 0;
     for (size_t i = 0; i < (size_t)count * width; i++)
         total += berth_first_input(scan, picks[i] + 1) - berth_first_input(scan, picks[i]);
-    if (total > INT32_MAX)
-        fail("the tasks make more than %d reads; use fewer", INT32_MAX);
+    if (total > INT32_MAX) {
+        error_set(error, "the tasks make more than %d reads; use fewer", INT32_MAX);
+        return (berth_tasks){0};
+    }
     uint32_t *start = total > count ? NEW(uint32_t, count + 1) : NULL;
     uint32_t *block = NEW(uint32_t, total), inputs = 0;
     for (uint32_t task = 0; task < count; task++) {
@@ -90,19 +98,22 @@ static berth_tasks tasks_of_picks(const berth_tasks *scan, const uint32_t *picks
     return (berth_tasks){count, start, block};
 }
 
-static void replace_tasks(struct job *job, berth_rng *rng)
+static void replace_tasks(struct job *job, berth_rng *rng, struct error *error)
 {
     const struct demand *demand = &job->scenario->diffusion.demand;
     berth_tasks scan = job->work.tasks;
     bool pairs = demand->workload == WORKLOAD_ALL_PAIRS;
     uint32_t count = demand->task_count;
-    uint32_t *picks = pairs ? pair_items(scan.count, &count) : draw_items(demand, scan.count, rng);
-    job->work.tasks = tasks_of_picks(&scan, picks, count, pairs ? 2 : 1);
+    uint32_t *picks =
+        pairs ? pair_items(scan.count, &count, error) : draw_items(demand, scan.count, rng);
+    if (!picks)
+        return;
+    job->work.tasks = tasks_of_picks(&scan, picks, count, pairs ? 2 : 1, error);
     free(picks);
     free((void *)scan.input_start);
     free((void *)scan.input_block);
     if (berth_tasks_check(job->work.layout, &job->work.tasks) != BERTH_OK)
-        fail("the tasks read more than 4 EiB; use fewer");
+        error_set(error, "the tasks read more than 4 EiB; use fewer");
 }
 
 /* Equations 12 and 13 of Raicu et al., Towards Data Intensive Many-Task Computing. */
@@ -134,18 +145,21 @@ static double *arrival_times(const struct demand *demand, uint32_t count, berth_
     return arrival;
 }
 
-void job_add_demand(struct job *job, uint32_t run)
+void job_add_demand(struct job *job, uint32_t run, struct error *error)
 {
     const struct demand *demand = &job->scenario->diffusion.demand;
     if (demand->workload == WORKLOAD_SCAN && demand->arrivals == ARRIVALS_NONE)
         return;
-    if (job->data->tasks)
-        fail_usage("--workload, --task-count and --arrivals make up tasks, and --tasks or the "
-                   "trace gives its own; drop one of them");
+    if (job->data->tasks) {
+        error_set_usage(error,
+                        "--workload, --task-count and --arrivals make up tasks, and --tasks or the "
+                        "trace gives its own; drop one of them");
+        return;
+    }
     uint64_t seed = stream_seed(job->scenario, run, STREAM_DEMAND);
     berth_rng picks = berth_rng_seed(seed), times = berth_rng_seed(~seed);
     if (demand->workload != WORKLOAD_SCAN)
-        replace_tasks(job, &picks);
+        replace_tasks(job, &picks, error);
     if (demand->arrivals != ARRIVALS_NONE)
         job->work.arrival = arrival_times(demand, job->work.tasks.count, &times);
 }

@@ -10,6 +10,7 @@ struct lister {
     struct job *job;
     size_t capacity;
     uint64_t seed;
+    struct error *error;
 };
 
 static void add_incident(struct lister *lister, struct incident incident)
@@ -24,7 +25,7 @@ static void slow_nodes(const struct lister *lister)
     struct cluster *cluster = &lister->job->cluster;
     const struct changes *changes = &lister->job->scenario->changes;
     struct picker picker = {lister->job->data, "slow-nodes", berth_rng_derive(lister->seed, 0),
-                            NEW(bool, cluster->node_count)};
+                            NEW(bool, cluster->node_count), lister->error};
     for (uint32_t i = 0; i < changes->slow_nodes.count; i++)
         pick_nodes(&picker, changes->slow_nodes.items[i]);
     for (uint32_t node = 0; node < cluster->node_count; node++) {
@@ -48,7 +49,7 @@ static void add_picked(struct lister *lister, const struct texts *items, enum in
     uint32_t joiner = job->data->change.first_joiner, count;
     bool *taken = NEW(bool, all);
     struct picker picker = {job->data, flags[kind], berth_rng_derive(lister->seed, kind + 1U),
-                            NEW(bool, all)};
+                            NEW(bool, all), lister->error};
     for (uint32_t i = 0; i < items->count; i++) {
         double time;
         char *item = item_at_time(items->items[i], &time);
@@ -102,10 +103,11 @@ static void sort_incidents(struct job *job)
     free(times);
 }
 
-void job_add_incidents(struct job *job, uint32_t run)
+void job_add_incidents(struct job *job, uint32_t run, struct error *error)
 {
     const struct changes *changes = &job->scenario->changes;
-    struct lister lister = {.job = job, .seed = stream_seed(job->scenario, run, STREAM_INCIDENTS)};
+    struct lister lister = {
+        .job = job, .seed = stream_seed(job->scenario, run, STREAM_INCIDENTS), .error = error};
     slow_nodes(&lister);
     add_picked(&lister, &changes->failures, INCIDENT_FAIL);
     add_picked(&lister, &changes->joins, INCIDENT_JOIN);

@@ -5,7 +5,7 @@
 #include "model/job.h"
 
 /* Slow the nodes and disks that are slow from the start, and list the job's incidents by time. */
-void job_add_incidents(struct job *job, uint32_t run);
+void job_add_incidents(struct job *job, uint32_t run, struct error *error);
 
 /* By node: whether it is down at the start, because it first appears by joining. The caller frees
  * both arrays. */

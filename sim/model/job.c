@@ -7,8 +7,8 @@
 #include "model/incidents.h"
 #include "model/tasks.h"
 
-void job_build(struct job *job, const struct dataset *data, const struct scenario *scenario,
-               uint32_t run)
+bool job_build(struct job *job, const struct dataset *data, const struct scenario *scenario,
+               uint32_t run, struct error *error)
 {
     *job = (struct job){.scenario = scenario,
                         .data = data,
@@ -16,14 +16,19 @@ void job_build(struct job *job, const struct dataset *data, const struct scenari
                         .run = run,
                         .work.policy_seed = stream_seed(scenario, run, STREAM_POLICY),
                         .work.source_seed = stream_seed(scenario, run, STREAM_SOURCE)};
-    cluster_build(&job->cluster, data, scenario, run, NULL);
+    cluster_build(&job->cluster, data, scenario, run, NULL, error);
+    if (error_is_set(error))
+        return false;
     job->workers =
         (berth_workers){.count = job->cluster.worker_count, .node = job->cluster.worker_node};
     cluster_set_speeds(&job->cluster, data, &scenario->speed,
                        stream_seed(scenario, run, STREAM_SPEED));
-    job_add_incidents(job, run);
-    job_add_tasks(job, run);
+    job_add_incidents(job, run, error);
+    job_add_tasks(job, run, error);
+    if (error_is_set(error))
+        return false;
     job_add_disks(job);
+    return true;
 }
 
 void job_free(struct job *job)

@@ -40,8 +40,8 @@ struct job {
 };
 
 /* The dataset and the scenario must outlive the job. */
-void job_build(struct job *job, const struct dataset *data, const struct scenario *scenario,
-               uint32_t run);
+bool job_build(struct job *job, const struct dataset *data, const struct scenario *scenario,
+               uint32_t run, struct error *error);
 void job_free(struct job *job);
 
 const char *job_task_name(const struct job *job, uint32_t task, struct name_buffer *room);

@@ -14,6 +14,7 @@ struct fleet {
     const struct scenario *scenario;
     struct hardware store;
     bool *mixed; /* by node */
+    struct error *error;
 };
 
 static const struct hardware *hardware_of(const struct fleet *fleet, uint32_t node)
@@ -24,15 +25,15 @@ static const struct hardware *hardware_of(const struct fleet *fleet, uint32_t no
 }
 
 static struct fleet fleet_make(const struct dataset *data, const struct scenario *scenario,
-                               uint32_t run)
+                               uint32_t run, struct error *error)
 {
     struct picker picker = {data, "mix-nodes", stream_seed(scenario, run, STREAM_MIX),
-                            NEW(bool, data->layout.node_count)};
+                            NEW(bool, data->layout.node_count), error};
     for (uint32_t i = 0; i < scenario->changes.mixed_nodes.count; i++)
         pick_nodes(&picker, scenario->changes.mixed_nodes.items[i]);
     double rate = data->store_count ? scenario->storage.rate / data->store_count : 0;
     struct hardware store = {.disks = 1, .disk_rate = rate, .nic_rate = INFINITY, .disk_shared = 1};
-    return (struct fleet){data, scenario, store, picker.picked};
+    return (struct fleet){data, scenario, store, picker.picked, error};
 }
 
 static void add_disks(struct cluster *cluster, const struct fleet *fleet)
@@ -43,8 +44,10 @@ static void add_disks(struct cluster *cluster, const struct fleet *fleet)
         cluster->disk_count += hardware->disks;
         cluster->first_disk[node + 1] = cluster->disk_count;
         alike &= hardware->disk_shared == cluster->disk_shared;
-        if (cluster->disk_count > MOST_PARTS)
-            fail("the disks exceed the limit of 100 million; use fewer");
+        if (cluster->disk_count > MOST_PARTS) {
+            error_set(fleet->error, "the disks exceed the limit of 100 million; use fewer");
+            return;
+        }
     }
     cluster->disk_node = NEW(uint32_t, cluster->disk_count);
     cluster->disk_rate = NEW(double, cluster->disk_count);
@@ -58,10 +61,13 @@ static void add_disks(struct cluster *cluster, const struct fleet *fleet)
     }
 }
 
-static void add_workers(struct cluster *cluster, size_t *capacity, uint32_t node, uint32_t slots)
+static void add_workers(struct cluster *cluster, const struct fleet *fleet, size_t *capacity,
+                        uint32_t node, uint32_t slots)
 {
-    if (slots > MOST_PARTS - cluster->worker_count)
-        fail("the workers exceed the limit of 100 million; use fewer");
+    if (slots > MOST_PARTS - cluster->worker_count) {
+        error_set(fleet->error, "the workers exceed the limit of 100 million; use fewer");
+        return;
+    }
     RESERVE(cluster->worker_node, *capacity, cluster->worker_count + slots);
     while (slots-- > 0)
         cluster->worker_node[cluster->worker_count++] = node;
@@ -75,18 +81,20 @@ static void add_default_workers(struct cluster *cluster, const struct fleet *fle
         uint32_t node = data->node_of_origin[data->roster->hosts[i].node];
         uint32_t slots = data->roster->hosts[i].slots;
         if (node != BERTH_NONE)
-            add_workers(cluster, &capacity, node,
+            add_workers(cluster, fleet, &capacity, node,
                         slots == BERTH_NONE ? hardware_of(fleet, node)->workers_per_node : slots);
     }
     for (uint32_t node = 0; !data->roster && node < cluster->node_count; node++)
         if (dataset_node_works(data, node))
-            add_workers(cluster, &capacity, node, hardware_of(fleet, node)->workers_per_node);
+            add_workers(cluster, fleet, &capacity, node,
+                        hardware_of(fleet, node)->workers_per_node);
     if (cluster->worker_count == 0 && data->change.before)
-        fail("no worker is left without those nodes; remove fewer");
+        error_set(fleet->error, "no worker is left without those nodes; remove fewer");
 }
 
 void cluster_build(struct cluster *cluster, const struct dataset *data,
-                   const struct scenario *scenario, uint32_t run, const struct staff *staff)
+                   const struct scenario *scenario, uint32_t run, const struct staff *staff,
+                   struct error *error)
 {
     uint32_t nodes = data->layout.node_count;
     const struct hardware *hardware = &scenario->hardware;
@@ -103,7 +111,7 @@ void cluster_build(struct cluster *cluster, const struct dataset *data,
         .latency = hardware->latency,
         .store_count = data->store_count,
     };
-    struct fleet fleet = fleet_make(data, scenario, run);
+    struct fleet fleet = fleet_make(data, scenario, run, error);
     for (uint32_t node = 0; node < nodes; node++) {
         cluster->node_speed[node] = 1;
         cluster->nic_rate[node] = hardware_of(&fleet, node)->nic_rate;

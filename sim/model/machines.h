@@ -2,6 +2,7 @@
 #ifndef SIM_MODEL_MACHINES_H
 #define SIM_MODEL_MACHINES_H
 
+#include "base/message.h"
 #include "model/dataset.h"
 #include "problem/cluster.h"
 
@@ -14,7 +15,8 @@ struct staff {
 /* Without a staff, the workers are those of the dataset's roster, or else the hardware's on every
  * working node. All nodes have speed 1. */
 void cluster_build(struct cluster *cluster, const struct dataset *data,
-                   const struct scenario *scenario, uint32_t run, const struct staff *staff);
+                   const struct scenario *scenario, uint32_t run, const struct staff *staff,
+                   struct error *error);
 void cluster_free(struct cluster *cluster);
 
 /* Each node gets the speed that the dataset's roster states, or else one that is drawn. */

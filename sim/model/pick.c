@@ -51,8 +51,8 @@ static bool draw(const struct picker *picker, bool *picked, uint32_t all, const 
     }
     free(order);
     if (drawn < count)
-        fail("--%s asks for %u %s%s, but there %s only %u; ask for fewer", picker->flag, count,
-             noun, plural(count), drawn == 1 ? "is" : "are", drawn);
+        error_set(picker->error, "--%s asks for %u %s%s, but there %s only %u; ask for fewer",
+                  picker->flag, count, noun, plural(count), drawn == 1 ? "is" : "are", drawn);
     return true;
 }
 
@@ -99,14 +99,16 @@ static bool mark_named(const struct dataset *data, const char *item, bool *picke
     return (data->catalog && mark_aliases(data, item, picked)) || mark_racks(data, item, picked);
 }
 
-static _Noreturn void refuse(const struct picker *picker, const char *item, const char *noun)
+static void refuse(const struct picker *picker, const char *item, const char *noun)
 {
     struct name_buffer room;
     const struct dataset *data = picker->data;
-    fail("--%s: no %s is called \"%.200s\"; give a name such as %.200s, a number or a percentage",
-         picker->flag, noun, item,
-         strcmp(noun, "rack") == 0 ? dataset_rack_name(data, 0, &room)
-                                   : dataset_node_name(data, 0, &room));
+    error_set(
+        picker->error,
+        "--%s: no %s is called \"%.200s\"; give a name such as %.200s, a number or a percentage",
+        picker->flag, noun, item,
+        strcmp(noun, "rack") == 0 ? dataset_rack_name(data, 0, &room)
+                                  : dataset_node_name(data, 0, &room));
 }
 
 /* Whether it names nodes that were there before the what-if's removals. */
@@ -127,18 +129,22 @@ void pick_nodes(const struct picker *picker, const char *item)
         return;
     if (!was_named(picker->data, item))
         refuse(picker, item, "node");
-    if (strcmp(picker->flag, "join") == 0)
-        fail("--%s: \"%.200s\" is removed before the job; to have it come back, use --fail at 0s "
-             "in place of removing it",
-             picker->flag, item);
+    else if (strcmp(picker->flag, "join") == 0)
+        error_set(
+            picker->error,
+            "--%s: \"%.200s\" is removed before the job; to have it come back, use --fail at 0s "
+            "in place of removing it",
+            picker->flag, item);
 }
 
 void pick_racks(const struct picker *picker, const char *item)
 {
     const struct dataset *data = picker->data;
-    if (!data->has_racks)
-        fail("--%s: the layout has no racks; add them with %s", picker->flag,
-             data->catalog ? "--topology" : "--racks");
+    if (!data->has_racks) {
+        error_set(picker->error, "--%s: the layout has no racks; add them with %s", picker->flag,
+                  data->catalog ? "--topology" : "--racks");
+        return;
+    }
     if (mark_racks(data, item, picker->picked))
         return;
     /* Only racks that still have a node can be drawn. */
@@ -170,8 +176,9 @@ void pick_disks(const struct picker *picker, const struct cluster *cluster, cons
     for (uint32_t node = 0; node < cluster->node_count; node++) {
         uint32_t first = cluster->first_disk[node], disks = cluster->first_disk[node + 1] - first;
         if (nodes[node] && only != BERTH_NONE && only >= disks)
-            fail("--%s: \"%.200s\" names disk %u of a node that has %u; count them from 0",
-                 picker->flag, item, only, disks);
+            error_set(picker->error,
+                      "--%s: \"%.200s\" names disk %u of a node that has %u; count them from 0",
+                      picker->flag, item, only, disks);
         for (uint32_t i = 0; i < disks && nodes[node]; i++)
             picker->picked[first + i] |= only == BERTH_NONE || only == i;
     }

@@ -1,12 +1,13 @@
 /* The nodes, racks or disks that a what-if flag names.
  *
  * An item is a name, a pattern with * or ?, or a number or percentage to draw at random; a name
- * wins over a number. One that matches nothing ends the run, unless its nodes were removed, as a
+ * wins over a number. One that matches nothing is an error, unless its nodes were removed, as a
  * draw may do in any run. Draws from one seed are nested: three nodes are the same two and one
  * more. */
 #ifndef SIM_MODEL_PICK_H
 #define SIM_MODEL_PICK_H
 
+#include "base/message.h"
 #include "model/dataset.h"
 #include "problem/cluster.h"
 
@@ -15,6 +16,7 @@ struct picker {
     const char *flag; /* for messages */
     uint64_t seed;
     bool *picked; /* by node, or by disk; only set, never cleared, and draws avoid what is set */
+    struct error *error;
 };
 
 /* A rack's name picks all its nodes. */

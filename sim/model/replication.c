@@ -9,6 +9,7 @@ struct namenode {
     struct catalog *catalog;
     berth_placer placer;
     berth_rng *rng;
+    struct error *error;
     uint64_t *stored; /* by node */
     uint64_t copied;
     struct replica *replicas; /* the new list */
@@ -34,8 +35,11 @@ static void open_placer(struct namenode *namenode)
 
 static void keep(struct namenode *namenode, struct replica replica)
 {
-    if (namenode->count == INT32_MAX)
-        fail("the layout would have more than %d replicas; lower --replicas", INT32_MAX);
+    if (namenode->count == INT32_MAX) {
+        error_set(namenode->error, "the layout would have more than %d replicas; lower --replicas",
+                  INT32_MAX);
+        return;
+    }
     RESERVE(namenode->replicas, namenode->capacity, namenode->count + 1);
     namenode->replicas[namenode->count++] = replica;
 }
@@ -60,7 +64,7 @@ static bool copy_part(struct namenode *namenode, const struct block *block, uint
     keep(namenode, (struct replica){namenode->nodes[have], BERTH_NONE, REPLICA_LIVE, part});
     namenode->stored[namenode->nodes[have]] += bytes;
     namenode->copied += bytes;
-    return true;
+    return !error_is_set(namenode->error);
 }
 
 /* HDFS drops from a rack that has another replica, and there from the fullest node. */
@@ -109,10 +113,12 @@ static void mend_block(struct namenode *namenode, struct block *block, uint32_t 
 }
 
 uint64_t catalog_replicate(struct catalog *catalog, uint32_t replicas, const bool *gone,
-                           berth_rng *rng)
+                           berth_rng *rng, struct error *error)
 {
-    struct namenode namenode = {
-        .catalog = catalog, .rng = rng, .stored = NEW(uint64_t, catalog->node_names.count)};
+    struct namenode namenode = {.catalog = catalog,
+                                .rng = rng,
+                                .error = error,
+                                .stored = NEW(uint64_t, catalog->node_names.count)};
     open_placer(&namenode);
     for (uint32_t index = 0; index < catalog->block_names.count; index++) {
         const struct block *block = &catalog->blocks[index];

@@ -60,7 +60,7 @@ static uint32_t *order_by_job(const struct task_list *list)
     return order;
 }
 
-static void add_listed_inputs(struct job *job, const struct task_list *list)
+static void add_listed_inputs(struct job *job, const struct task_list *list, struct error *error)
 {
     uint32_t listed = list->task_names.count, count = 0, inputs = 0;
     uint32_t *first = first_blocks(job->data), *start = NEW(uint32_t, listed + 1), *block = NULL;
@@ -71,8 +71,10 @@ static void add_listed_inputs(struct job *job, const struct task_list *list)
         uint64_t more = readable_inputs(list, first, origin);
         if (more == 0)
             continue;
-        if (inputs + more > INT32_MAX)
-            fail("the tasks make more than %d reads; split them", INT32_MAX);
+        if (inputs + more > INT32_MAX) {
+            error_set(error, "the tasks make more than %d reads; split them", INT32_MAX);
+            break;
+        }
         RESERVE(block, capacity, inputs + more);
         for (uint32_t i = list->input_start[origin]; i < list->input_start[origin + 1]; i++)
             for (uint32_t b = first[list->input_block[i]]; b < first[list->input_block[i] + 1]; b++)
@@ -192,16 +194,16 @@ static berth_tasks consecutive_tasks(const struct dataset *data)
     return (berth_tasks){.count = count, .input_start = start};
 }
 
-static void add_inputs(struct job *job)
+static void add_inputs(struct job *job, struct error *error)
 {
     if (job->data->tasks && job->data->tasks->jobs)
         add_trace_inputs(job, job->data->tasks);
     else if (job->data->tasks)
-        add_listed_inputs(job, job->data->tasks);
+        add_listed_inputs(job, job->data->tasks, error);
     else
         job->work.tasks = consecutive_tasks(job->data);
     if (berth_tasks_check(job->work.layout, &job->work.tasks) != BERTH_OK)
-        fail("the tasks read more than 4 EiB; split them");
+        error_set(error, "the tasks read more than 4 EiB; split them");
 }
 
 static uint64_t bytes_read(const struct job *job)
@@ -212,14 +214,14 @@ static uint64_t bytes_read(const struct job *job)
     return bytes;
 }
 
-static void count_losses(struct job *job, const struct dataset *before)
+static void count_losses(struct job *job, const struct dataset *before, struct error *error)
 {
     if (job->work.tasks.count == 0)
-        fail("no task has any data left without those nodes; remove fewer");
+        error_set(error, "no task has any data left without those nodes; remove fewer");
     if (before->layout.block_count == job->work.layout->block_count)
         return;
     struct job whole = {.data = before, .work.layout = &before->layout};
-    add_inputs(&whole);
+    add_inputs(&whole, error);
     uint64_t all = bytes_read(&whole), left = bytes_read(job);
     job->lost_tasks = whole.work.tasks.count - job->work.tasks.count;
     job->lost_bytes = all > left ? all - left : 0;
@@ -241,24 +243,31 @@ double *draw_compute(const struct workload *work, const struct compute *compute,
     return seconds;
 }
 
-void job_add_tasks(struct job *job, uint32_t run)
+void job_add_tasks(struct job *job, uint32_t run, struct error *error)
 {
     const struct task_list *list = job->data->tasks;
-    add_inputs(job);
-    if (job->data->change.before)
-        count_losses(job, job->data->change.before);
+    add_inputs(job, error);
+    if (job->data->change.before && !error_is_set(error))
+        count_losses(job, job->data->change.before, error);
     if (job->scenario->packing.most_bytes > 0 && list)
-        fail_usage("--pack makes the tasks of a scan, and --tasks, --key or the trace gives its "
-                   "own; drop one of them");
+        error_set_usage(error, "--pack makes the tasks of a scan, and --tasks, --key or the trace "
+                               "gives its own; drop one of them");
+    if (error_is_set(error))
+        return;
     if (job->scenario->packing.most_bytes > 0)
         job_pack_tasks(job);
-    job_add_demand(job, run);
-    job->work.weight = job_weights(job, run);
+    job_add_demand(job, run, error);
+    if (error_is_set(error))
+        return;
+    job->work.weight = job_weights(job, run, error);
     job->work.compute = draw_compute(&job->work, &job->scenario->compute,
                                      stream_seed(job->scenario, run, STREAM_COMPUTE));
     put_listed_compute(&job->work, job);
     if (job->scenario->compute.recorded_rate > 0 && !(list && list->jobs && list->jobs->recorded))
-        fail_usage("--compute recorded is for running the jobs of a Rumen trace; give a time");
+        error_set_usage(error,
+                        "--compute recorded is for running the jobs of a Rumen trace; give a time");
+    if (error_is_set(error))
+        return;
     if (list && list->jobs) {
         add_trace_times(job, list);
         return;

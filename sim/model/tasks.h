@@ -5,7 +5,7 @@
 #include "model/job.h"
 
 /* Fill in the tasks, their compute and arrivals, and the batches. */
-void job_add_tasks(struct job *job, uint32_t run);
+void job_add_tasks(struct job *job, uint32_t run, struct error *error);
 
 /* Each task's seconds, or NULL if there are none. */
 double *draw_compute(const struct workload *work, const struct compute *compute, uint64_t seed);

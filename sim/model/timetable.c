@@ -11,7 +11,7 @@
 
 /* submit[the log's jobs] is INFINITY for one that cannot run. */
 static void keep_window(struct task_list *list, const struct job_log *log, const double *submit,
-                        const struct window *window)
+                        const struct window *window, struct error *error)
 {
     uint32_t *order = rising_order(submit, log->names.count);
     uint32_t most = window->first_jobs ? window->first_jobs : BERTH_NONE;
@@ -30,9 +30,11 @@ static void keep_window(struct task_list *list, const struct job_log *log, const
     }
     free(order);
     if (list->job_names.count == 0)
-        fail("no job is submitted between --jobs-from and --jobs-until; the trace's last comes at "
-             "%s",
-             show_time(last).text);
+        error_set(
+            error,
+            "no job is submitted between --jobs-from and --jobs-until; the trace's last comes at "
+            "%s",
+            show_time(last).text);
 }
 
 static uint32_t file_of(const struct catalog *catalog, const struct names *jobs, uint32_t job)
@@ -59,11 +61,11 @@ static double *times_since_first(const struct job_log *log, const struct catalog
 }
 
 void timetable_over_layout(struct task_list *list, const struct dataset *data,
-                           const struct scenario *scenario)
+                           const struct scenario *scenario, struct error *error)
 {
     const struct catalog *catalog = data->catalog;
     double *submit = times_since_first(data->log, catalog);
-    keep_window(list, data->log, submit, &scenario->window);
+    keep_window(list, data->log, submit, &scenario->window, error);
     free(submit);
 
     uint32_t *first = NEW(uint32_t, catalog->file_names.count);
@@ -79,12 +81,12 @@ void timetable_over_layout(struct task_list *list, const struct dataset *data,
 }
 
 static void keep_swim_window(struct task_list *list, const struct job_log *log,
-                             const struct scenario *scenario)
+                             const struct scenario *scenario, struct error *error)
 {
     double *submit = NEW(double, log->names.count);
     for (uint32_t job = 0; job < log->names.count; job++)
         submit[job] = log->jobs[job].submit;
-    keep_window(list, log, submit, &scenario->window);
+    keep_window(list, log, submit, &scenario->window, error);
     free(submit);
 }
 
@@ -93,25 +95,31 @@ static uint64_t blocks_for(uint64_t bytes, const struct recipe *recipe)
     return bytes / recipe->block_bytes + (bytes % recipe->block_bytes > 0);
 }
 
-static uint32_t count_reads(const struct task_list *list, const struct recipe *recipe)
+static uint32_t count_reads(const struct task_list *list, const struct recipe *recipe,
+                            struct error *error)
 {
     double reads = 0, bytes = 0;
     for (uint32_t job = 0; job < list->job_names.count; job++) {
         reads += (double)blocks_for(list->jobs[job].logged->bytes, recipe);
         bytes += (double)list->jobs[job].logged->bytes;
     }
-    if (reads > MOST_BLOCKS || reads * recipe->replicas > MOST_REPLICAS)
-        fail("the jobs read %s, which is too many blocks of %s; raise --block-size, or keep fewer "
-             "with --first-jobs",
-             show_bytes(bytes).text, show_bytes((double)recipe->block_bytes).text);
+    if (reads > MOST_BLOCKS || reads * recipe->replicas > MOST_REPLICAS) {
+        error_set(
+            error,
+            "the jobs read %s, which is too many blocks of %s; raise --block-size, or keep fewer "
+            "with --first-jobs",
+            show_bytes(bytes).text, show_bytes((double)recipe->block_bytes).text);
+        return 0;
+    }
     return (uint32_t)reads;
 }
 
-uint32_t timetable_reads(const struct job_log *log, const struct scenario *scenario)
+uint32_t timetable_reads(const struct job_log *log, const struct scenario *scenario,
+                         struct error *error)
 {
     struct task_list list = {0};
-    keep_swim_window(&list, log, scenario);
-    uint32_t reads = count_reads(&list, &scenario->recipe);
+    keep_swim_window(&list, log, scenario, error);
+    uint32_t reads = count_reads(&list, &scenario->recipe, error);
     task_list_free(&list);
     return reads;
 }
@@ -163,11 +171,13 @@ static uint32_t add_stub(struct dataset *data, uint32_t block, uint64_t bytes)
 }
 
 void timetable_with_layout(struct task_list *list, struct dataset *data, const struct job_log *log,
-                           const struct scenario *scenario, uint64_t seed)
+                           const struct scenario *scenario, uint64_t seed, struct error *error)
 {
     const struct recipe *recipe = &scenario->recipe;
-    keep_swim_window(list, log, scenario);
-    count_reads(list, recipe);
+    keep_swim_window(list, log, scenario, error);
+    count_reads(list, recipe, error);
+    if (error_is_set(error))
+        return;
     struct listed_job *end = list->jobs + list->job_names.count;
     struct input_file *files = NEW(struct input_file, log->file_count);
     for (const struct listed_job *job = list->jobs; job < end; job++)

@@ -10,7 +10,7 @@
 #include "model/replication.h"
 #include "model/timetable.h"
 
-static uint32_t joining_nodes(const struct changes *changes)
+static uint64_t joining_nodes(const struct changes *changes)
 {
     uint64_t total = 0;
     for (uint32_t i = 0; i < changes->joins.count; i++) {
@@ -20,9 +20,7 @@ static uint32_t joining_nodes(const struct changes *changes)
         total += item_is_count(item, &count) ? count : 0;
         free(item);
     }
-    if (total > MOST_NODES)
-        fail("--join adds more than %d nodes; add fewer", MOST_NODES);
-    return (uint32_t)total;
+    return total;
 }
 
 static bool changes_layout(const struct dataset *given, const struct scenario *scenario)
@@ -86,9 +84,9 @@ static void add_empty_nodes(struct catalog *catalog, uint32_t count, const bool 
 
 /* By the catalog's node, with room for those to be added. */
 static bool *removed_nodes(const struct dataset *data, const struct changes *changes,
-                           uint32_t listed, uint64_t seed)
+                           uint32_t listed, uint64_t seed, struct error *error)
 {
-    struct picker picker = {data, "remove-racks", seed, NEW(bool, data->layout.node_count)};
+    struct picker picker = {data, "remove-racks", seed, NEW(bool, data->layout.node_count), error};
     for (uint32_t i = 0; i < changes->removed_racks.count; i++)
         pick_racks(&picker, changes->removed_racks.items[i]);
     picker.flag = "remove-nodes";
@@ -119,20 +117,22 @@ static void extend_roster(struct roster *roster, const struct roster *old, uint3
 
 /* With shared storage a replica only says that its block exists, and no block leaves with a node.
  */
-static void keep_all_blocks(struct catalog *catalog, const bool *gone)
+static void keep_all_blocks(struct catalog *catalog, const bool *gone, struct error *error)
 {
     uint32_t heir = 0, nodes = catalog->node_names.count;
     while (heir < nodes && (gone[heir] || catalog->nodes[heir].state != NODE_LIVE))
         heir++;
-    if (heir == nodes)
-        fail("no node is left to run the job; remove fewer");
+    if (heir == nodes) {
+        error_set(error, "no node is left to run the job; remove fewer");
+        return;
+    }
     for (uint32_t i = 0; i < catalog->replica_count; i++)
         if (gone[catalog->replicas[i].node])
             catalog->replicas[i].node = heir;
 }
 
 static void change_layout(struct world *world, const struct scenario *scenario, uint32_t replicas,
-                          uint64_t seed)
+                          uint64_t seed, struct error *error)
 {
     const struct changes *changes = &scenario->changes;
     const struct dataset *before = world->data;
@@ -141,23 +141,25 @@ static void change_layout(struct world *world, const struct scenario *scenario, 
     struct catalog *catalog = &world->altered;
     copy_catalog(catalog, before->catalog ? before->catalog : &world->named);
     uint32_t listed = catalog->node_names.count;
-    bool *gone = removed_nodes(before, changes, listed, seed);
+    bool *gone = removed_nodes(before, changes, listed, seed, error);
     berth_rng rng = berth_rng_seed(~seed);
 
     add_empty_nodes(catalog, changes->added_nodes, gone, listed);
     uint64_t copied = 0;
     if (scenario->storage.kind == STORAGE_SHARED)
-        keep_all_blocks(catalog, gone);
+        keep_all_blocks(catalog, gone, error);
     else if (replicas > 0)
-        copied = catalog_replicate(catalog, replicas, NULL, &rng);
+        copied = catalog_replicate(catalog, replicas, NULL, &rng, error);
     for (uint32_t node = 0; node < listed; node++)
         catalog->nodes[node].state = gone[node] ? NODE_DEAD : catalog->nodes[node].state;
     if (changes->re_replicate)
-        copied += catalog_replicate(catalog, 0, gone, &rng);
+        copied += catalog_replicate(catalog, 0, gone, &rng, error);
     uint32_t first_joiner = catalog->node_names.count;
-    add_empty_nodes(catalog, joining_nodes(changes), gone, listed);
+    add_empty_nodes(catalog, (uint32_t)joining_nodes(changes), gone, listed);
     free(gone);
 
+    if (error_is_set(error))
+        return;
     if (before->roster)
         extend_roster(&world->roster, before->roster, listed, catalog->node_names.count);
     dataset_from_catalog(&world->changed, catalog, before->roster ? &world->roster : NULL);
@@ -168,7 +170,8 @@ static void change_layout(struct world *world, const struct scenario *scenario, 
     world->changed.change = (struct change){before, copied, first_joiner};
     world->data = &world->changed;
     if (world->changed.layout.block_count == 0)
-        fail("no block is left without those nodes, so there is no job to run; remove fewer");
+        error_set(error,
+                  "no block is left without those nodes, so there is no job to run; remove fewer");
 }
 
 /* Blocks are dealt to the servers in turn. Where there are racks, the servers have their own. */
@@ -195,20 +198,21 @@ static void move_to_store(struct world *world, uint32_t servers)
 }
 
 static void start_from(struct world *world, const struct dataset *given,
-                       const struct scenario *scenario, uint64_t seed)
+                       const struct scenario *scenario, uint64_t seed, struct error *error)
 {
     const struct window *window = &scenario->window;
     if (!(given && given->log) &&
         (window->from > 0 || window->until > 0 || window->first_jobs > 0 || window->scale > 0))
-        fail_usage("--jobs-from, --jobs-until, --first-jobs and --arrival-scale act on the jobs of "
+        error_set_usage(
+            error, "--jobs-from, --jobs-until, --first-jobs and --arrival-scale act on the jobs of "
                    "a Rumen or SWIM trace; give one, or drop the flag");
     *world = (struct world){.data = &world->generated};
     if (!given) {
         dataset_generate(&world->generated, &scenario->recipe, seed);
     } else if (dataset_is_only_jobs(given)) {
-        timetable_with_layout(&world->tasks, &world->generated, given->log, scenario, seed);
+        timetable_with_layout(&world->tasks, &world->generated, given->log, scenario, seed, error);
     } else if (given->log) {
-        timetable_over_layout(&world->tasks, given, scenario);
+        timetable_over_layout(&world->tasks, given, scenario, error);
         world->tasked = *given;
         world->tasked.tasks = &world->tasks;
         world->data = &world->tasked;
@@ -217,17 +221,24 @@ static void start_from(struct world *world, const struct dataset *given,
     }
 }
 
-void world_make(struct world *world, const struct dataset *given, const struct scenario *scenario,
-                uint32_t run)
+bool world_make(struct world *world, const struct dataset *given, const struct scenario *scenario,
+                uint32_t run, struct error *error)
 {
-    start_from(world, given, scenario, stream_seed(scenario, run, STREAM_LAYOUT));
+    start_from(world, given, scenario, stream_seed(scenario, run, STREAM_LAYOUT), error);
+    if (joining_nodes(&scenario->changes) > MOST_NODES)
+        error_set(error, "--join adds more than %d nodes; add fewer", MOST_NODES);
+    if (error_is_set(error))
+        return false;
     if (world->data == &world->generated)
         given = NULL;
     if (changes_layout(given, scenario))
         change_layout(world, scenario, given ? scenario->recipe.replicas : 0,
-                      stream_seed(scenario, run, STREAM_REMOVAL));
+                      stream_seed(scenario, run, STREAM_REMOVAL), error);
+    if (error_is_set(error))
+        return false;
     if (scenario->storage.kind == STORAGE_SHARED)
         move_to_store(world, scenario->storage.servers);
+    return true;
 }
 
 void world_free(struct world *world)

@@ -2,6 +2,7 @@
 #ifndef SIM_MODEL_WORLD_H
 #define SIM_MODEL_WORLD_H
 
+#include "base/message.h"
 #include "model/dataset.h"
 
 /* It points into itself, so it cannot be moved. Zeroed, it can be freed. */
@@ -16,8 +17,8 @@ struct world {
 };
 
 /* `given` may be NULL, and must outlive the world, as must the scenario. */
-void world_make(struct world *world, const struct dataset *given, const struct scenario *scenario,
-                uint32_t run);
+bool world_make(struct world *world, const struct dataset *given, const struct scenario *scenario,
+                uint32_t run, struct error *error);
 void world_free(struct world *world);
 
 /* Whether all runs have the same blocks on the same disks. */

@@ -30,7 +30,8 @@ struct long_lived {
 static void check(const struct long_lived *all, berth_status status, const char *call)
 {
     if (status != BERTH_OK)
-        fail("policy %s failed in %s: %s", all->name, call, berth_status_text(status));
+        error_set(all->view->error, "policy %s failed in %s: %s", all->name, call,
+                  berth_status_text(status));
 }
 
 static void join(struct long_lived *all, uint32_t node, double now)
@@ -143,16 +144,21 @@ static uint32_t pick(void *state, double now, double *retry_at)
     all->arrival_count = 0;
     berth_assignment *given = &all->assignment;
     *given = (berth_assignment){.retry_at = INFINITY};
-    check(all, all->policy.next(all->policy.state, now, given), "next");
+    if (!error_is_set(all->view->error))
+        check(all, all->policy.next(all->policy.state, now, given), "next");
     if (!given->attempt) {
         *retry_at = given->retry_at;
         return BERTH_NONE;
     }
     if (given->node >= all->view->cluster.node_count || all->down[given->node] ||
-        all->first_idle[given->node] == BERTH_NONE)
-        fail("policy %s gave a task to node %llu, which is absent or has no free slot; give it to "
-             "one that has",
-             all->name, (unsigned long long)given->node);
+        all->first_idle[given->node] == BERTH_NONE) {
+        error_set(
+            all->view->error,
+            "policy %s gave a task to node %llu, which is absent or has no free slot; give it to "
+            "one that has",
+            all->name, (unsigned long long)given->node);
+        return BERTH_NONE;
+    }
     return all->picked = all->first_idle[given->node];
 }
 
@@ -279,11 +285,13 @@ static void start(struct long_lived *all, const struct policy *policy)
     free(parameters);
     free(text);
     if (status != BERTH_OK)
-        fail("policy %s cannot start: %s", all->name,
-             all->policy.complaint ? all->policy.complaint : berth_status_text(status));
-    if (!all->policy.add_tasks || !all->policy.next)
-        fail("policy %s has no `%s`; set add_tasks and next", all->name,
-             all->policy.next ? "add_tasks" : "next");
+        error_set(all->view->error, "policy %s cannot start: %s", all->name,
+                  all->policy.complaint ? all->policy.complaint : berth_status_text(status));
+    else if (!all->policy.add_tasks || !all->policy.next)
+        error_set(all->view->error, "policy %s has no `%s`; set add_tasks and next", all->name,
+                  all->policy.next ? "add_tasks" : "next");
+    if (status != BERTH_OK)
+        all->policy = (berth_policy){0};
 }
 
 void open_long_lived(struct scheduler *scheduler, const struct cluster_view *view,

@@ -53,12 +53,15 @@ static void open_dispatcher(const struct per_job *all, berth_dispatcher *dispatc
     berth_status status =
         all->policy->open(dispatcher, job->work.layout, &job->work.tasks, &workers, &options);
     if (status != BERTH_OK)
-        fail("policy %s cannot start: %s", name, berth_status_text(status));
-    if (!dispatcher->ask || !dispatcher->submit || !dispatcher->fail)
-        fail("policy %s left its dispatcher without `%s`; set ask, submit and fail", name,
-             !dispatcher->ask      ? "ask"
-             : !dispatcher->submit ? "submit"
-                                   : "fail");
+        error_set(view->error, "policy %s cannot start: %s", name, berth_status_text(status));
+    else if (!dispatcher->ask || !dispatcher->submit || !dispatcher->fail)
+        error_set(view->error,
+                  "policy %s left its dispatcher without `%s`; set ask, submit and fail", name,
+                  !dispatcher->ask      ? "ask"
+                  : !dispatcher->submit ? "submit"
+                                        : "fail");
+    if (status != BERTH_OK)
+        *dispatcher = (berth_dispatcher){0};
     for (uint32_t node = 0; node < view->cluster.node_count; node++)
         if (all->down[node])
             berth_dispatch_leave(dispatcher, node, now);

@@ -12,14 +12,16 @@ struct shown_job {
 };
 
 void driver_open(struct driver *driver, const struct job *job, const struct policy *policy,
-                 const berth_directory *directory)
+                 const berth_directory *directory, struct error *error)
 {
     *driver = (struct driver){.job = job,
                               .policy = policy,
-                              .told = tell(job, policy->knows_disks),
+                              .error = error,
+                              .told = tell(job, policy->knows_disks, error),
                               .jobs = NEW(struct shown_job *, job->batch_count),
                               .is_waiting = NEW(bool, job->work.tasks.count)};
     driver->told.view.directory = directory;
+    driver->told.view.error = error;
     if (policy->has_one_queue)
         driver->told.view.job_count = 1;
     if (driver->told.view.job_count > 1)
@@ -85,7 +87,7 @@ void driver_submit(struct driver *driver, uint32_t task, double now)
     struct task_id id = id_of(driver, task);
     if (!driver->jobs[id.job])
         show_job(driver, id.job, now);
-    if (driver->jobs[id.job]->view.holds)
+    if (driver->jobs[id.job]->view.holds && !error_is_set(driver->error))
         driver->scheduler.submit(driver->scheduler.state, id, now);
     driver->is_waiting[task] = true;
     driver->waiting++;
@@ -93,18 +95,22 @@ void driver_submit(struct driver *driver, uint32_t task, double now)
 
 /* A refusal is in vain when no running task could change the policy's mind, or when the clock
  * hardly moves. After millions in a row, the policy is taken to refuse for ever. */
-static void check_refusal(struct driver *driver, double retry_at, double now)
+static bool check_refusal(struct driver *driver, double retry_at, double now)
 {
     const char *name = driver->policy->name;
     if (!(retry_at > now))
-        fail("policy %s gave no task at %g s, and a retry_at of %g; that must be later, or "
-             "INFINITY",
-             name, now, retry_at);
+        error_set(driver->error,
+                  "policy %s gave no task at %g s, and a retry_at of %g; that must be later, or "
+                  "INFINITY",
+                  name, now, retry_at);
     driver->vain_refusals += driver->waiting > 0 && (driver->running == 0 || retry_at - now < 1e-6);
     if (driver->vain_refusals > 2000000 + 100 * (uint64_t)driver->job->cluster.worker_count)
-        fail("policy %s has refused %s requests in a row by %g s; it must give each task out in "
-             "the end, and should set retry_at to when it will",
-             name, show_count(driver->vain_refusals - 1).text, now);
+        error_set(
+            driver->error,
+            "policy %s has refused %s requests in a row by %g s; it must give each task out in "
+            "the end, and should set retry_at to when it will",
+            name, show_count(driver->vain_refusals - 1).text, now);
+    return !error_is_set(driver->error);
 }
 
 static const struct shown_job *check_task(const struct driver *driver, struct task_id id)
@@ -113,18 +119,22 @@ static const struct shown_job *check_task(const struct driver *driver, struct ta
     const struct shown_job *shown =
         id.job < driver->told.view.job_count ? driver->jobs[id.job] : NULL;
     if (!shown)
-        fail("policy %s gave out a task of job %u, which has not arrived or has ended; give a "
-             "waiting task",
-             name, id.job);
-    if (id.task >= shown->view.work.tasks.count)
-        fail("policy %s gave out task %u, which is out of range; give one from 0 to %u, or "
-             "BERTH_NONE",
-             name, id.task, shown->view.work.tasks.count - 1);
-    if (!driver->is_waiting[shown->first_task + id.task])
-        fail("policy %s gave out task %u, which is not waiting: it was given already, or has not "
-             "been submitted; give each waiting task once",
-             name, id.task);
-    return shown;
+        error_set(driver->error,
+                  "policy %s gave out a task of job %u, which has not arrived or has ended; give a "
+                  "waiting task",
+                  name, id.job);
+    else if (id.task >= shown->view.work.tasks.count)
+        error_set(driver->error,
+                  "policy %s gave out task %u, which is out of range; give one from 0 to %u, or "
+                  "BERTH_NONE",
+                  name, id.task, shown->view.work.tasks.count - 1);
+    else if (!driver->is_waiting[shown->first_task + id.task])
+        error_set(
+            driver->error,
+            "policy %s gave out task %u, which is not waiting: it was given already, or has not "
+            "been submitted; give each waiting task once",
+            name, id.task);
+    return error_is_set(driver->error) ? NULL : shown;
 }
 
 /* Where the replicas of a task's input start and end, in its job's view. */
@@ -141,10 +151,14 @@ static uint32_t true_disk(const struct driver *driver, const struct shown_job *s
     if (replica == BERTH_NONE)
         return replica;
     const uint32_t *range = shown_replicas(shown, task, input);
-    if (replica < range[0] || replica >= range[1])
-        fail("policy %s gave a source for input %u of task %u that is none of its %u replicas; "
-             "give one of them, or BERTH_NONE",
-             driver->policy->name, input, task, range[1] - range[0]);
+    if (replica < range[0] || replica >= range[1]) {
+        error_set(
+            driver->error,
+            "policy %s gave a source for input %u of task %u that is none of its %u replicas; "
+            "give one of them, or BERTH_NONE",
+            driver->policy->name, input, task, range[1] - range[0]);
+        return BERTH_NONE;
+    }
     const uint32_t *origin = shown->excerpt.replica_origin;
     return driver->job->work.replica_disk[origin ? origin[replica] : replica];
 }
@@ -163,21 +177,28 @@ static void find_disks(const struct driver *driver, const struct shown_job *show
 
 uint32_t driver_pick(struct driver *driver, double now, double *retry_at)
 {
+    if (error_is_set(driver->error))
+        return BERTH_NONE;
     uint32_t worker = driver->scheduler.pick(driver->scheduler.state, now, retry_at);
-    if (worker == BERTH_NONE && *retry_at != INFINITY)
-        check_refusal(driver, *retry_at, now);
+    if (worker == BERTH_NONE && *retry_at != INFINITY && !check_refusal(driver, *retry_at, now))
+        *retry_at = INFINITY;
     return worker;
 }
 
 berth_answer driver_ask(struct driver *driver, uint32_t worker, double now,
                         struct chosen_disks *disks)
 {
+    const berth_answer never = {BERTH_NONE, INFINITY};
+    if (error_is_set(driver->error))
+        return never;
     struct answer answer = driver->scheduler.ask(driver->scheduler.state, worker, now);
-    if (answer.id.task == BERTH_NONE) {
-        check_refusal(driver, answer.retry_at, now);
-        return (berth_answer){BERTH_NONE, answer.retry_at};
-    }
+    if (answer.id.task == BERTH_NONE)
+        return check_refusal(driver, answer.retry_at, now)
+                   ? (berth_answer){BERTH_NONE, answer.retry_at}
+                   : never;
     const struct shown_job *shown = check_task(driver, answer.id);
+    if (!shown)
+        return never;
     find_disks(driver, shown, answer, disks);
     uint32_t task = shown->first_task + answer.id.task;
     driver->is_waiting[task] = false;

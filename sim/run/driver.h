@@ -1,5 +1,6 @@
-/* The loop's side of a scheduler. It shows each job's view, renumbers tasks and replicas, and ends
- * the run at an answer that breaks the rules. Its callers use the truth's numbers. */
+/* The loop's side of a scheduler. It shows each job's view, renumbers tasks and replicas, and sets
+ * the error at an answer that breaks the rules; from then on it refuses every worker. Its callers
+ * use the truth's numbers. */
 #ifndef SIM_RUN_DRIVER_H
 #define SIM_RUN_DRIVER_H
 
@@ -13,6 +14,7 @@ struct driver {
 
     const struct job *job;
     const struct policy *policy;
+    struct error *error;
     struct told told;
     struct shown_job **jobs; /* NULL unless it has arrived and not ended */
     uint32_t *job_of;        /* by task; NULL with one job */
@@ -22,7 +24,7 @@ struct driver {
 
 /* The directory of the caches may be NULL. */
 void driver_open(struct driver *driver, const struct job *job, const struct policy *policy,
-                 const berth_directory *directory);
+                 const berth_directory *directory, struct error *error);
 void driver_close(struct driver *driver);
 
 /* The disks that a scheduler has chosen for a task's inputs; BERTH_NONE where it has not. */

@@ -93,8 +93,10 @@ static void give_up(struct loop *loop)
 {
     uint32_t left = loop->job->work.tasks.count - loop->ended;
     if (!berthi_ring_is_alone(loop->idle, loop->job->cluster.worker_count))
-        fail("policy %s refuses every worker with %u task%s left; it must give each out in the end",
-             loop->driver.policy->name, left, plural(left));
+        error_set(
+            loop->driver.error,
+            "policy %s refuses every worker with %u task%s left; it must give each out in the end",
+            loop->driver.policy->name, left, plural(left));
     notify(loop, &(struct step){.kind = RUN_ABANDONED});
 }
 
@@ -114,7 +116,7 @@ static void line_up(struct loop *loop)
     free(order);
 }
 
-static void open_loop(struct loop *loop, const struct policy *policy)
+static void open_loop(struct loop *loop, const struct policy *policy, struct error *error)
 {
     const struct job *job = loop->job;
     const struct scenario *scenario = job->scenario;
@@ -131,7 +133,8 @@ static void open_loop(struct loop *loop, const struct policy *policy)
         loop->caches = caches_new(job, &loop->driver.scheduler);
     if (scenario->diffusion.provisioning.is_on)
         loop->pool = node_pool_new(job, loop->down);
-    driver_open(&loop->driver, job, policy, loop->caches ? caches_directory(loop->caches) : NULL);
+    driver_open(&loop->driver, job, policy, loop->caches ? caches_directory(loop->caches) : NULL,
+                error);
     for (uint32_t node = 0; node < job->cluster.node_count; node++)
         if (loop->down[node])
             driver_set_node(&loop->driver, node, false, 0);
@@ -160,15 +163,16 @@ static bool has_work(const struct loop *loop)
 }
 
 void run_loop(const struct job *job, const struct policy *policy,
-              const struct run_observer *observer, struct written *written)
+              const struct run_observer *observer, struct written *written, struct error *error)
 {
     struct loop loop = {.job = job, .observer = observer, .written = written};
-    open_loop(&loop, policy);
+    open_loop(&loop, policy, error);
     undergo_incidents(&loop);
     admit_arrivals(&loop);
     if (loop.pool)
         provision(&loop);
-    for (struct event event; has_work(&loop) && engine_next(loop.engine, &event);)
+    for (struct event event;
+         !error_is_set(error) && has_work(&loop) && engine_next(loop.engine, &event);)
         handle(&loop, event);
     if (loop.ended < job->work.tasks.count)
         give_up(&loop);

@@ -10,6 +10,6 @@
 /* `written` is zeroed, and gets what the tasks write. Calls share no state, so threads may run at
  * once. */
 void run_loop(const struct job *job, const struct policy *policy,
-              const struct run_observer *observer, struct written *written);
+              const struct run_observer *observer, struct written *written, struct error *error);
 
 #endif

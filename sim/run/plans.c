@@ -76,11 +76,12 @@ static void plan_from_trace(struct plan *plan, const struct trace *trace, uint32
     free(next);
 }
 
-void plan_job(struct plan *plan, const struct job *job, const struct policy *policy)
+void plan_job(struct plan *plan, const struct job *job, const struct policy *policy,
+              struct error *error)
 {
     if (is_planned_once(job, policy)) {
         double began = clock_seconds();
-        struct told told = tell(job, policy->knows_disks);
+        struct told told = tell(job, policy->knows_disks, error);
         struct assignment assignment =
             assignment_make(policy->plan, &(struct problem){&told.view.cluster, &told.work, NULL});
         plan_from_assignment(plan, job, &assignment);
@@ -90,7 +91,7 @@ void plan_job(struct plan *plan, const struct job *job, const struct policy *pol
         return;
     }
     struct trace trace = {0};
-    run_job(&trace, job, policy);
+    run_job(&trace, job, policy, error);
     plan_from_trace(plan, &trace, job->workers.count);
     trace_free(&trace);
 }
@@ -134,7 +135,7 @@ double replay_plan(const struct cluster *cluster, const struct plan *plan, struc
     }
     struct timing timing = {spans, 0};
     run_loop(&job, &(struct policy){.name = "plan", .given = &given},
-             &(struct run_observer){time_read, &timing, NULL}, &(struct written){0});
+             &(struct run_observer){time_read, &timing, NULL}, &(struct written){0}, OR_EXIT);
     assignment_free(&given);
     free(job.cluster.node_speed);
     free(job.work.replica_disk);

@@ -7,11 +7,13 @@
 #include "run/trace.h"
 
 /* Fill an empty trace. */
-void run_job(struct trace *trace, const struct job *job, const struct policy *policy);
+bool run_job(struct trace *trace, const struct job *job, const struct policy *policy,
+             struct error *error);
 
 /* Fill an empty plan that takes as long to replay as the job does to run. The job is only simulated
  * if the plan depends on what happens. */
-void plan_job(struct plan *plan, const struct job *job, const struct policy *policy);
+void plan_job(struct plan *plan, const struct job *job, const struct policy *policy,
+              struct error *error);
 
 /* Run each worker's reads in order from time 0, each followed by its compute. Fills
  * spans[plan->count] and gives the makespan, compute included. */

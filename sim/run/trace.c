@@ -78,7 +78,8 @@ static void count_losses(const struct recorder *recorder)
     trace->lost_bytes -= recorder->done_bytes;
 }
 
-void run_job(struct trace *trace, const struct job *job, const struct policy *policy)
+bool run_job(struct trace *trace, const struct job *job, const struct policy *policy,
+             struct error *error)
 {
     double began = clock_seconds();
     uint32_t reads = job->scenario->writing.only ? 0 : workload_input_count(&job->work);
@@ -89,11 +90,12 @@ void run_job(struct trace *trace, const struct job *job, const struct policy *po
     trace->series = job->scenario->diffusion.is_reported ? time_series_new(job) : NULL;
     struct run_observer series = {time_series_notice, trace->series, NULL};
     run_loop(job, policy, &(struct run_observer){record, &recorder, trace->series ? &series : NULL},
-             &trace->written);
+             &trace->written, error);
     count_losses(&recorder);
     free(recorder.last_read);
     free(recorder.was_aborted);
     phase_end("simulate", began);
+    return !error_is_set(error);
 }
 
 void trace_free(struct trace *trace)

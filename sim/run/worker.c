@@ -99,10 +99,14 @@ static void let_picked_workers_ask(struct loop *loop)
             engine_alarm(loop->engine, ALARM_PICK, retry_at);
             return;
         }
-        if (index >= loop->job->cluster.worker_count || berthi_ring_is_alone(loop->idle, index))
-            fail("policy %s picked worker %u, which is not idle on a present node; pick one that "
-                 "is, or BERTH_NONE",
-                 loop->driver.policy->name, index);
+        if (index >= loop->job->cluster.worker_count || berthi_ring_is_alone(loop->idle, index)) {
+            error_set(
+                loop->driver.error,
+                "policy %s picked worker %u, which is not idle on a present node; pick one that "
+                "is, or BERTH_NONE",
+                loop->driver.policy->name, index);
+            return;
+        }
         ask(loop, index);
         if (loop->workers[index].state == IDLE)
             return;

@@ -32,7 +32,7 @@ static void hide_slowness(struct told *told, const struct job *job)
         scenario->changes.slow_disks.count == 0)
         return;
     struct distribution mean = distribution_fixed_at_mean(&scenario->speed);
-    cluster_build(&told->view.cluster, job->data, scenario, job->run, NULL);
+    cluster_build(&told->view.cluster, job->data, scenario, job->run, NULL, OR_EXIT);
     cluster_set_speeds(&told->view.cluster, job->data, &mean, 0);
     told->owns_cluster = true;
 }
@@ -49,12 +49,12 @@ static void hide_disks(struct told *told, const struct job *job)
     told->owns_disks = true;
 }
 
-static void hide_key_bytes(struct told *told, const struct job *job)
+static void hide_key_bytes(struct told *told, const struct job *job, struct error *error)
 {
     const struct task_list *list = job->data->tasks;
     if (!list || !list->true_key_bytes)
         return;
-    told->work.weight = indexed_weights(job, list->key_bytes);
+    told->work.weight = indexed_weights(job, list->key_bytes, error);
     told->owns_weight = true;
 }
 
@@ -88,7 +88,7 @@ static void hide_compute(struct told *told, const struct job *job)
     told->owns_compute = true;
 }
 
-struct told tell(const struct job *job, bool knows_disks)
+struct told tell(const struct job *job, bool knows_disks, struct error *error)
 {
     const struct scenario *scenario = job->scenario;
     struct told told = {.view = {.cluster = job->cluster,
@@ -107,7 +107,7 @@ struct told tell(const struct job *job, bool knows_disks)
     hide_slowness(&told, job);
     if (!knows_disks)
         hide_disks(&told, job);
-    hide_key_bytes(&told, job);
+    hide_key_bytes(&told, job, error);
     hide_compute(&told, job);
     return told;
 }

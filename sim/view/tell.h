@@ -12,7 +12,7 @@ struct told {
 };
 
 /* With knows_disks, it has the true disks even if the input names none. */
-struct told tell(const struct job *job, bool knows_disks);
+struct told tell(const struct job *job, bool knows_disks, struct error *error);
 void told_free(struct told *told);
 
 #endif

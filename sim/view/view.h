@@ -4,6 +4,7 @@
 
 #include <berth/directory.h>
 
+#include "base/message.h"
 #include "problem/cluster.h"
 #include "problem/workload.h"
 
@@ -26,6 +27,7 @@ struct cluster_view {
     uint32_t window;             /* of the policies for caches */
     double threshold;
     uint64_t seed;
+    struct error *error; /* for a scheduler that cannot go on; it is then asked nothing more */
 };
 
 /* A job that has arrived. Its tasks, blocks and replicas have numbers of their own, from 0. */

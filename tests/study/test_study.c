@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "commands/study.h"
 #include "experiment/simulate.h"
 #include "support/test.h"
@@ -46,6 +48,54 @@ TEST(a_built_in_scenario_runs_again_and_again)
     assert_times("blocks=4 runs=2", 4, 2);
     assert_times(NULL, 9, 10);
     assert_times("runs=1", 9, 1);
+}
+
+/* Under the sanitizers this also shows that a failure leaves nothing behind. */
+TEST(a_failure_is_returned)
+{
+    static const struct {
+        const char *settings, *cause;
+        bool is_usage;
+    } cases[] = {
+        {"fail=nobody@1s", "no node is called", false},
+        {"remove-nodes=2", "there is only 1", false},
+        {"remove-nodes=1", "no block is left", false},
+        {"remove-nodes=1 storage=shared", "no node is left", false},
+        {"remove-racks=1", "has no racks", false},
+        {"slow-disks=node0/7", "names disk 7", false},
+        {"join=999999999@1s", "--join adds more", false},
+        {"blocks=1 workload=all-pairs", "needs two blocks", true},
+        {"first-jobs=1", "act on the jobs", true},
+        {"compute=recorded", "Rumen trace", true},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct study study = {0};
+        struct error error = {0};
+        study_open_scenario(&study, "built in", scenario, cases[i].settings);
+        assert_false(simulate(&(struct simulate_config){.threads = 2}, &study.sweep, NULL, &error));
+        assert_non_null(strstr(error.text, cases[i].cause));
+        assert_int_equal(error.is_usage, cases[i].is_usage);
+        study_free(&study);
+    }
+}
+
+static berth_status open_nothing(berth_dispatcher *dispatcher, const berth_layout *layout,
+                                 const berth_tasks *tasks, const berth_workers *workers,
+                                 const berth_dispatch_options *options)
+{
+    (void)dispatcher, (void)layout, (void)tasks, (void)workers, (void)options;
+    return BERTH_OK;
+}
+
+TEST(a_policy_that_breaks_the_rules_is_a_failure_too)
+{
+    struct study study = {0};
+    struct error error = {0};
+    study_open_scenario(&study, "built in", scenario, NULL);
+    study.policies[1] = (struct policy){.name = "idle", .open = open_nothing};
+    assert_false(simulate(&(struct simulate_config){0}, &study.sweep, NULL, &error));
+    assert_non_null(strstr(error.text, "policy idle left its dispatcher without `ask`"));
+    study_free(&study);
 }
 
 struct tally {
@@ -97,6 +147,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_built_in_scenario_runs_again_and_again),
+        cmocka_unit_test(a_failure_is_returned),
+        cmocka_unit_test(a_policy_that_breaks_the_rules_is_a_failure_too),
         cmocka_unit_test(format_1_is_still_read),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -130,7 +130,7 @@ void layout_totals_take(struct layout_totals *totals, const struct dataset *data
     weigh_nodes(totals);
     diagnose(&totals->diagnosis, data);
     struct job job;
-    job_build(&job, data, scenario, 0);
+    job_build(&job, data, scenario, 0, OR_EXIT);
     totals->has_job = job.work.tasks.count > 0 && job.workers.count > 0;
     if (totals->has_job) {
         totals->workers = job.workers.count;

@@ -103,7 +103,8 @@ void history_of_trace(struct history *history, struct catalog *catalog, const st
 {
     struct task_list list = {0};
     struct dataset data;
-    timetable_with_layout(&list, &data, log, scenario, stream_seed(scenario, 0, STREAM_LAYOUT));
+    timetable_with_layout(&list, &data, log, scenario, stream_seed(scenario, 0, STREAM_LAYOUT),
+                          OR_EXIT);
     for (uint32_t job = 0; job < list.job_names.count; job++) {
         const struct listed_job *listed = &list.jobs[job];
         /* The timetable has put a shorter copy of the job's last block after all the real ones. */

@@ -201,7 +201,7 @@ void relayout_run(struct relayout *relayout, uint32_t threads)
     data.tasks = NULL;
     data.log = NULL;
     struct job before;
-    job_build(&before, &data, relayout->scenario, 0);
+    job_build(&before, &data, relayout->scenario, 0, OR_EXIT);
     began = phase_end("group", began);
 
     relayout->moves = NEW(berth_move, data.layout.block_count);

@@ -70,7 +70,7 @@ static struct outcome simulate(const struct job *job, const struct policy *polic
 {
     struct trace trace = {0};
     double metrics[METRIC_COUNT];
-    run_job(&trace, job, policy);
+    run_job(&trace, job, policy, OR_EXIT);
     measure(&job->cluster, &trace, metrics);
     trace_free(&trace);
     return (struct outcome){metrics[MAKESPAN], metrics[LOCAL_SHARE]};
@@ -167,7 +167,7 @@ void trial_run(struct trial *trial, const struct testbed *testbed, const struct 
 {
     *trial = (struct trial){0};
     struct job moved;
-    job_build(&moved, after, testbed->before->scenario, 0);
+    job_build(&moved, after, testbed->before->scenario, 0, OR_EXIT);
     struct running running = {.testbed = testbed, .whole = {testbed->before, &moved}};
     draw_sample(&running, trial, first_job);
     uint32_t pieces = running.count * testbed->policy_count;

@@ -24,7 +24,7 @@ static const struct setting_group group = {SETTING_GROUP("The plan", settings),
 static double seconds_of(const struct job *job, const struct policy *policy)
 {
     struct trace trace = {0};
-    run_job(&trace, job, policy);
+    run_job(&trace, job, policy, OR_EXIT);
     double seconds = trace.makespan;
     trace_free(&trace);
     return seconds;
@@ -84,16 +84,16 @@ static void run(struct command_line *line)
 
     double began = clock_seconds();
     struct world world;
-    world_make(&world, &input.data, &scenario, 0);
+    world_make(&world, &input.data, &scenario, 0, OR_EXIT);
     struct job job;
-    job_build(&job, world.data, &scenario, 0);
+    job_build(&job, world.data, &scenario, 0, OR_EXIT);
     warn_of_idle_settings(line, &job, &policy, 1);
     if (job.lost_bytes > 0)
         warn("%s have no replica left without those nodes, and are left out",
              show_bytes((double)job.lost_bytes).text);
     phase_end("model", began);
     struct plan plan = {0};
-    plan_job(&plan, &job, &policy);
+    plan_job(&plan, &job, &policy, OR_EXIT);
     began = clock_seconds();
     FILE *out = output_open(display.output);
     (display.json ? write_plan_json : write_plan_csv)(out, &job, &plan);

@@ -150,11 +150,11 @@ static struct loads filter(const struct sweep *sweep, const char *name,
     for (uint32_t run = 0; run < RUNS; run++) {
         struct stage stage;
         struct trace trace = {0};
-        world_make(&stage.world, NULL, scenario, run);
-        job_build(&stage.job, stage.world.data, scenario, run);
+        world_make(&stage.world, NULL, scenario, run, OR_EXIT);
+        job_build(&stage.job, stage.world.data, scenario, run, OR_EXIT);
         for (uint32_t block = 0; block < log->blocks; block++)
             stage.job.work.weight[block] = sizes[block].bytes;
-        run_job(&trace, &stage.job, &policy);
+        run_job(&trace, &stage.job, &policy, OR_EXIT);
         record_loads(&loads, run, &stage.job.cluster, &trace, log);
         trace_free(&trace);
         job_free(&stage.job);

@@ -133,8 +133,8 @@ static void run_drawn(void *context, struct piece piece, const struct job *job,
     data.layout.replica_node = nodes;
     struct job drawn;
     struct trace drawn_trace = {0};
-    job_build(&drawn, &data, job->scenario, piece.run);
-    run_job(&drawn_trace, &drawn, policy);
+    job_build(&drawn, &data, job->scenario, piece.run, OR_EXIT);
+    run_job(&drawn_trace, &drawn, policy, OR_EXIT);
     record(contrast->samples[DRAWN], piece.run, &drawn, &drawn_trace);
     trace_free(&drawn_trace);
     job_free(&drawn);

@@ -103,7 +103,7 @@ void lab_simulate(const struct lab *lab, struct sweep *sweep, struct observer ob
 {
     struct error error;
     if (!simulate(&(struct simulate_config){.threads = lab->threads}, sweep, &observer, &error))
-        fail("%s", error.text);
+        fail_with(&error);
 }
 
 const struct sweep *lab_run(struct lab *lab, const char *name, const char *settings)

@@ -155,7 +155,7 @@ static double time_planning(const struct comparison *comparison, const struct re
     for (int i = 0; i < TRIES; i++) {
         struct plan plan = {0};
         double began = processor_seconds();
-        plan_job(&plan, job, &comparison->policies[result - comparison->results]);
+        plan_job(&plan, job, &comparison->policies[result - comparison->results], OR_EXIT);
         least = fmin(least, processor_seconds() - began);
         plan_free(&plan);
     }

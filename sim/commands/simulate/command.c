@@ -87,7 +87,7 @@ static void write_timeline(struct simulation *simulation, const struct findings 
         const struct policy *policy = &simulation->study.policies[i];
         struct trace *trace = &simulation->traces[i];
         if (!trace->spans && trace->makespan == 0)
-            run_job(trace, findings->job, policy);
+            run_job(trace, findings->job, policy, OR_EXIT);
         timeline_add_job(&timeline, policy->name, findings->job, trace);
     }
     timeline_finish(&timeline);
@@ -162,7 +162,7 @@ static void run(struct command_line *line)
     struct error error;
     if (!simulate(&config, &simulation.study.sweep, simulation.display.timeline ? &observer : NULL,
                   &error))
-        fail("%s", error.text);
+        fail_with(&error);
     ranks_leave(&simulation.ranks);
     if (simulation.ranks.rank == 0)
         show(&simulation, line);
