@@ -192,6 +192,8 @@ class Traces(Case):
         self.refuses(1, "t:3: the line has only 2 fields", "cache t --column 3")
         self.refuses(1, "no column is called 'key'", "cache t --column key")
         self.refuses(2, "a number from 1", "cache t --column 0")
+        self.write("t", '1,"a\nb",7\n2,c,7\n3,d,7\n')
+        self.refuses(1, "t:1: a quote is not closed", "cache t --column 2")
 
 
 class AuditLogs(Case):

@@ -25,6 +25,7 @@ bool split_request(struct csv_fields *fields, struct span line, char separator)
         if (csv_split(fields, line, "", separator) == CSV_ROW_ENDED)
             return true;
         csv_fields_reset(fields);
+        fields->count = 0;
         return false;
     }
     for (fields->count = 0; !span_is_empty(line); skip_blanks(&line)) {
