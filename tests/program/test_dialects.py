@@ -51,8 +51,8 @@ class Tables(Case):
             self.simulate("--tasks", f"task,block,{heading}\nt,b0,5\n", f"'{heading}' is ignored")
         self.simulate("--workers", "node,cores,cpus\na,1,2\n", "'cpus' is ignored")
         self.simulate("--tasks", "task,block,colour,compute,compute_ms\nt,b0,red,1,1000\n")
-        self.write("t", "block,bytes,ip\nb,1,a\n")
-        self.refuses(1, "if 'ip' is meant", "inspect t")
+        self.write("t", "block,bytes,location\nb,1,a\n")
+        self.refuses(1, "if 'location' is meant", "inspect t")
 
     def test_totals_and_units_are_no_data(self):
         due = self.simulate("--tasks", "task,block,compute\nt,b0,2\nsum,b1,3\n")
@@ -91,6 +91,11 @@ class Topologies(Case):
         for text in [
             each("{ip} {rack}"),
             each("{ip},{rack}"),
+            "ip,rack\n" + each("{ip},{rack}"),
+            "hostname,ip,rack\n" + each("{name},{ip},{rack}"),
+            each("{ip} {rack}").replace("/row0", "east").replace("/row1", "west"),
+            json.dumps({ip: rack for _, ip, rack in HOSTS}),
+            json.dumps({ip: rack for _, ip, rack in HOSTS}, indent=1),
             each("{ip}: {rack}  # {name}"),
             each("{ip}\t{rack}").replace("/row", "0"),
             "Hosts of the plant\n" + each("{name} {ip} {rack}"),

@@ -46,6 +46,13 @@ class Separators(Indexing):
             ("k{k}\t1,2,3,{i}", 1),
             ("{i}\x01a,b,c,d\x02e\x01k{k}", 3),
             ("{i} | k{k} | some text", 2),
+            ("Long Film::k{k}", 2),
+            ("{i}::k{k}", 2),
+            ("{i}:Ann Lee:k{k}", 3),
+            ("{i}#k{k}#Ann Lee#x", 2),
+            ("10:05:0{k} k{k} text", 2),
+            ("fd12:0:0:0:0:0:0:{i} k{k} text", 2),
+            ("fd12::{i} k{k} text", 2),
             ("user{i}:x:k{k}:/home", 3),
             ('"Smith, J {i}",k{k},"a b c d"', 2),
             ("2024-06-01 10:05:00,250 INFO k{k} started, then stopped", 4),
@@ -65,6 +72,12 @@ class Separators(Indexing):
         self.check("data", b"", ["Ann", "Bob"], lines, ["--key", 1, "--format", "log"])
         self.save("data", b"", [b"a;b,c,d\n", b"e;f,g,h\n"])
         self.refuses(1, "either ';' or ','", "index build data --key 2 -o i")
+
+    def test_a_row_with_too_many_fields_is_told(self):
+        self.write("data", "1,a,k\n2,'b, c',k\n3,d,k\n")
+        self.assertIn(
+            "1 of the first rows has more", self.call("index build data --key 3 -o i").stderr
+        )
 
     def test_spellings_of_a_separator(self):
         lines = [b"a b\x01c\n", b"d\x01e f\n"]

@@ -58,7 +58,7 @@ static void read_blocks(const struct curve_run *run, const berth_layout *layout)
 
 static bool can_be_even_and_local(const berth_layout *layout, uint32_t *node_of_task)
 {
-    berth_match_result result;
+    berth_match_result result = {0};
     require(berth_match(layout, NULL, NULL, node_of_task, &result));
     return result.local_blocks == layout->block_count;
 }

@@ -119,8 +119,15 @@ static struct data_file *examine_files(const struct command_line *line, const st
                    flags->output);
     names_free(&met);
     struct data_file *files = NEW(struct data_file, line->operand_count);
-    for (uint32_t i = 0; i < line->operand_count; i++)
+    for (uint32_t i = 0; i < line->operand_count; i++) {
+        const struct dialect *dialect = &files[i].dialect;
         files[i] = data_file_examine(line->operands[i], &flags->recipe.choice);
+        if (dialect->wide_rows > 0 && dialect->column > 0)
+            warn("%s: %s of the first rows %s more than %u fields, so the wrong one may be taken "
+                 "for the key; put double quotes round a field that holds the separator",
+                 files[i].path, show_count(dialect->wide_rows).text,
+                 dialect->wide_rows == 1 ? "has" : "have", dialect->width);
+    }
     return files;
 }
 

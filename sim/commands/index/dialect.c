@@ -141,7 +141,7 @@ static bool is_likelier(const struct header *header, const struct header *other,
     if (header->at == other->at && header->matches > 0 && header->width > 1 &&
         strlen(header->separator.text) > 1 && strstr(header->separator.text, other->separator.text))
         return true;
-    if (strcmp(header->separator.text, ":") == 0 && other->width > 1)
+    if (is_common_in_text(&header->separator) && other->width > 1)
         return false;
     return header->width > other->width && (header->at == other->at || other->width <= 1);
 }
@@ -237,8 +237,8 @@ static void find_column(struct dialect *dialect, const struct head *head, uint32
         return;
     }
     check_matches(head, &header, dialect);
-    fit_rows((struct span){header.at, head->text.end}, dialect);
     dialect->width = header.width;
+    fit_rows((struct span){header.at, head->text.end}, dialect);
     struct span line = span_trim(span_strip((struct span){header.at, header.newline}));
     dialect->column = header.column;
     dialect->start = offset_after(head, header.newline);

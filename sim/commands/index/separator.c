@@ -28,6 +28,11 @@ static bool is_control(const struct separator *separator)
     return iscntrl((unsigned char)*separator->text) && *separator->text != '\t';
 }
 
+bool is_common_in_text(const struct separator *separator)
+{
+    return *separator->text && !separator->text[1] && strchr(":#$%&*!@", *separator->text);
+}
+
 static void add_separator(struct separators *list, struct span text)
 {
     for (uint32_t i = 0; i < list->count; i++)
@@ -39,7 +44,7 @@ static void add_separator(struct separators *list, struct span text)
 
 struct separators list_separators(struct span text, char newline)
 {
-    static const char *const usual[] = {",", "\t", ";", "|", "\001", "::", ":"};
+    static const char *const usual[] = {",", "\t", ";", "|", "\001", ":", "::"};
     static const char *const rare[] = {"\u00a6", "\u00a7", "\u00fe", "\u2502", "@@", "##", "$$"};
     struct separators list = {0};
     for (size_t i = 0; i < COUNT_OF(usual); i++)
@@ -52,7 +57,7 @@ struct separators list_separators(struct span text, char newline)
     for (const char *at = line.at; at < line.end; at++) {
         size_t run = strspn(at, "|~^");
         bool is_odd = iscntrl((unsigned char)*at) && !isspace(*at) && !strchr("\033\032", *at);
-        if (run == 0 && !is_odd)
+        if (run == 0 && !is_odd && !is_common_in_text(&(struct separator){{*at}}))
             continue;
         add_separator(&list, (struct span){at, at + (run ? run : 1)});
         at += run ? run - 1 : 0;
@@ -63,6 +68,7 @@ struct separators list_separators(struct span text, char newline)
 struct shape {
     uint32_t rows, width; /* that most rows have */
     uint32_t misfits;     /* rows of another width */
+    uint32_t wide;        /* rows with more fields than the dialect or most rows have */
     uint32_t strays;      /* rows with a quote that does not end its field */
 };
 
@@ -87,8 +93,10 @@ static struct shape shape_of(struct span text, const struct dialect *dialect, ui
             shape.width = width;
         lead = width == shape.width ? lead + 1 : lead - (lead > 0);
     }
-    for (uint32_t row = 0; row < shape.rows; row++)
+    for (uint32_t row = 0; row < shape.rows; row++) {
         shape.misfits += widths[row] != shape.width;
+        shape.wide += widths[row] > (dialect->width ? dialect->width : shape.width);
+    }
     free(widths);
     return shape;
 }
@@ -113,7 +121,9 @@ static struct shape best_shape(struct span text, struct dialect *dialect, uint32
 
 void fit_rows(struct span text, struct dialect *dialect)
 {
-    dialect->width = best_shape(text, dialect, UINT32_MAX).width;
+    struct shape shape = best_shape(text, dialect, UINT32_MAX);
+    dialect->width = dialect->width ? dialect->width : shape.width;
+    dialect->wide_rows = shape.wide;
 }
 
 /* How a separator stands in the first lines. The counts are of lines. */
@@ -140,6 +150,20 @@ static bool is_blank(char c)
     return c == ' ' || c == '\t';
 }
 
+static uint32_t count_words(struct span text)
+{
+    uint32_t words = 0;
+    for (const char *at = text.at; at < text.end; at++)
+        words += !is_blank(*at) && (at == text.at || is_blank(at[-1]));
+    return words;
+}
+
+/* The rest of a time or an address. */
+static bool ends_word_as_number(const char *at)
+{
+    return strchr(" \t]%", at[strspn(at, "0123456789abcdefABCDEF:.,+-Z")]);
+}
+
 /* At an end of the line, or as in "Hello, world", 10:05:00,250 or an IPv6 address. */
 static bool is_punctuation(const struct usage *usage, struct span line, const char *at)
 {
@@ -148,20 +172,15 @@ static bool is_punctuation(const struct usage *usage, struct span line, const ch
     uint64_t number;
     if (span_is_empty(span_strip(after)) || (usage->shape.width == 2 && at == line.at))
         return true;
+    size_t before = (size_t)(at - line.at);
+    if (is_common_in_text(&usage->separator))
+        return usage->shape.width < 3 || count_words((struct span){line.at, at}) > 1 ||
+               (*text == ':' && ends_word_as_number(at)) || take(&after, " ") || before == 0;
     if (*text == ':')
-        return !text[1] || usage->shape.width < 3;
-    if (*text == ',' && at - line.at > 3 && at[-3] == ':' && take_number(&after, &number))
+        return usage->shape.width < 3 && ends_word_as_number(at);
+    if (*text == ',' && before > 3 && at[-3] == ':' && take_number(&after, &number))
         return after.at == at + 4 && (take(&after, " ") || take(&after, "]"));
-    return (*text == ',' || *text == ';') && take(&after, " ") &&
-           memchr(line.at, ' ', (size_t)(at - line.at));
-}
-
-static uint32_t count_words(struct span text)
-{
-    uint32_t words = 0;
-    for (const char *at = text.at; at < text.end; at++)
-        words += !is_blank(*at) && (at == text.at || is_blank(at[-1]));
-    return words;
+    return (*text == ',' || *text == ';') && take(&after, " ") && memchr(line.at, ' ', before);
 }
 
 static void note_line(struct usage *usage, struct span line, const struct dialect *dialect)
@@ -222,6 +241,8 @@ static int standing(const struct usage *usage, uint32_t column, bool may_be_log)
         return 5;
     if (2 * usage->as_text > usage->lines)
         return is_even(usage) && (!may_be_log || usage->least_words <= (column ? column : 1));
+    if (is_common_in_text(&usage->separator))
+        return is_even(usage);
     if (!is_even(usage))
         return 2 * (!may_be_log || is_most(usage->leading, usage->lines));
     return *usage->separator.text == ',' && is_most(usage->in_number, usage->lines) ? 3 : 4;
@@ -242,8 +263,10 @@ static enum table_verdict weigh_against_log(const struct usage *table, uint32_t 
     bool has_more_words = table->least_words > table->shape.width;
     if (is_control(&table->separator) || table->most_words <= column)
         return TABLE;
+    if (is_common_in_text(&table->separator) && column < table->shape.width)
+        return is_most(table->spoils, table->lines) ? TABLE : TABLE_OR_LOG;
     if (column >= table->shape.width && is_even(table))
-        return leads && !has_even_words ? TABLE : NO_TABLE;
+        return leads && !has_even_words && !is_common_in_text(&table->separator) ? TABLE : NO_TABLE;
     if (leads && (!has_even_words || !has_more_words || *table->separator.text == '\t'))
         return TABLE;
     if (table->shape.width >= 3 && is_most(table->early, table->lines))

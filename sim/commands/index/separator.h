@@ -7,14 +7,18 @@
 /* Each text ends at a newline, as in fields.h. */
 
 struct separators {
-    struct separator items[12];
+    struct separator items[16];
     uint32_t count;
 };
+
+/* Such as a colon, which parts fields only where nothing else can. */
+bool is_common_in_text(const struct separator *separator);
 
 /* Those that the text may have, the usual ones first. */
 struct separators list_separators(struct span text, char newline);
 
-/* Set the dialect's width, and its escape if that is open and some rows make sense with one only.
+/* Set the dialect's escape if that is open and some rows make sense with one only, its width unless
+ * a header has given that, and its count of wide rows.
  */
 void fit_rows(struct span text, struct dialect *dialect);
 

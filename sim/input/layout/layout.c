@@ -64,11 +64,13 @@ bool read_layout(const char *path, const char *job_id, struct catalog *catalog, 
 
 static bool read_any_topology(struct source *source, struct topology *topology)
 {
+    struct span head = source_head(source);
+    bool maps_hosts = (span_find(head, "\":\"/") || span_find(head, "\": \"/")) &&
+                      !span_find(head, "\"rack") && !span_find(head, "\"children\"");
     if (is_json(source))
-        return read_topology_json(source, topology);
+        return (maps_hosts ? read_host_table : read_topology_json)(source, topology);
     if (is_table(source, &topology_format, "Rack: /", "Configured Capacity:"))
         return read_topology_csv(source, topology);
-    struct span head = source_head(source);
     bool is_report = span_find(head, "Rack:") || span_find(head, "Name:") ||
                      span_find(head, "Configured Capacity");
     return (is_report ? read_dfsadmin : read_host_table)(source, topology);

@@ -14,9 +14,9 @@ static const struct column {
     enum kind kind;
     const char *same, *near;
 } columns[] = {
-    {"node", NAME, " host datanode server machine ", " ip address fqdn location "},
+    {"node", NAME, " host datanode server machine ip address ipaddress fqdn ", " location "},
     {"rack", NAME, " rackinfo networklocation ", " switch zone location "},
-    {"alias", NAME, " aliases ", " ip address ipaddress host fqdn "},
+    {"alias", NAME, " aliases host ip address ipaddress fqdn ", ""},
     {"file", NAME, " path ", " src uri url "},
     {"block", NAME, " blk ", ""},
     {"disk", NAME, "", " volume storage device drive "},

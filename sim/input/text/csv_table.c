@@ -22,6 +22,7 @@ struct header {
     struct unit units[CSV_MAX_COLUMNS];
     char headings[CSV_MAX_COLUMNS][48]; /* the likest of each column */
     char rivals[CSV_MAX_COLUMNS][48];   /* another that means it as well */
+    size_t rival_field[CSV_MAX_COLUMNS];
 };
 
 bool csv_is_total(struct span label)
@@ -51,8 +52,10 @@ static void offer_heading(struct header *header, const struct csv_format *format
     enum likeness likeness = heading_likeness(heading, format->columns[column], &unit);
     if (likeness == SPELLS_IT && header->likeness[column] == SPELLS_IT)
         header->repeated = format->columns[column];
-    if (likeness == MEANS && header->likeness[column] == MEANS)
+    if (likeness == MEANS && header->likeness[column] == MEANS) {
         snprintf(header->rivals[column], sizeof *header->rivals, "%.*s", SHOWN(heading));
+        header->rival_field[column] = field;
+    }
     if (likeness <= header->likeness[column])
         return;
     header->likeness[column] = likeness;
@@ -101,7 +104,7 @@ static void warn_of_headings(const struct source *source, const struct csv_forma
         if (header->likeness[column] == NEARLY)
             warn("%s: the column '%s' is ignored; if it is meant for '%s', call it that",
                  source->name, header->headings[column], format->columns[column]);
-        if (*header->rivals[column])
+        if (*header->rivals[column] && !is_taken(header, header->rival_field[column]))
             warn("%s: the column '%s' is taken for '%s', and '%s' is ignored; rename one to choose",
                  source->name, header->headings[column], format->columns[column],
                  header->rivals[column]);

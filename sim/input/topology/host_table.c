@@ -6,8 +6,6 @@
 #include "input/layout/readers.h"
 #include "model/aliases.h"
 
-enum { MOST_WORDS = 64 };
-
 struct entry {
     char *name, *rack;
     uint64_t line;
@@ -36,9 +34,11 @@ static bool is_host(struct span word)
     return !span_is_empty(word);
 }
 
-/* Without its slash, a rack still has a number or says what it is. */
-static bool is_bare_rack(struct span word)
+/* Without its slash, a rack follows an address, has a number or says what it is. */
+static bool is_bare_rack(struct span word, struct span host)
 {
+    if (is_digit(*host.at) && span_find(host, ".") && !span_find(word, "."))
+        return true;
     for (const char *at = word.at; at < word.end; at++)
         if (is_digit(*at))
             return !span_find(word, ".");
@@ -47,9 +47,9 @@ static bool is_bare_rack(struct span word)
 
 static unsigned split_words(struct span line, struct span *words)
 {
-    static const char gaps[] = " \t=,;\"'";
+    static const char gaps[] = " \t=,;\"'{}";
     unsigned count = 0;
-    for (; count < MOST_WORDS; count++) {
+    for (;; count += !span_is_empty(words[count])) {
         for (skip_blanks(&line); !span_is_empty(line) && strchr(gaps, *line.at); skip_blanks(&line))
             line.at++;
         if (span_is_empty(line) || *line.at == '#')
@@ -69,9 +69,9 @@ static bool read_words(struct table *table, const struct span *words, unsigned c
     bool rack_leads = span_starts(words[0], "/");
     unsigned first = rack_leads;
     for (unsigned i = first; i < count; i++) {
-        bool is_rack =
-            span_starts(words[i], "/") || (!rack_leads && i > first && i + 1 == count &&
-                                           first == 0 && count <= 3 && is_bare_rack(words[i]));
+        bool is_rack = span_starts(words[i], "/") ||
+                       (!rack_leads && i > first && i + 1 == count && first == 0 && count <= 3 &&
+                        is_bare_rack(words[i], words[i - 1]));
         if (is_rack ? rack_leads || i == first : !is_host(words[i]))
             return false;
         if (rack_leads)
@@ -80,7 +80,7 @@ static bool read_words(struct table *table, const struct span *words, unsigned c
             add_entry(table, words[name], words[i], name > first);
         first = is_rack ? i + 1 : first;
     }
-    return first == count && count > 1 && count < MOST_WORDS;
+    return first == count && count > 1;
 }
 
 static struct span attribute(struct span element, const char *name)
@@ -133,8 +133,9 @@ static bool is_remark(struct span line)
 /* Lines above the first entry are a title or a header. */
 static void read_lines(struct table *table)
 {
-    struct span words[MOST_WORDS];
+    struct span *words = NULL;
     for (struct span line; source_tidy_line(table->source, &line);) {
+        words = reallocate(words, span_length(line) / 2 + 2, sizeof *words);
         unsigned count = is_remark(line) ? 0 : split_words(line, words);
         size_t before = table->count;
         if (count == 0 || read_words(table, words, count))
@@ -147,6 +148,7 @@ static void read_lines(struct table *table)
             free(table->entries[table->count].rack);
         }
     }
+    free(words);
 }
 
 /* Ambari and Cloudera write each host's name, and then its address. */
