@@ -76,7 +76,15 @@ static bool parse_path(struct address *address, const char *text, struct error *
                             "an HDFS path cannot hold \"..\" or a colon; correct the URL");
         if (!span_is_empty(name) && !span_equals(name, "."))
             text_extend(&address->path, "/%.*s", (int)span_length(name), name.at);
+        struct span so_far = span_of(address->path ? address->path : "");
+        if (!address->prefix && take_last(&so_far, WEBHDFS_ROOT)) {
+            address->prefix = address->path;
+            address->prefix[span_length(so_far)] = '\0';
+            address->path = NULL;
+        }
     }
+    if (!address->prefix)
+        address->prefix = text_copy("");
     if (!address->path)
         address->path = text_copy("/");
     return true;
@@ -106,6 +114,7 @@ bool address_parse(struct address *address, const char *url, struct error *error
 void address_free(struct address *address)
 {
     texts_free(&address->name_nodes);
+    free(address->prefix);
     free(address->path);
 }
 

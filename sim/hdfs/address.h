@@ -1,4 +1,5 @@
-/* webhdfs://HOST[:PORT][,HOST[:PORT]...][/PATH], and the other pieces of a URL. */
+/* webhdfs://HOST[:PORT][,HOST[:PORT]...][[/PREFIX]/webhdfs/v1][/PATH], and the other pieces of a
+ * URL. */
 #ifndef SIM_HDFS_ADDRESS_H
 #define SIM_HDFS_ADDRESS_H
 
@@ -11,9 +12,12 @@
     "a URL holds a delegation token, which other users can see there; put it in a file and give " \
     "--hdfs-token-file, or set " TOKEN_VARIABLE
 
+#define WEBHDFS_ROOT "/webhdfs/v1"
+
 struct address {
     bool is_secure;
     struct texts name_nodes; /* each HOST:PORT */
+    char *prefix;            /* a gateway's, such as /gateway/default, or "" */
     char *path;              /* absolute, and with no slash at its end unless it is the root */
 };
 

@@ -22,15 +22,25 @@ static bool is_standby(const struct fault *fault)
            (fault_is(fault, "SecurityException") && take_last(&message, "StandbyException"));
 }
 
+bool fault_is_about_token(const struct fault *fault)
+{
+    return fault->kind == FAULT_REFUSED || fault_is(fault, "InvalidToken") ||
+           (fault_is(fault, "SecurityException") && !is_standby(fault));
+}
+
 bool fault_is_deferral(const struct fault *fault)
 {
     return fault->kind == FAULT_UNREACHED || is_standby(fault) ||
            fault_is(fault, "RetriableException");
 }
 
+/* HttpFS gives a status of 500 to nearly every exception, so there only the class tells. */
 bool fault_is_passing(const struct fault *fault)
 {
-    return fault_is_deferral(fault) || fault->kind == FAULT_BROKEN ||
+    if (fault->kind == FAULT_REMOTE)
+        return fault_is_deferral(fault) || fault_is(fault, "ConnectException") ||
+               fault_is(fault, "EOFException") || strstr(fault->exception, "Timeout");
+    return fault->kind == FAULT_UNREACHED || fault->kind == FAULT_BROKEN ||
            fault->kind == FAULT_TIMED_OUT || fault->status >= 500 || fault->status == 429;
 }
 
@@ -42,7 +52,7 @@ static const char *advice_on_exception(const struct fault *fault)
         return "check the path, which is written without percent-encoding";
     if (fault_is(fault, "AccessControlException"))
         return "give a --hdfs-user who is allowed to, or use that user's ticket or token";
-    if (fault_is(fault, "InvalidToken") || fault_is(fault, "SecurityException"))
+    if (fault_is_about_token(fault))
         return "check the user, or get a new ticket or token";
     if (fault_is(fault, "RetriableException") || fault_is(fault, "SafeModeException"))
         return "wait until the NameNode is ready";
@@ -119,6 +129,14 @@ bool fault_from_reply(struct fault *fault, const struct fault_scene *scene,
              *fault->exception ? ": " : "", fault->message, advice(fault, scene));
     free(server);
     return false;
+}
+
+bool fault_not_active(struct fault *fault, const char *path, const char *name_node)
+{
+    *fault = (struct fault){.kind = FAULT_REMOTE, .exception = "StandbyException"};
+    return error_at(&fault->error, path, 0,
+                    "the NameNode %.100s is a standby or an Observer, whose answers may be old; %s",
+                    name_node, advice_on_exception(fault));
 }
 
 bool fault_unexpected(struct fault *fault, const char *path, const char *op, const char *what)

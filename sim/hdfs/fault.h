@@ -33,8 +33,10 @@ struct fault_scene {
 bool fault_from_reply(struct fault *fault, const struct fault_scene *scene,
                       const struct http_reply *reply);
 bool fault_unexpected(struct fault *fault, const char *path, const char *op, const char *what);
+bool fault_not_active(struct fault *fault, const char *path, const char *name_node);
 
 bool fault_is(const struct fault *fault, const char *exception);
+bool fault_is_about_token(const struct fault *fault);
 
 /* Whether the server did nothing, and it or another may do better later. */
 bool fault_is_deferral(const struct fault *fault);

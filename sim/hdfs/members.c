@@ -1,6 +1,8 @@
 #include "hdfs/members.h"
 
-static void add_member(struct members *members, const char *host, yajl_val json)
+#include "input/topology/topology.h"
+
+static void add_member(struct members *members, const char *host, yajl_val json, bool is_secure)
 {
     struct catalog *catalog = &members->catalog;
     const char *name = member_text(json, "xferaddr"), *rack = member_text(json, "location");
@@ -10,11 +12,14 @@ static void add_member(struct members *members, const char *host, yajl_val json)
     catalog_add_alias(catalog, node, host, strlen(host));
     if (*rack)
         catalog_set_rack(catalog, node, rack, strlen(rack));
-    members->items[node] = (struct member){
-        .host = text_copy(host),
-        .domain = text_copy(member_text(json, "upgradeDomain")),
-        .is_in_service = strcmp(member_text(json, "adminState"), "In Service") == 0};
+    members->items[node] = (struct member){.host = text_copy(host),
+                                           .domain = text_copy(member_text(json, "upgradeDomain"))};
+    catalog->nodes[node].state = node_state_named(span_of(member_text(json, "adminState")));
+    yajl_val blocks = member(json, "numBlocks");
+    members->is_federation |= YAJL_IS_INTEGER(blocks) && blocks->u.number.i < 0;
     member_count(json, "remaining", &members->items[node].room);
+    const char *web = strrchr(member_text(json, is_secure ? "infoSecureAddr" : "infoAddr"), ':');
+    members->items[node].web_port = web ? (uint32_t)strtoul(web + 1, NULL, 10) : 0;
 }
 
 bool webhdfs_members(struct webhdfs *client, struct members *members, struct fault *fault)
@@ -31,7 +36,8 @@ bool webhdfs_members(struct webhdfs *client, struct members *members, struct fau
     members->items = NEW(struct member, count);
     members->is_in_safe_mode = *member_text(bean, "Safemode");
     for (size_t i = 0; i < count; i++)
-        add_member(members, live->u.object.keys[i], live->u.object.values[i]);
+        add_member(members, live->u.object.keys[i], live->u.object.values[i],
+                   webhdfs_address(client)->is_secure);
     yajl_tree_free(live);
     webhdfs_reply_free(&reply);
     return members->catalog.node_names.count > 0 ||

@@ -9,13 +9,14 @@ struct member {
     char *host;    /* HOST:PORT */
     char *domain;  /* for upgrades; "" if it has none */
     uint64_t room; /* in bytes */
-    bool is_in_service;
+    uint32_t web_port;
 };
 
 struct members {
     struct catalog catalog; /* only nodes, named IP:PORT; older servers give no racks */
     struct member *items;   /* by node */
     bool is_in_safe_mode;
+    bool is_federation; /* a Router's list, of every nameservice's nodes */
 };
 
 /* Free them whatever the result. */

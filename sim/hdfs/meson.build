@@ -1,7 +1,9 @@
 sim_sources += files(
   'address.c',
   'blocks.c',
+  'delegation.c',
   'document.c',
+  'exclusions.c',
   'fault.c',
   'files.c',
   'members.c',

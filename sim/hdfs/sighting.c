@@ -30,7 +30,8 @@ static uint32_t add_node(struct catalog *catalog, const struct location *locatio
         catalog_add_alias(catalog, node, location->host, strlen(location->host));
     if (location->state == REPLICA_DECOMMISSIONED)
         catalog->nodes[node].state = NODE_DECOMMISSIONED;
-    else if (location->state == REPLICA_DECOMMISSIONING)
+    else if (location->state == REPLICA_DECOMMISSIONING ||
+             location->state == REPLICA_ENTERING_MAINTENANCE)
         catalog->nodes[node].state = NODE_DECOMMISSIONING;
     bool is_placed =
         span_is_empty(location->rack) ||
@@ -101,4 +102,36 @@ bool sighting_add(struct sighting *sighting, const struct sighted_file *file, st
                             "changed while the layout was read; try again");
     }
     return true;
+}
+
+static int compare_members(const void *left, const void *right, void *names)
+{
+    return strverscmp(names_get(names, *(const uint32_t *)left),
+                      names_get(names, *(const uint32_t *)right));
+}
+
+void sighting_add_members(struct catalog *catalog, const struct members *members)
+{
+    const struct catalog *listed = &members->catalog;
+    uint32_t count = listed->node_names.count, rackless = 0, *order = NEW(uint32_t, count);
+    for (uint32_t node = 0; node < count; node++)
+        order[node] = node;
+    qsort_r(order, count, sizeof *order, compare_members, (void *)&listed->node_names);
+    for (uint32_t i = 0; i < count; i++) {
+        const char *name = names_get(&listed->node_names, order[i]);
+        const char *host = members->items[order[i]].host, *rack = catalog_rack_of(listed, order[i]);
+        if (listed->nodes[order[i]].state != NODE_LIVE ||
+            names_find(&catalog->node_names, name, strlen(name)) != BERTH_NONE)
+            continue;
+        const char *colon = strrchr(host, ':');
+        char *bare = text_format("%.*s", (int)(colon ? colon - host : 0), host);
+        if (*rack)
+            add_node(catalog,
+                     &(struct location){.name = name, .host = bare, .rack = span_of(rack)});
+        rackless += !*rack;
+        free(bare);
+    }
+    if (rackless)
+        catalog->reported_nodes = catalog->node_names.count + rackless;
+    free(order);
 }

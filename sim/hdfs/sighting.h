@@ -3,6 +3,7 @@
 #define SIM_HDFS_SIGHTING_H
 
 #include "hdfs/blocks.h"
+#include "hdfs/members.h"
 
 struct sighting {
     struct catalog *catalog;
@@ -17,5 +18,8 @@ struct sighted_file {
 
 /* A block without an id is named PATH@OFFSET. */
 bool sighting_add(struct sighting *sighting, const struct sighted_file *file, struct error *error);
+
+/* Add the nodes in service that hold none of the blocks. Those without a rack are only counted. */
+void sighting_add_members(struct catalog *catalog, const struct members *members);
 
 #endif

@@ -131,7 +131,8 @@ static bool receive_reply(struct data_port *port, int line, struct reply *reply)
     return true;
 }
 
-/* Being busy has no status of its own. */
+/* Being busy has no status of its own. The words are "threads quota=N is exceeded", and older
+ * releases have no "=N". */
 static enum transfer_outcome judge_reply(struct data_port *port, const struct reply *reply)
 {
     if (reply->status == SUCCESS)
@@ -145,7 +146,7 @@ static enum transfer_outcome judge_reply(struct data_port *port, const struct re
         return TRANSFER_DENIED;
     if (reply->status == ERROR_BLOCK_PINNED || span_find(words, "it's pinned"))
         return TRANSFER_PINNED;
-    return span_find(words, "quota is exceeded") || span_find(words, "ReplicaAlreadyExists")
+    return span_find(words, "threads quota") || span_find(words, "ReplicaAlreadyExists")
                ? TRANSFER_BUSY
                : TRANSFER_FAILED;
 }
@@ -196,20 +197,20 @@ enum transfer_outcome transfer_checksum(struct data_port *port, const struct loc
     return TRANSFER_DONE;
 }
 
-/* 0 for the others, which are not a DataNode's lasting storage. */
-static unsigned storage_number(const char *type)
+const char *storage_type_name(unsigned number)
 {
-    static const char *const types[] = {"", "DISK", "SSD", "ARCHIVE", "", "", "NVDIMM"};
-    const char *sought = *type ? type : "DISK"; /* an old server has no other kind */
-    for (unsigned number = 1; number < COUNT_OF(types); number++)
-        if (strcmp(types[number], sought) == 0)
-            return number;
-    return 0;
+    static const char *const names[STORAGE_TYPE_COUNT] = {"", "DISK", "SSD",   "ARCHIVE",
+                                                          "", "",     "NVDIMM"};
+    return names[number];
 }
 
-bool transfer_knows_storage(const char *type)
+unsigned storage_type_number(const char *name)
 {
-    return storage_number(type) != 0;
+    const char *sought = *name ? name : "DISK"; /* an old server has no other kind */
+    for (unsigned number = 1; number < STORAGE_TYPE_COUNT; number++)
+        if (strcmp(storage_type_name(number), sought) == 0)
+            return number;
+    return 0;
 }
 
 static void put_port(struct text *id, unsigned field, const struct location *node, const char *key)
@@ -233,6 +234,6 @@ enum transfer_outcome transfer_replace(struct data_port *port, const struct loca
     wire_put_message(&node, NODE_ID, &id);
     wire_put_text(&request, REPLACE_DELETE_HINT, source->uuid);
     wire_put_message(&request, REPLACE_SOURCE, &node);
-    wire_put_number(&request, REPLACE_STORAGE, storage_number(source->storage_type));
+    wire_put_number(&request, REPLACE_STORAGE, storage_type_number(source->storage_type));
     return exchange(port, OP_REPLACE_BLOCK, &request, &reply);
 }

@@ -28,8 +28,12 @@ struct data_port {
 enum transfer_outcome transfer_checksum(struct data_port *port, const struct located_block *block,
                                         struct checksum *checksum);
 
-/* Whether a replica on storage of this type can be moved. */
-bool transfer_knows_storage(const char *type);
+enum { STORAGE_TYPE_COUNT = 7 };
+
+/* As the protocol numbers it. 0 for one that is not a DataNode's lasting storage, from which no
+ * replica can be moved. */
+unsigned storage_type_number(const char *name);
+const char *storage_type_name(unsigned number);
 
 /* Have the node copy the block from the source, to the same type of storage. It checks the CRCs as
  * they arrive, and then asks the NameNode to drop the source's replica, which happens later. */

@@ -6,6 +6,7 @@
 #include "base/parallel.h"
 #include "base/progress.h"
 #include "hdfs/files.h"
+#include "hdfs/members.h"
 #include "hdfs/parts.h"
 #include "hdfs/sighting.h"
 
@@ -235,6 +236,16 @@ static void locate_files(struct walk *walk, const struct entries *files, struct 
     progress_end(&progress);
 }
 
+static void add_empty_nodes(struct webhdfs *client, struct catalog *catalog)
+{
+    struct members members;
+    catalog->may_lack_nodes =
+        !webhdfs_members(client, &members, &(struct fault){0}) || members.is_federation;
+    if (!catalog->may_lack_nodes)
+        sighting_add_members(catalog, &members);
+    members_free(&members);
+}
+
 static void warn_of_doubts(const struct walk *walk)
 {
     if (walk->changed.count > 0)
@@ -256,6 +267,7 @@ bool walk_layout(struct webhdfs *client, const struct walk_options *options,
     find_files(&walk, &files);
     locate_files(&walk, &files, catalog);
     if (!walk.has_failed) {
+        add_empty_nodes(client, catalog);
         catalog_renumber_racks(catalog);
         warn_of_doubts(&walk);
     }

@@ -7,10 +7,13 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/words.h"
+#include "hdfs/delegation.h"
+#include "hdfs/exclusions.h"
 #include "hdfs/token.h"
 
-enum { DEFAULT_TIMEOUT = 30, BAD_REQUEST = 400 };
+enum { DEFAULT_TIMEOUT = 30, BAD_REQUEST = 400, NOT_ACTIVE = 405, MOST_DETOURS = 3 };
 static const double first_pause = 0.25, longest_pause = 8;
 
 struct webhdfs {
@@ -18,7 +21,10 @@ struct webhdfs {
     struct webhdfs_options options;
     struct http *http;
     char *user, *token;
-    atomic_uint active; /* the NameNode that last served us */
+    struct delegation delegation;
+    struct exclusions exclusions;
+    atomic_uint active;           /* the NameNode that last served us */
+    _Atomic double trusted_until; /* it need not be asked for its role before then */
     atomic_bool uses_kerberos, takes_second[CHOICE_COUNT];
 };
 
@@ -27,6 +33,9 @@ struct attempt {
     struct webhdfs *client;
     const struct webhdfs_call *call;
     const char *name_node;
+    char *own_token, *excluded; /* or NULL */
+    char *data_node;            /* the one that it was sent on to, or NULL */
+    uint32_t detours;           /* further tries that the call has had at once */
     struct http_reply reply;
     struct fault fault;
     bool may_have_acted;
@@ -96,6 +105,8 @@ struct webhdfs *webhdfs_open(const char *url, const struct webhdfs_options *opti
 {
     struct webhdfs *client = NEW(struct webhdfs, 1);
     client->options = *options;
+    pthread_mutex_init(&client->delegation.lock, NULL);
+    pthread_mutex_init(&client->exclusions.lock, NULL);
     if (options->timeout == 0)
         client->options.timeout = DEFAULT_TIMEOUT;
     client->user = find_user(options->user);
@@ -110,6 +121,9 @@ struct webhdfs *webhdfs_open(const char *url, const struct webhdfs_options *opti
 
 void webhdfs_close(struct webhdfs *client)
 {
+    client->options.retries = 0;
+    delegation_end(&client->delegation, client);
+    pthread_mutex_destroy(&client->exclusions.lock);
     if (client->http)
         http_close(client->http);
     address_free(&client->address);
@@ -153,18 +167,25 @@ static void add_parameter(char **url, const char *name, const char *value)
     free(encoded);
 }
 
+static const char *token_of(const struct attempt *attempt)
+{
+    return attempt->own_token ? attempt->own_token : attempt->client->token;
+}
+
 static char *name_node_url(const struct attempt *attempt, bool negotiate)
 {
     const struct webhdfs *client = attempt->client;
     const struct webhdfs_call *call = attempt->call;
-    char *path = url_encode(call->path);
-    char *url = text_format("%s://%s%s%s", client->address.is_secure ? "https" : "http",
-                            attempt->name_node, call->op ? "/webhdfs/v1" : "", path);
+    char *prefix = url_encode(client->address.prefix), *path = url_encode(call->path);
+    char *url = text_format("%s://%s%s%s%s", client->address.is_secure ? "https" : "http",
+                            attempt->name_node, prefix, call->op ? WEBHDFS_ROOT : "", path);
+    free(prefix);
     free(path);
     add_parameter(&url, "op", call->op);
     for (size_t i = 0; i < COUNT_OF(call->parameters); i++)
         add_parameter(&url, call->parameters[i].name, call->parameters[i].value);
-    add_parameter(&url, "delegation", client->token);
+    add_parameter(&url, "excludedatanodes", attempt->excluded);
+    add_parameter(&url, "delegation", token_of(attempt));
     if (!client->token && !negotiate)
         add_parameter(&url, "user.name", client->user);
     return url;
@@ -194,7 +215,7 @@ static bool blame(struct attempt *attempt, const char *data_node)
     struct fault_scene scene = {.path = call->path,
                                 .op = call->op ? call->op : "GET",
                                 .server = data_node ? data_node : attempt->name_node,
-                                .token = attempt->client->token,
+                                .token = token_of(attempt),
                                 .is_data_node = data_node};
     return fault_from_reply(&attempt->fault, &scene, &attempt->reply);
 }
@@ -205,24 +226,14 @@ static void ask_name_node(struct attempt *attempt)
     struct webhdfs *client = attempt->client;
     for (bool negotiate = client->uses_kerberos;; client->uses_kerberos = negotiate = true) {
         char *url = name_node_url(attempt, negotiate);
-        exchange(attempt, (struct http_request){.url = url, .negotiate = negotiate},
-                 !has_two_steps(attempt->call));
+        struct http_request request = {.url = url, .negotiate = negotiate};
+        if (is_op(attempt->call, "OPEN"))
+            request.sink = attempt->call->sink;
+        exchange(attempt, request, !has_two_steps(attempt->call));
         free(url);
         if (!attempt->reply.wants_kerberos || negotiate || client->token)
             return;
     }
-}
-
-/* A redirect, or the same as JSON. The caller frees it. */
-static char *take_location(const struct attempt *attempt)
-{
-    if (has_status(attempt, 3))
-        return attempt->reply.location ? text_copy(attempt->reply.location) : NULL;
-    yajl_val document = has_status(attempt, 2) ? document_parse(attempt->reply.text) : NULL;
-    const char *found = member_text(document, "Location");
-    char *location = *found ? text_copy(found) : NULL;
-    yajl_tree_free(document);
-    return location;
 }
 
 static bool ask_data_node(struct attempt *attempt, const char *location)
@@ -232,7 +243,7 @@ static bool ask_data_node(struct attempt *attempt, const char *location)
     if (!take(&rest, "https://") && (attempt->client->address.is_secure || !take(&rest, "http://")))
         return fault_unexpected(&attempt->fault, call->path, call->op,
                                 "redirects to a weaker protocol, or to none that we know");
-    char *server = text_format("%.*s", (int)strcspn(rest.at, "/?#"), rest.at);
+    char *server = attempt->data_node = text_format("%.*s", (int)strcspn(rest.at, "/?#"), rest.at);
     char *rewritten = webhdfs_rewrite(attempt->client, server);
     /* A gateway redirects to itself, and wants to know us again. */
     bool negotiate = attempt->client->uses_kerberos && strcasecmp(server, attempt->name_node) == 0;
@@ -243,21 +254,23 @@ static bool ask_data_node(struct attempt *attempt, const char *location)
                                    .body = call->body,
                                    .sink = call->sink},
              true);
-    bool done = has_status(attempt, 2) || blame(attempt, server);
     free(rewritten);
-    free(server);
-    return done;
+    return has_status(attempt, 2) || blame(attempt, server);
 }
 
+/* Only a redirect sends us on. HttpFS answers a read itself, and what it sends is the file. */
 static bool try_once(struct attempt *attempt)
 {
+    const struct webhdfs_call *call = attempt->call;
     ask_name_node(attempt);
-    if (!has_two_steps(attempt->call))
-        return has_status(attempt, 2) || blame(attempt, NULL);
-    char *location = take_location(attempt);
-    bool done = location ? ask_data_node(attempt, location) : blame(attempt, NULL);
-    free(location);
-    return done;
+    if (has_two_steps(call) && has_status(attempt, 3) && attempt->reply.location) {
+        char *location = text_copy(attempt->reply.location);
+        bool done = ask_data_node(attempt, location);
+        free(location);
+        return done;
+    }
+    return (has_status(attempt, 2) && !is_op(call, "CREATE") && !is_op(call, "APPEND")) ||
+           blame(attempt, NULL);
 }
 
 static bool may_try_again(const struct attempt *attempt)
@@ -266,6 +279,94 @@ static bool may_try_again(const struct attempt *attempt)
         return false;
     return attempt->may_have_acted ? fault_is_deferral(&attempt->fault)
                                    : fault_is_passing(&attempt->fault);
+}
+
+/* Take note of what failed. True if another try would now go differently. */
+static bool find_detour(struct attempt *attempt)
+{
+    struct webhdfs *client = attempt->client;
+    const struct fault *fault = &attempt->fault;
+    if (attempt->own_token && !attempt->data_node && fault_is_about_token(fault)) {
+        delegation_drop(&client->delegation, attempt->own_token);
+        return true;
+    }
+    if (attempt->excluded && !attempt->data_node && fault_is(fault, "IOException")) {
+        /* No other node has the block, and these may be back. */
+        exclusions_clear(&client->exclusions);
+        return true;
+    }
+    bool is_silent = fault->kind == FAULT_UNREACHED || fault->kind == FAULT_BROKEN ||
+                     fault->kind == FAULT_TIMED_OUT;
+    return attempt->data_node && is_silent &&
+           exclusions_add(&client->exclusions, client, attempt->call, attempt->data_node) &&
+           may_try_again(attempt);
+}
+
+/* A gateway keeps both the DataNodes and the NameNode's tokens to itself. */
+static bool try_with_detours(struct attempt *attempt)
+{
+    struct webhdfs *client = attempt->client;
+    if (!has_two_steps(attempt->call) || *client->address.prefix)
+        return try_once(attempt);
+    for (struct fault at_data_node = {0};; attempt->detours++) {
+        if (client->uses_kerberos)
+            attempt->own_token = delegation_take(&client->delegation, client);
+        attempt->excluded = exclusions_list(&client->exclusions);
+        bool done = try_once(attempt);
+        bool goes_on = !done && find_detour(attempt) && attempt->detours < MOST_DETOURS;
+        if (attempt->data_node)
+            at_data_node = attempt->fault;
+        else if (!goes_on && attempt->excluded && *at_data_node.error.text)
+            attempt->fault = at_data_node; /* which says more than that no node is left */
+        free(attempt->own_token);
+        free(attempt->excluded);
+        free(attempt->data_node);
+        attempt->own_token = attempt->excluded = attempt->data_node = NULL;
+        if (!goes_on)
+            return done;
+    }
+}
+
+/* Only Kerberos opens the page that tells. With a token, ask for a change that cannot be made, the
+ * renewal of an empty token: any but the active NameNode says first that it makes no changes. */
+static bool ask_role(struct attempt *attempt)
+{
+    static const struct webhdfs_call page = {.path = "/isActive"};
+    static const struct webhdfs_call change = {.method = "PUT",
+                                               .op = "RENEWDELEGATIONTOKEN",
+                                               .path = "/",
+                                               .parameters = {{"token", "AAAAAA"}},
+                                               .is_repeatable = true};
+    const struct webhdfs_call *call = attempt->call;
+    attempt->call = &page;
+    ask_name_node(attempt);
+    if (attempt->client->token && attempt->reply.wants_kerberos) {
+        attempt->call = &change;
+        ask_name_node(attempt);
+    }
+    attempt->call = call;
+    if (attempt->reply.status == NOT_ACTIVE)
+        return fault_not_active(&attempt->fault, call->path, attempt->name_node);
+    blame(attempt, NULL);
+    const struct fault *fault = &attempt->fault;
+    if (fault->kind == FAULT_REMOTE)
+        return !fault_is_deferral(fault) && !fault_is_about_token(fault);
+    return attempt->reply.outcome == HTTP_ANSWERED;
+}
+
+/* An Observer answers reads as the active NameNode does, but from a state that may be old. A server
+ * that does not tell its role is taken to be active. */
+static bool is_active(struct attempt *attempt, uint32_t index)
+{
+    struct webhdfs *client = attempt->client;
+    if ((client->address.name_nodes.count == 1 && !client->options.needs_active) ||
+        (index == client->active && clock_seconds() < client->trusted_until))
+        return true;
+    if (!ask_role(attempt))
+        return false;
+    client->active = index;
+    client->trusted_until = clock_seconds() + 1;
+    return true;
 }
 
 static void pause_before(uint32_t round)
@@ -283,13 +384,14 @@ static bool try_each_name_node(struct attempt *attempt, struct fault *fault)
     for (uint32_t first = client->active, i = 0; i < name_nodes->count; i++) {
         uint32_t index = (first + i) % name_nodes->count;
         attempt->name_node = name_nodes->items[index];
-        if (try_once(attempt)) {
+        bool is_asked = is_active(attempt, index);
+        if (is_asked && try_with_detours(attempt)) {
             client->active = index;
             return true;
         }
         if (i == 0 || !fault_is(&attempt->fault, "StandbyException") || !may_try_again(attempt))
             *fault = attempt->fault;
-        if (!may_try_again(attempt)) {
+        if (is_asked && !may_try_again(attempt)) {
             client->active = index;
             break;
         }

@@ -24,6 +24,7 @@ struct webhdfs_options {
     struct texts rewrites;  /* FROM=TO, each side HOST[:PORT]; FROM may be * */
     double timeout;         /* seconds without progress; 0 is 30 */
     uint32_t retries;       /* further rounds of the NameNodes after the first */
+    bool needs_active;      /* refuse an Observer even if the URL names no other NameNode */
 };
 
 enum { WEBHDFS_MOST_PARAMETERS = 8 };
@@ -51,6 +52,8 @@ struct webhdfs_reply {
 /* Nothing is sent yet. NULL on failure. */
 struct webhdfs *webhdfs_open(const char *url, const struct webhdfs_options *options,
                              struct error *error);
+
+/* Cancels the token that the client got for itself, so call it before failing too. */
 void webhdfs_close(struct webhdfs *client);
 
 const struct address *webhdfs_address(const struct webhdfs *client);

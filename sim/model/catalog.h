@@ -13,9 +13,9 @@ enum replica_state {
     REPLICA_STALE,
     REPLICA_EXCESS,
     REPLICA_OPEN,
-    REPLICA_DECOMMISSIONING,
+    REPLICA_DECOMMISSIONING, /* this and the next two are read only for want of another */
     REPLICA_ENTERING_MAINTENANCE,
-    REPLICA_DECOMMISSIONED, /* read only when there is no other, as HDFS does */
+    REPLICA_DECOMMISSIONED,
     REPLICA_IN_MAINTENANCE, /* this state and those below cannot be read */
     REPLICA_CORRUPT,
     REPLICA_STATE_COUNT
@@ -70,6 +70,7 @@ struct catalog {
     struct job_log log; /* of a Rumen trace */
     uint32_t replica_count, alias_count;
     uint32_t reported_nodes; /* the cluster's size by the report's summary; 0 when it has none */
+    bool may_lack_nodes;     /* a running HDFS did not say which nodes hold nothing */
     size_t block_capacity, node_capacity, codec_capacity, replica_capacity, alias_capacity;
 };
 

@@ -74,10 +74,18 @@ static uint32_t storage_of(struct loader *loader, const struct replica *replica)
     return loader->storage_index[storage];
 }
 
-static bool is_retired(const struct catalog *catalog, const struct replica *replica)
+enum { IN_SERVICE, LEAVING, RETIRED, READ_RANK_COUNT };
+
+/* HDFS sends a reader to a replica only if none of an earlier rank answers, however near it is. */
+static int read_rank(const struct catalog *catalog, const struct replica *replica)
 {
-    return replica->state == REPLICA_DECOMMISSIONED ||
-           catalog->nodes[replica->node].state == NODE_DECOMMISSIONED;
+    enum node_state node = catalog->nodes[replica->node].state;
+    if (replica->state == REPLICA_DECOMMISSIONED || node == NODE_DECOMMISSIONED)
+        return RETIRED;
+    bool is_leaving = replica->state == REPLICA_DECOMMISSIONING ||
+                      replica->state == REPLICA_ENTERING_MAINTENANCE ||
+                      node == NODE_DECOMMISSIONING;
+    return is_leaving ? LEAVING : IN_SERVICE;
 }
 
 /* Add one part of a block, if any replica of it can be read. */
@@ -89,11 +97,11 @@ static bool add_part(struct loader *loader, uint32_t origin, uint32_t part)
     berth_layout so_far = berth_builder_layout(&data->builder);
     uint32_t *storage = data->replica_storage + berth_replica_count(&so_far), count = 0;
     RESERVE(loader->holders, loader->holder_capacity, block->replica_count);
-    for (int retired = 0; retired <= 1 && count == 0; retired++) {
+    for (int rank = IN_SERVICE; rank < READ_RANK_COUNT && count == 0; rank++) {
         for (uint32_t i = 0; i < block->replica_count; i++) {
             const struct replica *replica = &catalog->replicas[block->first_replica + i];
             if (replica->part != part || !catalog_replica_is_readable(catalog, replica) ||
-                is_retired(catalog, replica) != retired)
+                read_rank(catalog, replica) != rank)
                 continue;
             storage[count] = storage_of(loader, replica);
             loader->holders[count++] = data->node_of_origin[replica->node];

@@ -223,6 +223,9 @@ void page_assumptions(struct page *page, const struct statement *settings,
                   "--topology adds the rest.",
                   show_count(catalog->reported_nodes).text,
                   show_count(catalog->node_names.count).text);
+    if (catalog->may_lack_nodes)
+        page_item(page, "The server did not list its nodes, so only those that hold these blocks "
+                        "take part; --topology adds the rest.");
     if (!data->has_racks)
         page_item(page, "The input names no racks, so the network is flat; --topology adds them.");
     state_disks(page, settings, data);

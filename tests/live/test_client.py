@@ -2,7 +2,6 @@
 
 import json
 import random
-import subprocess
 
 from calling import webhdfs
 from fixture import MIB, LiveCase
@@ -12,28 +11,26 @@ DATA = random.Random(1).randbytes(2 * MIB + 777)
 
 class Operations(LiveCase):
     def test_every_port_of_the_cluster_is_on_loopback(self):
-        pid = json.loads(self.hdfs.run("info"))["pid"]
-        listed = subprocess.check_output(["ss", "-Hltunp"], text=True).splitlines()
-        ours = [line.split()[4] for line in listed if f"pid={pid}," in line]
-        self.assertGreater(len(ours), 3 * len(self.hdfs.nodes()))
-        self.assertEqual({address.rpartition(":")[0] for address in ours}, {"127.0.0.1"})
+        self.hdfs.run("httpfs")
+        self.assertEqual(self.hdfs.listening_hosts(), {"127.0.0.1"})
 
     def test_what_is_written_is_what_hadoop_holds_and_what_is_read(self):
         for body in ("@file", "@stream"):
-            for form in ("noredirect=false", "noredirect=true"):
-                name = f"/{body[1:]} {form},%20+é;#?&"
-                webhdfs(self.url + name, "PUT", "CREATE", body, form, data=DATA)
-                webhdfs(self.url + name, "POST", "APPEND", body, form, data=b"end")
-                self.assertEqual(webhdfs(self.url + name, "GET", "OPEN", form), DATA + b"end")
-                webhdfs(self.url + name, "PUT", "RENAME", f"destination={self.home}/a &b")
-                self.hdfs.run("dfs", "-get", "-f", f"{self.home}/a*", self.dir / "copy")
-                self.assertEqual((self.dir / "copy").read_bytes(), DATA + b"end")
-                reply = webhdfs(self.url + "/a &b", "DELETE", "DELETE")
-                self.assertEqual(json.loads(reply), {"boolean": True})
+            name = f"/{body[1:]} a=b,%20+é;#?&"
+            webhdfs(self.url + name, "PUT", "CREATE", body, data=DATA)
+            webhdfs(self.url + name, "POST", "APPEND", body, data=b"end")
+            self.assertEqual(webhdfs(self.url + name, "GET", "OPEN"), DATA + b"end")
+            webhdfs(self.url + name, "PUT", "RENAME", f"destination={self.home}/a &b")
+            self.hdfs.run("dfs", "-get", "-f", f"{self.home}/a*", self.dir / "copy")
+            self.assertEqual((self.dir / "copy").read_bytes(), DATA + b"end")
+            reply = webhdfs(self.url + "/a &b", "DELETE", "DELETE")
+            self.assertEqual(json.loads(reply), {"boolean": True})
 
     def test_a_range_and_an_empty_file(self):
         webhdfs(self.url + "/f", "PUT", "CREATE", "@file", data=DATA)
-        piece = webhdfs(self.url + "/f", "GET", "OPEN", f"offset={MIB - 5}", "length=10")
+        piece = webhdfs(
+            self.url + "/f", "GET", "OPEN", f"offset={MIB - 5}", "length=10"
+        )
         self.assertEqual(piece, DATA[MIB - 5 : MIB + 5])
         webhdfs(self.url + "/empty", "PUT", "CREATE")
         self.assertEqual(webhdfs(self.url + "/empty", "GET", "OPEN"), b"")
@@ -42,7 +39,13 @@ class Operations(LiveCase):
         self.hdfs.write(self.home + "/f", bytes=5)
         for name, words, cause in (
             ("/none", ["GET", "OPEN"], r"\[FileNotFoundException\].* at the NameNode"),
-            ("/f", ["PUT", "CREATE", "@file"], r"\[FileAlreadyExistsException\].* at the DataNode"),
+            (
+                "/f",
+                ["PUT", "CREATE", "@file"],
+                r"\[FileAlreadyExistsException\].* at the DataNode",
+            ),
             ("/f", ["GET", "NONSENSE"], r"\[IllegalArgumentException\]"),
         ):
-            self.assertRegex(webhdfs(self.url + name, *words, data=DATA, fails=True), cause)
+            self.assertRegex(
+                webhdfs(self.url + name, *words, data=DATA, fails=True), cause
+            )

@@ -117,32 +117,26 @@ int remote_list(struct remote *remote, const char *path, struct entries *entries
     return leave(remote, error);
 }
 
-void remote_note_read(struct remote *remote, const char *path)
-{
-    (void)remote, (void)path;
-}
-
 int remote_access(struct remote *remote, const char *path, int wanted)
 {
     (void)wanted;
     return remote_status(remote, path, &(struct entry){0});
 }
 
-static struct fake_file *by_id(const struct cluster *cluster, uint64_t id)
+/* It does not follow a rename, as through a Router. */
+static struct fake_file *by_key(const struct cluster *cluster, const struct file_key *key)
 {
-    for (size_t i = 0; i < cluster->count; i++)
-        if (cluster->files[i].entry.id == id)
-            return &cluster->files[i];
-    return NULL;
+    struct fake_file *file = fake_find(cluster, key->path);
+    return file && file->entry.id == key->id ? file : NULL;
 }
 
-int remote_read(struct remote *remote, uint64_t id, uint64_t offset, uint64_t length,
+int remote_read(struct remote *remote, const struct file_key *key, uint64_t offset, uint64_t length,
                 struct sink sink)
 {
     struct cluster *cluster = remote->cluster;
     uint64_t given = remote->read_breaks_after ? MIN(length, remote->read_breaks_after) : length;
     pthread_mutex_lock(&lock);
-    const struct fake_file *file = by_id(cluster, id);
+    const struct fake_file *file = by_key(cluster, key);
     int error = !file ? ENOENT : offset + length > file->entry.length ? EIO : 0;
     char *bytes = error ? NULL : duplicate(file->bytes + offset, given, 1);
     cluster->reads++;
@@ -157,14 +151,15 @@ int remote_read(struct remote *remote, uint64_t id, uint64_t offset, uint64_t le
     return error ? error : given < length ? EIO : 0;
 }
 
-int remote_locate(struct remote *remote, uint64_t id, struct locations *locations)
+int remote_locate(struct remote *remote, const struct file_key *key, struct locations *locations)
 {
     pthread_mutex_lock(&lock);
-    const struct fake_file *file = by_id(remote->cluster, id);
+    const struct fake_file *file = by_key(remote->cluster, key);
     for (uint64_t at = 0; file && at < file->entry.length; at += FAKE_BLOCK) {
         RESERVE(locations->items, locations->capacity, locations->count + 1);
-        locations->items[locations->count++] = (struct located){
-            at, MIN(at + FAKE_BLOCK, file->entry.length), text_format("host%u", (unsigned)id)};
+        locations->items[locations->count++] =
+            (struct located){at, MIN(at + FAKE_BLOCK, file->entry.length), text_copy(""),
+                             text_format("host%u", (unsigned)key->id)};
     }
     pthread_mutex_unlock(&lock);
     return file ? 0 : ENOENT;
@@ -219,6 +214,12 @@ int remote_rename(struct remote *remote, const char *from, const char *to, bool 
         }
     }
     return leave(remote, error);
+}
+
+bool remote_may_concat(struct remote *remote, const char *path, uint64_t length)
+{
+    (void)remote, (void)path, (void)length;
+    return true;
 }
 
 int remote_concat(struct remote *remote, const char *path, const char *tail)
@@ -276,6 +277,12 @@ int remote_set_times(struct remote *remote, const char *path, int64_t modified, 
     if (file && modified >= 0)
         file->entry.modified = modified;
     return leave(remote, error);
+}
+
+int remote_copy_attributes(struct remote *remote, const char *from, const char *to)
+{
+    (void)from;
+    return remote_access(remote, to, 0);
 }
 
 int remote_set_origin(struct remote *remote, const char *path, uint64_t id)

@@ -60,8 +60,12 @@ static void break_everywhere(bool for_good)
             int error = act(&mount.volume, story);
             last = MAX(last, mount.remote.moment >= moment ? moment + 1 : 0);
             failures += error != 0;
-            if (!error)
+            if (!error) {
                 assert_holds(&cluster, story->new);
+                const struct fake_file *plain = fake_find(&cluster, FILE_PATH);
+                assert_int_equal(plain->entry.length, strlen(story->new));
+                assert_memory_equal(plain->bytes, story->new, strlen(story->new));
+            }
             if (strcmp(look(&cluster).text, "EBUSY") == 0)
                 assert_int_equal(join(&cluster, true), 0);
             assert_true(is_old_or_new(look(&cluster).text, story));
@@ -151,11 +155,17 @@ TEST(writers_that_close_together_lose_nothing)
     }
 }
 
+/* As a writer leaves it that is killed after fsync. */
 static void start_parted(struct cluster *cluster)
 {
     struct mount mount;
     set_scene(cluster, &stories[4]);
-    assert_int_equal(act(mount_start(&mount, cluster), &stories[4]), 0);
+    struct handle *handle = must_open(mount_start(&mount, cluster), O_WRONLY);
+    assert_int_equal(put(handle, stories[4].text, stories[4].offset), 0);
+    assert_int_equal(handle_sync(handle), 0);
+    mount.remote.dies_at = 1;
+    handle_close(handle);
+    assert_memory_equal(fake_find(cluster, FILE_PATH)->bytes, "old contents", 12);
 }
 
 static void write_late(void *context)
@@ -189,6 +199,40 @@ TEST(a_join_and_a_writer_lose_nothing_of_each_other)
                          writer_pauses || rival.has_run ? "NEW CONtents" : "old CONtents");
             fake_free(&cluster);
         }
+    }
+}
+
+static void edit_twice(void *context)
+{
+    struct rival *rival = context;
+    struct mount mount;
+    for (uint64_t offset = 8; offset < 10; offset++)
+        rival->error |= act(mount_start(&mount, rival->cluster),
+                            &(struct story){.offset = offset, .text = "#"});
+    rival->has_run = true;
+}
+
+/* Each that finds itself alone replaces the base, and the base names only the one before it. */
+TEST(a_writer_outlasts_several_that_come_and_go)
+{
+    struct rival rival = {.has_run = true};
+    for (unsigned moment = 1; rival.has_run; moment++) {
+        struct cluster cluster;
+        struct mount mount;
+        set_scene(&cluster, &stories[4]);
+        rival = (struct rival){.cluster = &cluster};
+        struct handle *handle = must_open(mount_start(&mount, &cluster), O_WRONLY);
+        mount.remote.meanwhile = edit_twice;
+        mount.remote.context = &rival;
+        mount.remote.pauses_at = mount.remote.moment + moment;
+        assert_int_equal(put(handle, "N", 1), 0);
+        bool is_early = rival.has_run;
+        mount.remote.pauses_at = 0;
+        edit_twice(&rival);
+        assert_int_equal(finish(handle) | rival.error, 0);
+        assert_holds(&cluster, "oNd cont##ts");
+        rival.has_run = is_early;
+        fake_free(&cluster);
     }
 }
 
@@ -257,6 +301,7 @@ int main(void)
         cmocka_unit_test(a_close_that_succeeds_has_stored_the_bytes),
         cmocka_unit_test(writers_that_close_together_lose_nothing),
         cmocka_unit_test(a_join_and_a_writer_lose_nothing_of_each_other),
+        cmocka_unit_test(a_writer_outlasts_several_that_come_and_go),
         cmocka_unit_test(a_killed_join_changes_nothing_that_a_reader_sees),
         cmocka_unit_test(a_shared_file_that_lacks_a_killed_writer_does_not_look_whole),
         cmocka_unit_test(a_file_that_took_the_name_is_not_mixed_with_the_one_that_was_open),

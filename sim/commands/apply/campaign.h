@@ -30,15 +30,17 @@ struct live_move {
 
     uint32_t block;    /* in the layout */
     uint32_t from, to; /* among the members */
+    unsigned storage;  /* the source's type, once it is ready */
     bool was_sent;
     struct checksum checksum; /* the source's, if it was sent */
 };
 
 struct campaign {
     struct webhdfs *client;
+    struct webhdfs_options options; /* the client's */
     struct walk_options walk;
     uint32_t at_once;
-    double timeout, patience; /* seconds: of a DataNode's silence; of waiting for the cluster */
+    double patience; /* seconds of waiting for the cluster */
 
     struct live_move *moves;
     uint32_t count;
@@ -48,7 +50,7 @@ struct campaign {
     atomic_bool has_lost_name_node;
 };
 
-/* Find where each move stands, asking only the NameNode. False if none can be made on this cluster.
+/* Find where each move stands, changing nothing. False if none can be made on this cluster.
  * The file must outlive the campaign. */
 bool campaign_check(struct campaign *campaign, const struct moves_file *file, struct error *error);
 

@@ -3,6 +3,7 @@
 
 #include "base/parallel.h"
 #include "commands/apply/rules.h"
+#include "commands/apply/storage.h"
 #include "input/layout/lookup.h"
 #include "model/aliases.h"
 
@@ -121,22 +122,6 @@ static void check_move(void *context, uint32_t index)
     if (look_at(campaign, move, &look))
         judge(campaign, move, &look);
     look_free(&look);
-}
-
-/* What leaves a node is not counted on, since it may leave last. */
-static void share_room(struct campaign *campaign)
-{
-    for (struct live_move *move = campaign->moves; move < campaign->moves + campaign->count;
-         move++) {
-        if (move->standing != STANDING_READY)
-            continue;
-        uint64_t *room = &campaign->members.items[move->to].room;
-        if (move->bytes <= *room)
-            *room -= move->bytes;
-        else
-            move_stop(move, STANDING_REFUSED, "no_room",
-                      "the target has no room for it; plan again with --max-fill");
-    }
 }
 
 bool campaign_check(struct campaign *campaign, const struct moves_file *file, struct error *error)

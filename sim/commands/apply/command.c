@@ -60,9 +60,10 @@ static void run(struct command_line *line)
     double began = clock_seconds();
     if (!read_moves(line->operands[0], &file, &error))
         fail("%s", error.text);
+    applying.access.client.needs_active = true;
     campaign->client = hdfs_open(&applying.access, line->operands[1]);
     campaign->walk = applying.access.walk;
-    campaign->timeout = applying.access.client.timeout;
+    campaign->options = applying.access.client;
     if (!campaign_check(campaign, &file, &error))
         fail("%s", error.text);
     phase_end("check", began);

@@ -24,8 +24,8 @@ static struct contact contact_of(const struct campaign *campaign, uint32_t node)
     char *rewritten = webhdfs_rewrite(campaign->client, campaign->members.items[node].host);
     if (!rewritten)
         rewritten = webhdfs_rewrite(campaign->client, name);
-    return (struct contact){{.address = rewritten ? rewritten : name, .timeout = campaign->timeout},
-                            rewritten};
+    return (struct contact){
+        {.address = rewritten ? rewritten : name, .timeout = campaign->options.timeout}, rewritten};
 }
 
 /* Gives the outcome, and unless it is done its cause. */

@@ -4,4 +4,5 @@ sim_sources += files(
   'execute.c',
   'report.c',
   'rules.c',
+  'storage.c',
 )

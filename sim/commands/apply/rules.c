@@ -153,6 +153,48 @@ static bool keeps_spread(const struct campaign *campaign, struct live_move *move
     return true;
 }
 
+/* How many replicas the policy puts on this type. Its last type is for all the rest, and memory
+ * counts for none. */
+static uint64_t wanted_on(yajl_val types, unsigned type, uint64_t replication)
+{
+    uint64_t placed = 0, wanted = 0;
+    for (size_t i = 0; i < item_count(types) && placed < replication; i++) {
+        const char *name = item_text(types, i);
+        uint64_t count = i + 1 == item_count(types) ? replication - placed : 1;
+        if (strcmp(name, "RAM_DISK") == 0)
+            continue;
+        placed += count;
+        wanted += storage_type_number(name) == type ? count : 0;
+    }
+    return wanted;
+}
+
+/* The NameNode drops the replica that we name only if the policy has one too many of its type. */
+static bool keeps_policy(const struct campaign *campaign, struct live_move *move,
+                         const struct look *look)
+{
+    uint64_t alike = 0;
+    for (size_t i = 0; i < look->block->location_count; i++)
+        alike += storage_type_number(look->block->locations[i].storage_type) == move->storage;
+    if (alike == look->replication)
+        return true;
+    struct webhdfs_call call = {.op = "GETSTORAGEPOLICY", .path = move->file};
+    struct webhdfs_reply reply;
+    struct fault fault;
+    if (!webhdfs_call(campaign->client, &call, &reply, &fault))
+        return move_stop(move, STANDING_FAILED, "name_node", "%s", fault.error.text);
+    yajl_val policy = member(reply.json, "BlockStoragePolicy");
+    uint64_t wanted = wanted_on(member(policy, "storageTypes"), move->storage, look->replication);
+    bool keeps =
+        alike >= wanted ||
+        REFUSE(move, "storage_policy",
+               "its policy, %.40s, wants %" PRIu64 " replicas on %s and it has %" PRIu64
+               ", so the NameNode would drop another; run hdfs mover first",
+               member_text(policy, "name"), wanted, storage_type_name(move->storage), alike);
+    webhdfs_reply_free(&reply);
+    return keeps;
+}
+
 static bool may_move(const struct campaign *campaign, struct live_move *move,
                      const struct look *look)
 {
@@ -160,12 +202,14 @@ static bool may_move(const struct campaign *campaign, struct live_move *move,
         return REFUSE(move, "not_on_source", "the source has no replica of it; plan again");
     if (look->target)
         return REFUSE(move, "on_target", "the target has a replica of it already; plan again");
-    if (!campaign->members.items[move->to].is_in_service)
+    if (campaign->members.catalog.nodes[move->to].state != NODE_LIVE)
         return REFUSE(move, "target_closed", "the target is not in service; plan again without it");
-    if (!transfer_knows_storage(look->source->storage_type))
+    move->storage = storage_type_number(look->source->storage_type);
+    if (!move->storage)
         return REFUSE(move, "storage", "its storage is of the type %.40s; leave it out",
                       look->source->storage_type);
-    return is_settled(campaign, move, look) && keeps_spread(campaign, move, look->block);
+    return is_settled(campaign, move, look) && keeps_spread(campaign, move, look->block) &&
+           keeps_policy(campaign, move, look);
 }
 
 void judge(const struct campaign *campaign, struct live_move *move, const struct look *look)

@@ -164,6 +164,9 @@ void diagnose(struct diagnosis *diagnosis, const struct dataset *data)
     if (diagnosis->counts.blocks > 0)
         describe_counts(diagnosis, node_count);
     diagnosis->cause = find_cause(diagnosis, data);
+    /* Unseen empty nodes would overturn these, but not a skew among the others. */
+    if (catalog && catalog->may_lack_nodes && diagnosis->cause <= SKEW_SLIGHT)
+        diagnosis->cause = SKEW_UNTESTED;
 }
 
 void diagnosis_range(const struct diagnosis *diagnosis, uint32_t node, double *low, double *high)

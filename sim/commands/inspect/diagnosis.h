@@ -5,7 +5,7 @@
 #include "commands/inspect/replica_counts.h"
 
 enum skew_cause {
-    SKEW_UNTESTED, /* too few blocks or nodes for any layout to stand out */
+    SKEW_UNTESTED, /* too few blocks or nodes for any layout to stand out, or some nodes unknown */
     SKEW_RANDOM,
     SKEW_BALANCED, /* more even than chance */
     SKEW_SLIGHT,   /* beyond chance, but every node is within SLIGHT_DEPARTURE */

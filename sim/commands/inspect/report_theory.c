@@ -77,7 +77,11 @@ void describe_diagnosis(struct page *page, const struct layout_totals *totals)
         return;
     page_heading(page, "Against random placement");
     if (diagnosis->cause == SKEW_UNTESTED) {
-        page_item(page, "There are too few blocks or nodes to tell any layout from chance.");
+        const struct catalog *catalog = totals->data->catalog;
+        page_item(page, catalog && catalog->may_lack_nodes
+                            ? "No verdict can be given, since nodes that hold nothing are not "
+                              "known. Give --topology the output of hdfs dfsadmin -report."
+                            : "There are too few blocks or nodes to tell any layout from chance.");
         return;
     }
     page_item(page,

@@ -67,25 +67,29 @@ static int mark(struct change *change, const struct target *target, struct stamp
     error = unmark(change, target->path);
     change->mark = item;
     change->is_marked = true;
-    return error;
+    return error ? error : publish_mark(target);
 }
 
 int change_mark(struct change *change, const char *path, const struct stamp *found)
 {
     static const struct stamp another_base = {INT64_MAX, 0};
     uint64_t id = change->id;
-    struct view view;
-    int error = follow(change, path, &view);
-    if (!error)
-        error = mark(change, &(struct target){change->remote, path, &view},
-                     !found             ? view.stamp
-                     : id == change->id ? *found
-                                        : another_base);
-    view_free(&view);
-    return error;
+    for (int tries = 0; tries < MOST_TRIES; tries++) {
+        struct view view;
+        int error = follow(change, path, &view);
+        if (!error)
+            error = mark(change, &(struct target){change->remote, path, &view},
+                         !found             ? view.stamp
+                         : id == change->id ? *found
+                                            : another_base);
+        view_free(&view);
+        if (error != PUBLISH_RACED)
+            return error;
+    }
+    return EBUSY;
 }
 
-int change_truncate(struct change *change, const char *path)
+static int truncate_once(struct change *change, const char *path)
 {
     struct view view;
     int error = follow(change, path, &view);
@@ -99,6 +103,14 @@ int change_truncate(struct change *change, const char *path)
     else
         view_free(&view);
     return error;
+}
+
+int change_truncate(struct change *change, const char *path)
+{
+    int error = PUBLISH_RACED;
+    for (int tries = 0; error == PUBLISH_RACED && tries < MOST_TRIES; tries++)
+        error = truncate_once(change, path);
+    return error == PUBLISH_RACED ? EBUSY : error;
 }
 
 /* Marks that were there when the file was emptied are those of writers that came before. */
@@ -141,7 +153,7 @@ static int store_whole(const struct change *change, const struct target *target,
                        const struct extents *ranges, struct stamp discarded)
 {
     struct joined content;
-    int error = joined_load(change->remote, target->view, discarded, &content);
+    int error = joined_load(change->remote, target->path, target->view, discarded, &content);
     if (error)
         return error;
     joined_add_local(&content, change->spool, ranges);
@@ -166,7 +178,7 @@ static int store_tail(const struct change *change, const struct target *target,
                                           : PUBLISH_RACED;
 }
 
-static int store_part(const struct change *change, const struct target *target,
+static int store_part(struct change *change, const struct target *target,
                       const struct extents *ranges)
 {
     struct stamp discarded = change->truncates ? change->truncated.stamp : (struct stamp){0};
@@ -175,13 +187,17 @@ static int store_part(const struct change *change, const struct target *target,
         if (change->truncated.items[i].item.kind == ITEM_MARK)
             error = item_delete(change->remote, target->path, change->id,
                                 &change->truncated.items[i].item);
-    if (!error)
-        remote_set_times(change->remote, target->path, milliseconds_now(), -1);
-    return error;
+    if (error)
+        return error;
+    remote_set_times(change->remote, target->path, milliseconds_now(), -1);
+    change->known.parts = change->known.id == change->id ? change->known.parts + 1 : 1;
+    change->known.id = change->id;
+    change->has_parts = true;
+    return 0;
 }
 
 /* A part is always right. The other two ways keep the file plain. */
-static int store(const struct change *change, const struct target *target, bool may_be_plain)
+static int store(struct change *change, const struct target *target, bool may_be_plain)
 {
     const struct view *view = target->view;
     struct extents ranges = change->ranges;
@@ -245,6 +261,17 @@ int change_commit(struct change *change, const char *path)
     return error;
 }
 
+bool change_leaves_plain(const struct change *change, const struct view *view)
+{
+    if (!change->has_parts || view->base.id != change->known.id ||
+        view->part_count != change->known.parts)
+        return false;
+    uint64_t stored = view->base.length;
+    for (size_t i = 0; i < view->part_count; i++)
+        stored += view->items[i].length;
+    return view_size(view, (struct stamp){0}) <= stored + MAX(stored, (uint64_t)MOST_ZEROS);
+}
+
 void change_close(struct change *change, const char *path)
 {
     if (change->is_marked || change_is_pending(change)) {
@@ -275,7 +302,7 @@ static int join_view(const struct target *target, uint64_t most, bool force)
     int error = 0;
     if (view->part_count || view->base.length > most) {
         struct joined content;
-        if ((error = joined_load(target->remote, view, (struct stamp){0}, &content)))
+        if ((error = joined_load(target->remote, target->path, view, (struct stamp){0}, &content)))
             return error;
         bool is_cut = content.size > most;
         content.size = MIN(content.size, most);
@@ -300,7 +327,7 @@ int file_join(struct remote *remote, const char *path, uint64_t most, bool force
         *parts = view.part_count;
         error = join_view(&(struct target){remote, path, &view}, most, force);
         view_free(&view);
-        if (error != PUBLISH_RACED && error != ESTALE)
+        if (error != PUBLISH_RACED && error != ESTALE && error != ENOENT)
             return error;
     }
     return EBUSY;

@@ -17,6 +17,11 @@ struct change {
     struct view truncated;
     bool is_marked;
     struct item mark;
+    bool has_parts; /* it has stored some */
+    struct {
+        uint64_t id;
+        size_t parts;
+    } known; /* a base, and how many of its parts are this writer's or older than its open */
 };
 
 static inline bool change_has_bytes(const struct change *change)
@@ -40,6 +45,10 @@ int change_truncate(struct change *change, const char *path);
 /* After a failure the change is still pending. ESTALE if the file is gone, or another has its name.
  */
 int change_commit(struct change *change, const char *path);
+
+/* Whether its parts should be joined as it closes: no other writer has added one meanwhile, and the
+ * file is not mostly holes. */
+bool change_leaves_plain(const struct change *change, const struct view *view);
 
 /* Give up what is pending. */
 void change_close(struct change *change, const char *path);

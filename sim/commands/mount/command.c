@@ -76,6 +76,7 @@ static void run(struct command_line *line)
     char *authorities = access.client.ca_file ? realpath(access.client.ca_file, NULL) : NULL;
     if (authorities)
         access.client.ca_file = authorities;
+    access.client.needs_active = true;
     struct remote remote = {.client = hdfs_open(&access, line->operands[0])};
     char *directory = whole_directory(line->operands[1], F_OK, "mount on an empty directory");
     char *spool = whole_directory(mounting.spool ? mounting.spool : default_spool(),
@@ -90,8 +91,10 @@ static void run(struct command_line *line)
     mounting.directory = directory;
     mounting.spool = spool;
     struct error error;
-    if (!connection_check(&remote, mounting.root, &error))
+    if (!connection_check(&remote, mounting.root, &error)) {
+        webhdfs_close(remote.client);
         fail("%s", error.text);
+    }
     remote.logs = true;
     serve(&remote, &mounting);
 

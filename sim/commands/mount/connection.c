@@ -9,9 +9,7 @@
 
 #include "base/words.h"
 #include "commands/mount/errors.h"
-#include "hdfs/blocks.h"
 #include "hdfs/files.h"
-#include "input/history/audit_line.h"
 
 #define ORIGIN "user.berth.origin"
 
@@ -40,7 +38,7 @@ static int errno_of(const struct fault *fault)
     }
 }
 
-static int report(const struct remote *remote, const struct fault *fault)
+int connection_report(const struct remote *remote, const struct fault *fault)
 {
     last_failure = fault->error;
     last_number = errno_of(fault);
@@ -58,7 +56,7 @@ static int perform(struct remote *remote, struct webhdfs_call call, int refusal)
     struct webhdfs_reply reply;
     struct fault fault;
     if (!webhdfs_call(remote->client, &call, &reply, &fault))
-        return report(remote, &fault);
+        return connection_report(remote, &fault);
     int error = member_is_true(reply.json, "boolean") ? 0 : refusal;
     webhdfs_reply_free(&reply);
     return error;
@@ -76,11 +74,6 @@ PRINTF_LIKE(1) static struct word word(const char *format, ...)
     vsnprintf(made.text, sizeof made.text, format, values);
     va_end(values);
     return made;
-}
-
-static struct word inode_path(uint64_t id)
-{
-    return word(AUDIT_BY_ID "%" PRIu64, id);
 }
 
 static void keep_status(void *context, const struct file_status *status)
@@ -109,16 +102,20 @@ static void keep_entry(void *context, const struct file_status *status)
 int remote_status(struct remote *remote, const char *path, struct entry *entry)
 {
     struct fault fault;
-    return webhdfs_status(remote->client, path, keep_status, entry, &fault)
-               ? 0
-               : report(remote, &fault);
+    if (!webhdfs_status(remote->client, path, keep_status, entry, &fault))
+        return connection_report(remote, &fault);
+    /* A Router's mount points have none, and need none. */
+    if (entry->id || entry->directory)
+        return 0;
+    fault_unexpected(&fault, path, "GETFILESTATUS", "has no file id, as before Hadoop 2.7");
+    return connection_report(remote, &fault);
 }
 
 int remote_list(struct remote *remote, const char *path, struct entries *entries)
 {
     struct fault fault;
     if (!webhdfs_list(remote->client, path, keep_entry, entries, &fault))
-        return report(remote, &fault);
+        return connection_report(remote, &fault);
     return entries->count && !*entries->items[0].name ? ENOTDIR : 0;
 }
 
@@ -131,66 +128,6 @@ int remote_access(struct remote *remote, const char *path, int wanted)
     int error = perform(remote, call, 0);
     /* An old gateway lacks the call, and then the read or the write will say. */
     return error == ENOTSUP || error == EINVAL ? 0 : error;
-}
-
-void remote_note_read(struct remote *remote, const char *path)
-{
-    char *marked = text_format(AUDIT_MOUNT_READS "%s", path);
-    struct webhdfs_call call = {.op = "GETFILESTATUS", .path = marked};
-    struct fault fault;
-    (void)webhdfs_call(remote->client, &call, NULL, &fault); /* the read reports its own failure */
-    free(marked);
-}
-
-struct download {
-    struct sink sink;
-    uint64_t left;
-    int error;
-};
-
-static bool pass_on(void *context, const char *bytes, size_t length)
-{
-    struct download *download = context;
-    if (length > download->left)
-        return false;
-    download->left -= length;
-    download->error = download->sink.take(download->sink.context, bytes, length);
-    return !download->error;
-}
-
-int remote_read(struct remote *remote, uint64_t id, uint64_t offset, uint64_t length,
-                struct sink sink)
-{
-    struct download download = {sink, length, 0};
-    struct word path = inode_path(id), from = word("%" PRIu64, offset);
-    struct word bytes = word("%" PRIu64, length);
-    struct webhdfs_call call = {.op = "OPEN",
-                                .path = path.text,
-                                .parameters = {{"offset", from.text}, {"length", bytes.text}},
-                                .sink = {pass_on, &download}};
-    int error = perform(remote, call, 0);
-    return download.error ? download.error : error ? error : download.left ? EIO : 0;
-}
-
-int remote_locate(struct remote *remote, uint64_t id, struct locations *locations)
-{
-    struct located_file file;
-    struct fault fault;
-    bool done = webhdfs_locate(remote->client, inode_path(id).text, &file, &fault);
-    for (size_t i = 0; done && i < file.block_count; i++) {
-        const struct located_block *block = &file.blocks[i];
-        char *hosts = text_copy("");
-        for (size_t k = 0; k < block->location_count; k++) {
-            const struct location *location = &block->locations[k];
-            text_extend(&hosts, "%s%s", k ? " " : "",
-                        *location->host ? location->host : location->name);
-        }
-        RESERVE(locations->items, locations->capacity, locations->count + 1);
-        locations->items[locations->count++] =
-            (struct located){block->offset, block->offset + block->bytes, hosts};
-    }
-    located_file_free(&file);
-    return done ? 0 : report(remote, &fault);
 }
 
 struct sending {
@@ -249,24 +186,6 @@ int remote_mkdir(struct remote *remote, const char *path, uint32_t mode)
                    setting("MKDIRS", path, PARAMETER("permission", bits.text), NO_PARAMETER), EIO);
 }
 
-/* Without options, RENAME gives no reasons, and moves a file into a directory that is in its way. A
- * gateway that ignores them answers true or false, where HDFS answers nothing. */
-int remote_rename(struct remote *remote, const char *from, const char *to, bool replace)
-{
-    struct webhdfs_call call = {
-        .method = "PUT",
-        .op = "RENAME",
-        .path = from,
-        .parameters = {{"destination", to}, {"renameoptions", replace ? "OVERWRITE" : "NONE"}}};
-    struct webhdfs_reply reply;
-    struct fault fault;
-    if (!webhdfs_call(remote->client, &call, &reply, &fault))
-        return report(remote, &fault);
-    bool is_refused = member(reply.json, "boolean") && !member_is_true(reply.json, "boolean");
-    webhdfs_reply_free(&reply);
-    return is_refused ? ENOTSUP : 0;
-}
-
 /* POSIX lets the owner of a read-only file set its times, and write to it through a descriptor from
  * before. HDFS does not, so the owner's write bit is lent for the call. */
 static bool call_as_owner(struct remote *remote, const struct webhdfs_call *call,
@@ -283,6 +202,13 @@ static bool call_as_owner(struct remote *remote, const struct webhdfs_call *call
     return done;
 }
 
+/* CONCAT splits its list at commas, and has no escape. */
+bool remote_may_concat(struct remote *remote, const char *path, uint64_t length)
+{
+    return !memchr(path, ',', (size_t)(strrchr(path, '/') - path)) &&
+           (length || !remote->cannot_concat_to_empty);
+}
+
 int remote_concat(struct remote *remote, const char *path, const char *tail)
 {
     struct webhdfs_call call = {
@@ -290,10 +216,15 @@ int remote_concat(struct remote *remote, const char *path, const char *tail)
     struct fault fault;
     if (call_as_owner(remote, &call, &fault))
         return 0;
+    /* A Router looks for the last block of a file that may have none. */
+    if (fault_is(&fault, "NullPointerException")) {
+        remote->cannot_concat_to_empty = true;
+        return ENOTSUP;
+    }
     if (take_last(&(struct span){fault.message, strchr(fault.message, '\0')}, "under construction"))
         return EBUSY;
     /* In an encryption zone, a snapshot, or under another erasure code than the directory's. */
-    int error = report(remote, &fault);
+    int error = connection_report(remote, &fault);
     return error == EINVAL || fault_is(&fault, "SnapshotException") ? ENOTSUP : error;
 }
 
@@ -331,16 +262,22 @@ int remote_set_times(struct remote *remote, const char *path, int64_t modified, 
     /* Hadoop 2 refuses an access time on a cluster that keeps none. */
     call.parameters[1] = NO_PARAMETER;
     bool is_retried = accessed >= 0 && fault_is(&fault, "IOException");
-    return is_retried && call_as_owner(remote, &call, &fault) ? 0 : report(remote, &fault);
+    return is_retried && call_as_owner(remote, &call, &fault) ? 0
+                                                              : connection_report(remote, &fault);
+}
+
+static int set_attribute(struct remote *remote, const char *path, const char *name,
+                         const char *value)
+{
+    struct webhdfs_call call =
+        setting("SETXATTR", path, PARAMETER("xattr.name", name), PARAMETER("xattr.value", value));
+    call.parameters[2] = PARAMETER("flag", "CREATE,REPLACE");
+    return perform(remote, call, 0);
 }
 
 int remote_set_origin(struct remote *remote, const char *path, uint64_t id)
 {
-    struct word value = word("\"%" PRIu64 "\"", id);
-    struct webhdfs_call call = setting("SETXATTR", path, PARAMETER("xattr.name", ORIGIN),
-                                       PARAMETER("xattr.value", value.text));
-    call.parameters[2] = PARAMETER("flag", "CREATE,REPLACE");
-    return perform(remote, call, 0);
+    return set_attribute(remote, path, ORIGIN, word("\"%" PRIu64 "\"", id).text);
 }
 
 int remote_origin(struct remote *remote, const char *path, uint64_t *id)
@@ -358,17 +295,81 @@ int remote_origin(struct remote *remote, const char *path, uint64_t *id)
     return is_number ? 0 : ENODATA;
 }
 
+/* Empty if it cannot be had. */
+static struct webhdfs_reply ask(struct remote *remote, const char *op, const char *path, int *error)
+{
+    struct webhdfs_call call = {.op = op, .path = path, .parameters = {{"encoding", "hex"}}};
+    struct webhdfs_reply reply = {0};
+    struct fault fault;
+    if (!*error && !webhdfs_call(remote->client, &call, &reply, &fault) && fault_is_passing(&fault))
+        *error = connection_report(remote, &fault);
+    return reply;
+}
+
+static int copy_extended(struct remote *remote, const char *from, const char *to)
+{
+    int error = 0;
+    struct webhdfs_reply reply = ask(remote, "GETXATTRS", from, &error);
+    yajl_val list = member(reply.json, "XAttrs");
+    for (size_t i = 0; !error && i < item_count(list); i++) {
+        const char *name = member_text(item_at(list, i), "name");
+        const char *value = member_text(item_at(list, i), "value");
+        if (strcmp(name, ORIGIN) != 0)
+            error = set_attribute(remote, to, name, *value ? value : NULL);
+    }
+    webhdfs_reply_free(&reply);
+    return error;
+}
+
+/* The reply leaves out the entries that are the mode, which is set afterwards. */
+static int copy_acl(struct remote *remote, const char *from, const char *to)
+{
+    int error = 0;
+    struct webhdfs_reply reply = ask(remote, "GETACLSTATUS", from, &error);
+    yajl_val list = member(member(reply.json, "AclStatus"), "entries");
+    char *entries = NULL;
+    for (size_t i = 0; i < item_count(list); i++)
+        text_extend(&entries, "%s,%s", i ? "" : "user::rw-,other::---", item_text(list, i));
+    if (entries)
+        error =
+            perform(remote, setting("SETACL", to, PARAMETER("aclspec", entries), NO_PARAMETER), 0);
+    free(entries);
+    webhdfs_reply_free(&reply);
+    return error;
+}
+
+/* One that the file has from its directory stays the directory's. */
+static int copy_policy(struct remote *remote, const char *from, const char *to)
+{
+    int error = 0;
+    struct webhdfs_reply old = ask(remote, "GETSTORAGEPOLICY", from, &error);
+    struct webhdfs_reply new = ask(remote, "GETSTORAGEPOLICY", to, &error);
+    const char *name = member_text(member(old.json, "BlockStoragePolicy"), "name");
+    if (!error && *name &&
+        strcmp(name, member_text(member(new.json, "BlockStoragePolicy"), "name")) != 0)
+        perform(remote,
+                setting("SETSTORAGEPOLICY", to, PARAMETER("storagepolicy", name), NO_PARAMETER), 0);
+    webhdfs_reply_free(&old);
+    webhdfs_reply_free(&new);
+    return error;
+}
+
+int remote_copy_attributes(struct remote *remote, const char *from, const char *to)
+{
+    int error = copy_extended(remote, from, to);
+    if (!error)
+        error = copy_policy(remote, from, to);
+    return error ? error : copy_acl(remote, from, to);
+}
+
 bool connection_check(struct remote *remote, const char *directory, struct error *error)
 {
     struct entry entry = {0};
     int number = remote_status(remote, directory, &entry);
     if (!number && !entry.directory)
         return error_at(error, directory, 0, "this is a file; mount its directory");
-    if (!number && !entry.id)
-        return error_at(error, directory, 0,
-                        "this server gives files no ids; a mount needs Hadoop 2.7 or later");
-    if (!number)
-        number = remote_access(remote, inode_path(entry.id).text, R_OK | X_OK);
+    if (!number && entry.id)
+        number = remote_access(remote, directory, R_OK | X_OK);
     if (number) {
         *error = last_failure;
         return false;

@@ -67,6 +67,7 @@ static const struct {
     {" could only be replicated to ", ENOSPC},
     {" can't be moved from ", EXDEV},
     {" can't be moved into an encryption zone", EXDEV},
+    {" no eligible destination in the same namespace", EXDEV},
     {" Name node is in safe mode.", EROFS},
 };
 

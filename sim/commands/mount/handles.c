@@ -109,7 +109,8 @@ int handle_open(struct volume *volume, const char *path, int flags, uint32_t mod
                                      .id = node->view.base.id,
                                      .spool = -1,
                                      .appends = flags & O_APPEND,
-                                     .is_fresh = made};
+                                     .is_fresh = made,
+                                     .known = {node->view.base.id, node->view.part_count}};
     node->handles = handle;
     if (!error && handle_writes(handle))
         error = join_writers(handle);
@@ -132,13 +133,11 @@ static int prepare_reader(struct handle *handle)
     int error = 0;
     pthread_mutex_lock(&node->loading);
     if (!node->joined.sources)
-        error = joined_load(node->volume->remote, &node->view, node_discarded(node), &node->joined);
-    bool is_first = !error && !handle->reader;
-    if (is_first)
+        error = joined_load(node->volume->remote, node->path, &node->view, node_discarded(node),
+                            &node->joined);
+    if (!error && !handle->reader)
         handle->reader = reader_open(&node->joined);
     pthread_mutex_unlock(&node->loading);
-    if (is_first)
-        remote_note_read(node->volume->remote, node->path);
     return error;
 }
 
@@ -172,6 +171,7 @@ int handle_read(struct handle *handle, char *bytes, size_t *length, uint64_t off
     if (error != ENOENT)
         return error;
     pthread_rwlock_wrlock(&node->lock);
+    node_drop_readers(node); /* their paths may be from before a rename */
     if (!(error = node_refresh(node)))
         error = read_view(handle, bytes, length, offset);
     pthread_rwlock_unlock(&node->lock);
@@ -274,6 +274,21 @@ int handle_resize(struct handle *handle, uint64_t size)
     return error;
 }
 
+/* Other clients of HDFS see no parts, so a writer that was alone leaves none. */
+static int leave_plain(struct handle *handle)
+{
+    struct node *node = handle->node;
+    int error = handle->change.has_parts && !node->view.base.id ? node_refresh(node) : 0;
+    if (error || !change_leaves_plain(&handle->change, &node->view) || node_is_pending(node))
+        return error;
+    size_t parts;
+    handle->change.has_parts = false;
+    error = file_join(node->volume->remote, node->path, UINT64_MAX, false, &parts);
+    if (!error)
+        node_follow(node);
+    return error == EBUSY ? 0 : error;
+}
+
 int handle_flush(struct handle *handle)
 {
     if (!handle_writes(handle))
@@ -283,6 +298,8 @@ int handle_flush(struct handle *handle)
      * bare truncation waits for the last close. */
     int error = change_has_bytes(&handle->change) ? node_commit(handle) : 0;
     handle->has_failed = error != 0;
+    if (!error)
+        error = leave_plain(handle);
     pthread_rwlock_unlock(&handle->node->lock);
     return error;
 }
@@ -301,6 +318,8 @@ int handle_close(struct handle *handle)
 {
     pthread_rwlock_wrlock(&handle->node->lock);
     int error = handle->has_failed ? 0 : node_commit(handle);
+    if (!error && !handle->has_failed)
+        error = leave_plain(handle);
     detach(handle);
     return error;
 }

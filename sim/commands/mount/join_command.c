@@ -88,6 +88,7 @@ static void run(struct command_line *line)
     line_bind(line, &group, &joining.force);
     line_bind(line, &hdfs_group, &access);
     line_parse(line);
+    access.client.needs_active = true;
     joining.remote.client = hdfs_open(&access, line->operands[0]);
     const char *path = webhdfs_address(joining.remote.client)->path;
     struct entry entry;
@@ -102,14 +103,14 @@ static void run(struct command_line *line)
         join_file(&joining, path);
     for (uint32_t i = 0; i < waiting.count; i++)
         join_directory(&joining, waiting.items[i], &waiting);
+    texts_free(&waiting);
+    webhdfs_close(joining.remote.client);
     if (joining.failed)
         fail("%" PRIu64 " path%s could not be joined; see above", joining.failed,
              plural(joining.failed));
     if (!joining.joined)
         printf("Nothing is in parts.\n");
 
-    texts_free(&waiting);
-    webhdfs_close(joining.remote.client);
     line_close(line);
 }
 
@@ -120,7 +121,7 @@ const struct command join_command = {
     .most_operands = 1,
     .summary = "make plain HDFS files of those that a mount stored in parts",
     .description = "Join the parts of a file that was written through berth mount by several "
-                   "processes or out of order, or of every such file under a directory. Until "
+                   "processes at once, or of every such file under a directory. Until "
                    "then, only a mount reads it whole.",
     .examples = "berth join webhdfs://namenode:9870/user/me/results",
     .run = run,

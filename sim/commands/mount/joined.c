@@ -13,6 +13,7 @@ enum {
     OWN_REQUEST = 1 << 20, /* the bytes that are worth a request */
     GATHERED = 16 << 20,   /* shorter extents are fetched together, so many bytes at a time */
     LOCAL_STEP = 256 << 10,
+    FETCHED_WHOLE = 256 << 10, /* by a first read, so its blocks are of no interest */
 };
 
 static int fill(void *context, const void *bytes, size_t length)
@@ -22,22 +23,24 @@ static int fill(void *context, const void *bytes, size_t length)
     return 0;
 }
 
-static int read_into(struct remote *remote, uint64_t id, uint64_t length, void *bytes)
+static int read_into(struct remote *remote, const struct file_key *file, uint64_t length,
+                     void *bytes)
 {
-    return length ? remote_read(remote, id, 0, length, (struct sink){fill, &bytes}) : 0;
+    return length ? remote_read(remote, file, 0, length, (struct sink){fill, &bytes}) : 0;
 }
 
-static int load_part(struct remote *remote, const struct stored *part, uint32_t source,
+static int load_part(const struct joined *joined, const struct stored *part, uint32_t source,
                      struct extents *ranges)
 {
+    const struct file_key *file = &joined->sources[source].file;
     uint64_t seen = MIN(part->length, (uint64_t)FIRST_LOOK), length = 0;
     uint8_t *table = NEW(uint8_t, seen);
-    int error = read_into(remote, part->id, seen, table);
+    int error = read_into(joined->remote, file, seen, table);
     if (!error)
         error = part_table_length(table, part->length, &length);
     if (!error && length > seen) {
         table = reallocate(table, length, 1);
-        error = read_into(remote, part->id, length, table);
+        error = read_into(joined->remote, file, length, table);
     }
     if (!error)
         error = part_ranges(table, part->length, part->item.size, source, ranges);
@@ -45,8 +48,8 @@ static int load_part(struct remote *remote, const struct stored *part, uint32_t 
     return error;
 }
 
-int joined_load(struct remote *remote, const struct view *view, struct stamp more_discarded,
-                struct joined *joined)
+int joined_load(struct remote *remote, const char *path, const struct view *view,
+                struct stamp more_discarded, struct joined *joined)
 {
     const struct entry *base = &view->base;
     struct stamp discarded = view_discarded(view, more_discarded);
@@ -57,17 +60,20 @@ int joined_load(struct remote *remote, const struct view *view, struct stamp mor
                               .size = view_size(view, discarded)};
     struct extents *layers = NEW(struct extents, count);
     int error = 0;
-    joined->sources[0] = (struct origin){base->id, base->block_size};
+    struct file_key *key = &joined->sources[0].file;
+    joined->sources[0] = (struct origin){{text_copy(path), base->id, NULL}, base->block_size};
     if (base->length > discarded.base_bytes) {
         extents_cover(layers, discarded.base_bytes, base->length);
-        if (base->length > OWN_REQUEST)
-            error = remote_locate(remote, base->id, &joined->blocks);
+        if (base->length > FETCHED_WHOLE)
+            error = remote_locate(remote, key, &joined->blocks);
+        key->first_block = joined->blocks.count ? joined->blocks.items[0].block : NULL;
     }
     for (uint32_t i = 1; !error && i < count; i++) {
         const struct stored *part = &view->items[i - 1];
-        joined->sources[i] = (struct origin){part->id, part->block_size};
+        joined->sources[i] = (struct origin){
+            {item_path(path, base->id, &part->item), part->id, NULL}, part->block_size};
         if (part->item.sequence > discarded.sequence)
-            error = load_part(remote, part, i, &layers[i]);
+            error = load_part(joined, part, i, &layers[i]);
     }
     joined->map = extents_stack(layers, count);
     free(layers);
@@ -146,7 +152,7 @@ static int send_stored(const struct joined *joined, uint32_t source, uint64_t at
     int error = 0;
     for (uint64_t next; !error && at < end; at = next) {
         next = MIN(end, request_end(joined, source, at));
-        error = remote_read(joined->remote, joined->sources[source].id, at, next - at, sink);
+        error = remote_read(joined->remote, &joined->sources[source].file, at, next - at, sink);
     }
     return error;
 }
@@ -282,7 +288,7 @@ int joined_locations(const struct joined *joined, uint64_t start, size_t most, c
         struct extent extent = extent_cut(joined->map.items[i], start, UINT64_MAX);
         struct locations *its = &blocks[extent.source];
         if (!its->count)
-            error = remote_locate(joined->remote, joined->sources[extent.source].id, its);
+            error = remote_locate(joined->remote, &joined->sources[extent.source].file, its);
         print_blocks(out, extent, its);
     }
     for (size_t i = 0; i < joined->source_count; i++)
@@ -297,6 +303,8 @@ void joined_free(struct joined *joined)
 {
     extents_free(&joined->map);
     locations_free(&joined->blocks);
+    for (size_t i = 0; i < joined->source_count; i++)
+        free(joined->sources[i].file.path);
     free(joined->sources);
     *joined = (struct joined){0};
 }

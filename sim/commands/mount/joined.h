@@ -8,7 +8,8 @@
 #define SOURCE_LOCAL UINT32_MAX
 
 struct origin {
-    uint64_t id, block_size;
+    struct file_key file;
+    uint64_t block_size;
 };
 
 struct joined {
@@ -22,8 +23,8 @@ struct joined {
 };
 
 /* Read the parts' tables. After a failure there is nothing to free. */
-int joined_load(struct remote *remote, const struct view *view, struct stamp more_discarded,
-                struct joined *joined);
+int joined_load(struct remote *remote, const char *path, const struct view *view,
+                struct stamp more_discarded, struct joined *joined);
 
 /* Lay ranges of a local file on top. */
 void joined_add_local(struct joined *joined, int descriptor, const struct extents *ranges);

@@ -2,6 +2,8 @@ sim_sources += files(
   'change.c',
   'command.c',
   'connection.c',
+  'connection_read.c',
+  'connection_rename.c',
   'errors.c',
   'extents.c',
   'handles.c',

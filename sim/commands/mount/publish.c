@@ -144,6 +144,12 @@ static int confirm(const struct upload *upload)
     return error;
 }
 
+int publish_mark(const struct target *target)
+{
+    int error = confirm(&(struct upload){.target = target});
+    return error == ESTALE ? PUBLISH_RACED : error;
+}
+
 int publish_part(const struct target *target, int local, const struct extents *ranges,
                  uint64_t size, struct stamp discarded)
 {
@@ -189,8 +195,7 @@ static int claim_end(struct upload *upload, bool anywhere)
 int publish_tail(const struct target *target, const struct joined *content, uint64_t start,
                  bool anywhere)
 {
-    /* CONCAT splits its list at commas, and has no escape. */
-    if (memchr(target->path, ',', (size_t)(strrchr(target->path, '/') - target->path)))
+    if (!remote_may_concat(target->remote, target->path, target->view->base.length))
         return ENOTSUP;
     struct upload upload;
     int error =
@@ -206,14 +211,16 @@ int publish_tail(const struct target *target, const struct joined *content, uint
     return anywhere && error == ESTALE ? 0 : error;
 }
 
-/* Only the mode is sure to pass on: not everyone may give a file away, or set attributes. */
+/* The owner may not pass on: not everyone may give a file away. */
 static int inherit(const struct upload *upload, bool keep_times)
 {
     struct remote *remote = upload->target->remote;
     const struct entry *base = &upload->target->view->base;
     remote_set_origin(remote, upload->path, base->id);
-    int error = keep_times ? remote_set_times(remote, upload->path, base->modified, -1) : 0;
-    if (!error && (base->mode & 0600) != 0600)
+    int error = remote_copy_attributes(remote, upload->target->path, upload->path);
+    if (!error && keep_times)
+        error = remote_set_times(remote, upload->path, base->modified, -1);
+    if (!error)
         error = remote_chmod(remote, upload->path, base->mode);
     if (!error && remote_chown(remote, upload->path, base->owner, base->group) != 0)
         remote_chown(remote, upload->path, NULL, base->group);

@@ -30,6 +30,9 @@ int publish_tail(const struct target *target, const struct joined *content, uint
  * come since the view. */
 int publish_whole(const struct target *target, const struct joined *content, bool keep_times);
 
+/* Follows the making of a mark. Unless it has raced, no join can take the base from under it. */
+int publish_mark(const struct target *target);
+
 int annex_make(const struct target *target);
 
 /* Delete it if it is empty. */

@@ -23,8 +23,17 @@ struct entries {
     size_t count, capacity;
 };
 
+/* Neither a path nor an id names one file for sure. Another can take the path. The id of a file in
+ * a snapshot leads to what has its path today, and behind a Router ids repeat. */
+struct file_key {
+    char *path;
+    uint64_t id;
+    const char *first_block; /* lets it be found after a rename; NULL if unknown */
+};
+
 struct located {
     uint64_t start, end;
+    char *block; /* a name that no other has, or "" */
     char *hosts; /* parted by spaces */
 };
 
@@ -52,14 +61,12 @@ int remote_list(struct remote *remote, const char *path, struct entries *entries
 /* `wanted` is a set of R_OK, W_OK and X_OK. */
 int remote_access(struct remote *remote, const char *path, int wanted);
 
-/* Have the NameNode's audit log show that this file is being read. */
-void remote_note_read(struct remote *remote, const char *path);
+/* ENOENT if that very file cannot be found: no byte of another is ever given. A read is one
+ * request, and gives all the bytes or fails. */
+int remote_read(struct remote *remote, const struct file_key *file, uint64_t offset,
+                uint64_t length, struct sink sink);
 
-/* These name a file by its id, so a rename cannot put another in its place. A read is one request,
- * and gives all the bytes or fails. */
-int remote_read(struct remote *remote, uint64_t id, uint64_t offset, uint64_t length,
-                struct sink sink);
-int remote_locate(struct remote *remote, uint64_t id, struct locations *locations);
+int remote_locate(struct remote *remote, const struct file_key *file, struct locations *locations);
 
 /* A new file with the mode, block size and replication of `like`; a zero is HDFS's default. */
 int remote_create(struct remote *remote, const char *path, const struct entry *like,
@@ -68,17 +75,25 @@ int remote_create(struct remote *remote, const char *path, const struct entry *l
 /* Makes the parents too, and is content if the directory is there. */
 int remote_mkdir(struct remote *remote, const char *path, uint32_t mode);
 
-/* Each of these is atomic. Concat moves a file onto the end of another in the same directory, and
- * gives ENOTSUP where HDFS cannot do that. */
+/* Each of these is atomic, but for a rename that replaces a file through HttpFS. Concat moves a
+ * file onto the end of another in the same directory, and gives ENOTSUP where HDFS cannot do that.
+ */
 int remote_rename(struct remote *remote, const char *from, const char *to, bool replace);
 int remote_concat(struct remote *remote, const char *path, const char *tail);
 int remote_delete(struct remote *remote, const char *path, bool recursive);
+
+/* False where a concat onto this file is known to fail, so that no tail is sent in vain. */
+bool remote_may_concat(struct remote *remote, const char *path, uint64_t length);
 
 int remote_chmod(struct remote *remote, const char *path, uint32_t mode);
 
 /* A NULL name or a time of -1 is left as it is. */
 int remote_chown(struct remote *remote, const char *path, const char *owner, const char *group);
 int remote_set_times(struct remote *remote, const char *path, int64_t modified, int64_t accessed);
+
+/* Give a file the ACL, the extended attributes and the storage policy of another, as far as the
+ * cluster has them and lets us see them. */
+int remote_copy_attributes(struct remote *remote, const char *from, const char *to);
 
 /* The id of the file that this one was written in place of. */
 int remote_set_origin(struct remote *remote, const char *path, uint64_t id);

@@ -185,7 +185,7 @@ int tree_locations(struct volume *volume, const char *path, uint64_t start, size
     int error = view_fetch(volume->remote, path, &view);
     if (!error && view.base.directory)
         error = ENODATA;
-    if (!error && !(error = joined_load(volume->remote, &view, (struct stamp){0}, &joined))) {
+    if (!error && !(error = joined_load(volume->remote, path, &view, (struct stamp){0}, &joined))) {
         error = joined_locations(&joined, start, most, text);
         joined_free(&joined);
     }

@@ -143,8 +143,10 @@ void entries_free(struct entries *entries)
 
 void locations_free(struct locations *locations)
 {
-    for (size_t i = 0; i < locations->count; i++)
+    for (size_t i = 0; i < locations->count; i++) {
+        free(locations->items[i].block);
         free(locations->items[i].hosts);
+    }
     free(locations->items);
     *locations = (struct locations){0};
 }

@@ -158,13 +158,24 @@ static void add_replicas(struct fsck *fsck)
             line->is_open && listed->state == REPLICA_LIVE ? REPLICA_OPEN : listed->state;
         if (replica.state == REPLICA_DECOMMISSIONED)
             catalog->nodes[replica.node].state = NODE_DECOMMISSIONED;
-        else if (replica.state == REPLICA_DECOMMISSIONING)
+        else if (replica.state == REPLICA_DECOMMISSIONING ||
+                 replica.state == REPLICA_ENTERING_MAINTENANCE)
             catalog->nodes[replica.node].state = NODE_DECOMMISSIONING;
         catalog_add_distinct_replica(catalog, replica);
     }
 }
 
-/* Without -replicaDetails, bad replicas are listed like good ones. */
+static uint64_t count_seeming_live(const struct block_line *line)
+{
+    uint64_t count = 0;
+    for (size_t i = 0; i < line->replica_count; i++)
+        count +=
+            line->replicas[i].state == REPLICA_LIVE || line->replicas[i].state == REPLICA_STALE;
+    return count;
+}
+
+/* Without -replicaDetails, bad replicas are listed like good ones. Without -maintenance too, those
+ * in maintenance are called LIVE. */
 static void heed_verdict(struct fsck *fsck, const struct block *block)
 {
     const struct block_line *line = &fsck->block;
@@ -172,7 +183,7 @@ static void heed_verdict(struct fsck *fsck, const struct block *block)
     bool is_corrupt = fsck->corrupt.count && names_find(&fsck->corrupt, line->head.name.at,
                                                         span_length(line->head.name)) != BERTH_NONE;
     if (!is_corrupt && !line->is_missing) {
-        if (line->replica_count > line->live && !line->replicas[0].has_detail)
+        if (line->replica_count > line->live && count_seeming_live(line) > line->live)
             sight(&fsck->summary.not_all_live, fsck->source->line);
     } else if (!catalog_block_is_missing(catalog, block)) {
         for (uint32_t i = 0; i < block->replica_count; i++)
@@ -362,6 +373,14 @@ static void read_other_line(struct fsck *fsck, struct span line)
         fsck_summary_read(&fsck->summary, fsck->source, line);
 }
 
+/* PATH: VERDICT, of the present file. Its path may spell what ends a file's line. */
+static bool repeats_path(const struct fsck *fsck, struct span line)
+{
+    return fsck->file.number != BERTH_NONE &&
+           take(&line, names_get(&fsck->catalog->file_names, fsck->file.number)) &&
+           take(&line, ": ") && !span_find(line, " block(s)");
+}
+
 /* Whether the line is a record of a file, a directory, a link or a corrupt block. */
 static bool read_path_line(struct fsck *fsck, struct span line)
 {
@@ -371,7 +390,7 @@ static bool read_path_line(struct fsck *fsck, struct span line)
         fsck->has_odd_directory |= fsck->path.length && !span_starts(line, "/");
     else if (is_digit(line.end[-1]) && scan_corrupt_line(line, &rest))
         names_add(&fsck->corrupt, rest.at, span_length(rest));
-    else if (scan_file_line(line, &file))
+    else if (!repeats_path(fsck, line) && scan_file_line(before_checked_path(line), &file))
         start_file(fsck, &file);
     else
         return false;

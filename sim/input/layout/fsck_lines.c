@@ -33,6 +33,29 @@ INLINE_CALLS bool scan_file_line(struct span line, struct file_line *file)
     return true;
 }
 
+struct span before_checked_path(struct span line)
+{
+    static const char *const frames[][2] = {
+        {"The filesystem under path '", "' is HEALTHY"},
+        {"The filesystem under path '", "' is CORRUPT"},
+        {"Fsck on path '", "' FAILED"},
+        {"Path '", "' does not exist"},
+    };
+    if (span_starts(line, "/"))
+        return line;
+    const char *at = NULL;
+    uint64_t year;
+    struct span rest = line;
+    if (take_last_number(&rest, &year) && span_find(line, "FSCK started by "))
+        at = span_find(line, " for path ");
+    for (size_t i = 0; !at && i < COUNT_OF(frames); i++) {
+        rest = line;
+        if (take_last(&rest, frames[i][1]))
+            at = span_find(rest, frames[i][0]);
+    }
+    return (struct span){line.at, at ? at : line.end};
+}
+
 /* Ids are signed 64-bit numbers. Only their differences matter, so they may wrap. */
 static bool take_block_id(struct span *text, uint64_t *id)
 {
@@ -136,7 +159,6 @@ static void note_detail(struct span detail, struct listed_replica *replica)
     for (size_t i = 0; i < COUNT_OF(details); i++) {
         if (span_equals(detail, details[i].name)) {
             replica->state = (uint8_t)details[i].state;
-            replica->has_detail = true;
             return;
         }
     }

@@ -18,7 +18,7 @@ struct file_line {
 struct listed_replica {
     struct span place; /* NODE, which scan_place takes apart */
     uint64_t id;       /* of the internal block, modulo 2^64 */
-    bool has_id, has_detail;
+    bool has_id;
     uint8_t state;
 };
 
@@ -44,6 +44,10 @@ struct place {
 };
 
 bool scan_file_line(struct span line, struct file_line *file);
+
+/* A report's first and last lines repeat the path that was checked, which may spell anything. Such
+ * a line up to that path; any other, whole. */
+struct span before_checked_path(struct span line);
 
 /* Whether the line starts as a block line does, whatever follows. */
 bool starts_block_line(struct span line);

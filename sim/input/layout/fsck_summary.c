@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "input/layout/fsck_lines.h"
 #include "input/layout/readers.h"
 
 /* The key may stand anywhere, as lines get prefixes and are run together. */
@@ -50,8 +51,6 @@ static void read_trouble(struct fsck_summary *summary, struct span line)
     if (span_find(line, "Exception") || span_find(line, "Permission denied") ||
         span_find(line, "Access denied") || span_find(line, "command not found"))
         snprintf(summary->cause, sizeof summary->cause, "%.*s", SHOWN(line));
-    summary->has_no_path |= span_starts(line, "Path '") && span_find(line, "' does not exist");
-    summary->has_failed |= span_starts(line, "Fsck on path '") && take_last(&line, "FAILED");
 }
 
 void fsck_summary_read(struct fsck_summary *summary, const struct source *source, struct span line)
@@ -59,7 +58,16 @@ void fsck_summary_read(struct fsck_summary *summary, const struct source *source
     /* These come once a block, and say nothing that the block lines do not. */
     if (span_starts(line, "Under replicated ") || span_starts(line, "Replica placement "))
         return;
-    summary->starts += span_find(line, "FSCK started by ") != NULL;
+    summary->without_path += span_starts(line, "Path '") && span_find(line, "' does not exist");
+    summary->has_failed |= span_starts(line, "Fsck on path '") && span_find(line, "' FAILED");
+    line = before_checked_path(line);
+    if (span_is_empty(line))
+        return;
+    bool is_routers = span_find(line, "Federated FSCK started by ");
+    summary->router_starts += is_routers;
+    summary->router_ends += span_find(line, "Federated FSCK ended ") != NULL;
+    summary->unreached += summary->router_starts && span_starts(line, "Cannot query ");
+    summary->starts += !is_routers && span_find(line, "FSCK started by ");
     summary->statuses += span_find(line, "Status: HEALTHY") || span_find(line, "Status: CORRUPT");
     /* A number at the very end of the input may have lost digits. */
     if (*source->ending || !is_digit(line.end[-1]))
@@ -79,7 +87,7 @@ static const char *why_no_blocks(const struct fsck_summary *summary)
         return "this is a -blockId report, not a layout; run: " FSCK_COMMAND;
     if (summary->is_corrupt_list)
         return "this is a -list-corruptfileblocks report, not a layout; run: " FSCK_COMMAND;
-    if (summary->has_no_path)
+    if (summary->without_path && (!summary->router_starts || !summary->statuses))
         return "fsck says that the path does not exist; correct it, and run: " FSCK_COMMAND;
     if (summary->has_failed)
         return "fsck FAILED; mend the cause, and run: " FSCK_COMMAND;
@@ -131,11 +139,18 @@ static bool disagrees(const struct source *source, struct fsck_total total, cons
 
 static void warn_if_partial(const struct fsck_summary *summary, const struct source *source)
 {
-    if (summary->has_failed || summary->has_no_path) {
+    /* A Router asks every nameservice, and most lack the path. */
+    uint64_t passed_over = summary->router_starts ? summary->without_path : 0;
+    if (summary->unreached) {
+        warn("%s: the Router could not reach %" PRIu64
+             " nameservice%s, whose blocks are missing; run fsck again",
+             source->name, summary->unreached, plural(summary->unreached));
+    } else if (summary->has_failed || summary->without_path > passed_over) {
         warn("%s: fsck FAILED part of the way, so the report is cut short; only what it lists is "
              "used",
              source->name);
-    } else if (summary->starts > summary->statuses || !summary->blocks.is_stated) {
+    } else if (summary->starts > summary->statuses + passed_over ||
+               summary->router_starts > summary->router_ends || !summary->blocks.is_stated) {
         warn("%s: the report has no summary at its end, so it may be cut short; only what it lists "
              "is used",
              source->name);
@@ -172,7 +187,7 @@ bool fsck_summary_judge(const struct fsck_summary *summary, struct source *sourc
             "listed again, as in a snapshot or a second report; each counts once");
     warn_of(source, summary->not_all_live, "block",
             "with more replicas listed than are live; all are taken as readable, so add "
-            "-replicaDetails to tell them apart");
+            "-replicaDetails -maintenance to tell them apart");
     if (summary->open_files_left_out)
         warn("%s: fsck left out %" PRIu64
              " file%s open for writing; add -openforwrite to have such files listed",

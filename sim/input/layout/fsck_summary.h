@@ -24,7 +24,9 @@ struct fsck_total {
 struct fsck_summary {
     /* From the lines round the records. */
     uint64_t starts, statuses, nodes, open_files_left_out;
-    bool has_failed, is_standby, is_block_query, is_corrupt_list, is_dfsadmin, has_no_path;
+    uint64_t router_starts, router_ends, unreached; /* a Router's report holds each nameservice's */
+    uint64_t without_path;                          /* reports that say that it does not exist */
+    bool has_failed, is_standby, is_block_query, is_corrupt_list, is_dfsadmin;
     char cause[256]; /* the last exception or refusal that Hadoop printed */
 
     /* From the records. */

@@ -82,6 +82,7 @@ bool read_topology(const char *path, struct catalog *catalog, struct error *erro
     struct topology topology = {.source = &source};
     bool done = source_open(&source, path, error) && read_any_topology(&source, &topology) &&
                 topology_merge(&topology, catalog);
+    catalog->may_lack_nodes = false;
     topology_free(&topology);
     source_close(&source);
     return done;

@@ -23,8 +23,7 @@ static bool starts_in_any_case(struct span text, const char *word)
     return span_length(text) >= strlen(word) && strncasecmp(text.at, word, strlen(word)) == 0;
 }
 
-/* From a section's title, or from a node's status. A node in maintenance serves no reads. */
-static enum node_state state_named(struct span text)
+enum node_state node_state_named(struct span text)
 {
     if (starts_in_any_case(text, "dead") || starts_in_any_case(text, "in maintenance"))
         return NODE_DEAD;
@@ -58,9 +57,9 @@ static uint32_t read_node(struct dfsadmin *reader, struct span text, struct span
     uint32_t node = topology_add_node(reader->topology, name, rack);
     if (close) {
         topology_add_alias(reader->topology, node, (struct span){text.at, close});
-        worsen(reader, node, state_named(span_trim((struct span){close + 1, text.end})));
+        worsen(reader, node, node_state_named(span_trim((struct span){close + 1, text.end})));
     } else {
-        worsen(reader, node, state_named(text));
+        worsen(reader, node, node_state_named(text));
     }
     return node;
 }
@@ -95,7 +94,7 @@ static void read_paragraph_line(struct dfsadmin *reader, struct span line)
     else if (take_key(&line, "Rack"))
         place_in_rack(reader->source, catalog, reader->node, line);
     else if (take_key(&line, "Decommission Status"))
-        worsen(reader, reader->node, state_named(line));
+        worsen(reader, reader->node, node_state_named(line));
     else if (take_key(&line, "Configured Capacity"))
         take_number(&line, &node->capacity_bytes);
     else if (take_key(&line, "DFS Used"))
@@ -128,7 +127,7 @@ static bool read_section(struct dfsadmin *reader, struct span line)
         return false;
     end_paragraph(reader);
     reader->promised += count;
-    reader->section = state_named(line);
+    reader->section = node_state_named(line);
     reader->live_left = UINT64_MAX;
     return true;
 }

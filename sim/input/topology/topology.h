@@ -25,6 +25,10 @@ void topology_add_alias(struct topology *topology, uint32_t node, struct span al
 /* Tell the layout's nodes what the topology knows of them, and add those that the layout lacks. */
 bool topology_merge(const struct topology *topology, struct catalog *layout);
 
+/* From Hadoop's words for it, or a title in dfsadmin's report. A node in maintenance serves no
+ * reads, so it counts as dead. */
+enum node_state node_state_named(struct span text);
+
 void topology_free(struct topology *topology);
 
 #endif

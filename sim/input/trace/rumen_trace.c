@@ -420,10 +420,16 @@ static bool conclude(struct trace *trace)
     if (trace->wanted &&
         names_find(&trace->jobs, trace->wanted, strlen(trace->wanted)) == BERTH_NONE)
         return refuse_job_id(trace);
+    const char *job = trace->wanted ? trace->wanted : "any job";
+    if (!trace->catalog->block_names.count && trace->unsized)
+        return source_refuse(
+            source, "no map of %.100s has a known size; pick a job that read from HDFS", job);
     if (!trace->catalog->block_names.count)
-        return source_refuse(source, "no map of %.100s has %s; pick a job that read from HDFS",
-                             trace->wanted ? trace->wanted : "any job",
-                             trace->unsized ? "a known size" : "preferred locations");
+        return source_refuse(source,
+                             "no map of %.100s has preferred locations. Rumen keeps only those of "
+                             "the form /RACK/HOST, and so drops the bare host names that YARN "
+                             "logs; for where that data is, run: " FSCK_COMMAND,
+                             job);
     if (trace->guessed)
         warn("%s: the size of %" PRIu64 " split%s is unknown; each takes its job's median",
              source->name, trace->guessed, plural(trace->guessed));

@@ -29,6 +29,7 @@ import org.apache.hadoop.hdfs.tools.DFSck;
 import org.apache.hadoop.hdfs.tools.ECAdmin;
 import org.apache.hadoop.hdfs.tools.StoragePolicyAdmin;
 import org.apache.hadoop.ipc.CallerContext;
+import org.apache.hadoop.security.authorize.ProxyUsers;
 import org.apache.hadoop.util.Tool;
 import org.apache.hadoop.util.ToolRunner;
 
@@ -112,10 +113,10 @@ final class Cluster {
             case "info": System.out.println(info()); break;
             case "add": System.out.println(String.join("\n", add(words))); break;
             case "kill": for (String name : words) kill(member(name)); break;
-            case "revive": for (String name : words) revive(member(name)); break;
+            case "revive": revive(words); break;
             case "crash": for (String name : words) crash(member(name)); break;
             case "state": state(words); break;
-            case "observe": hdfs.transitionToObserver(other()); break;
+            case "observe": observe(); break;
             case "httpfs": System.out.println(httpFs()); break;
             case "failover": failover(); break;
             case "settle": settle(); break;
@@ -214,24 +215,28 @@ final class Cluster {
         StringJoiner hosts = new StringJoiner(",", "[", "]");
         if (!states.isEmpty())
             members.forEach((name, member) -> hosts.add(String.format(
-                    "{\"hostName\": \"%s\", \"port\": %d, \"adminState\": \"%s\"}",
+                    "{\"hostName\": \"%s\", \"port\": %d, \"adminState\": \"%s\","
+                            + " \"maintenanceExpireTimeInMS\": %d}",
                     member.id.getIpAddr(), member.id.getXferPort(),
-                    states.getOrDefault(name, "NORMAL"))));
+                    states.getOrDefault(name, "NORMAL"), Long.MAX_VALUE)));
         Files.writeString(HOSTS, hosts.toString());
-        tool(new DFSAdmin(), new String[] {"-refreshNodes"});
+        hdfs.getNamesystem(active).getBlockManager().getDatanodeManager().refreshNodes(conf);
     }
 
     private String httpFs() throws Exception {
         if (httpFs == null) httpFs = Gateway.start(client());
+        ProxyUsers.refreshSuperUserGroupsConfiguration(conf); // HttpFS has replaced the process's
         return httpFs;
     }
 
-    private void revive(DatanodeID id) throws Exception {
-        if (!dead.containsKey(id.getXferAddr())) return;
-        hdfs.restartDataNode(dead.remove(id.getXferAddr()), true);
+    /** Waiting ends only when the NameNode's live nodes are the running ones, so all start first. */
+    private void revive(String[] names) throws Exception {
+        for (String name : names) {
+            var stopped = dead.remove(member(name).getXferAddr());
+            if (stopped != null) hdfs.restartDataNode(stopped, true);
+        }
         hdfs.waitActive();
-        DataNode node = hdfs.getDataNodes().get(hdfs.getDataNodes().size() - 1);
-        hdfs.waitDatanodeFullyStarted(node, 60_000);
+        for (DataNode node : hdfs.getDataNodes()) hdfs.waitDatanodeFullyStarted(node, 60_000);
         settle();
     }
 
@@ -239,6 +244,13 @@ final class Cluster {
         if (federation != null || hdfs.getNumNameNodes() < 2)
             throw new IOException("start the cluster with --ha");
         return 1 - active;
+    }
+
+    private void observe() throws Exception {
+        hdfs.transitionToObserver(other());
+        hdfs.getNameNodeRpc(active).rollEditLog();
+        hdfs.getNamesystem(other()).getEditLogTailer().doTailEdits();
+        settle();
     }
 
     private void failover() throws IOException {

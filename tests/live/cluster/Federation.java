@@ -46,6 +46,7 @@ final class Federation {
         conf.set(PREFIX + "default.nameserviceId", services[0]);
         conf.setStrings(PREFIX + "monitor.namenode", services);
         hdfs.getFileSystem(1).mkdirs(new Path("/second"));
+        new File("webapps/router").mkdirs(); // its pages are not in its jar
         router.init(conf);
         router.setRouterId("localhost:" + router.getRpcServerAddress().getPort());
         router.start();
