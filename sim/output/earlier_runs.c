@@ -40,6 +40,15 @@ static const struct model_change *first_change(const struct sweep *sweep)
     return change;
 }
 
+bool findings_compare_models(const struct findings *findings)
+{
+    const struct sweep *sweep = findings->earlier;
+    for (uint32_t i = 1; sweep && first_change(sweep)->text && i < findings->result_count; i++)
+        if (count_runs(sweep, i).earlier != count_runs(sweep, 0).earlier)
+            return true;
+    return false;
+}
+
 char *earlier_runs_in_words(const struct sweep *sweep, bool with_changes)
 {
     const struct comparison *first = &sweep->points->comparison;

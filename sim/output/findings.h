@@ -55,6 +55,11 @@ char *earlier_runs_in_words(const struct sweep *sweep, bool with_changes);
 /* Whether some of the runs are of this release, and some of another. */
 bool findings_are_mixed(const struct findings *findings);
 
+/* Whether to compare the policies would be to compare one release's model with another's. */
+bool findings_compare_models(const struct findings *findings);
+
+#define NO_WINNER "No policy is named the fastest, since their runs are of different models."
+
 void json_put_earlier_runs(yajl_gen json, const struct findings *findings);
 
 /* Parts of the page. Each adds nothing where it does not apply. */

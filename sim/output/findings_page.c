@@ -151,6 +151,10 @@ static void add_verdict(struct page *page, const struct findings *findings)
                   show_time(bound).text);
         return;
     }
+    if (findings_compare_models(findings)) {
+        page_more(page, NO_WINNER);
+        return;
+    }
     if (mean_of(best, LOST_BYTES) > 0)
         page_more(page, "%s of the data is lost under %s, and the times are of the rest. ",
                   show_bytes(mean_of(best, LOST_BYTES)).text, best->policy);
@@ -230,6 +234,8 @@ void findings_describe(struct page *page, const struct findings *findings)
     if (!findings_only_write(findings))
         add_busiest_nodes(page, findings);
     page_assumptions(page, findings->settings, findings->data);
+    if (!findings->earlier)
+        page_disk_assumptions(page, findings->settings, findings->data);
     if (findings->job)
         page_item(page, "The %s, and nothing is in the page cache.",
                   findings->job->batch_count > 1 ? "jobs have the cluster to themselves"

@@ -200,8 +200,9 @@ static void describe_effect(struct page *page, const struct sweep *sweep, uint32
     page_more(page, ".");
 }
 
-static void add_verdict(struct page *page, const struct sweep *sweep, struct extent extent)
+static void add_verdict(struct page *page, const struct findings *findings, struct extent extent)
 {
+    const struct sweep *sweep = findings->sweep;
     page_paragraph(page, "%s", sweep->point_count == 1 ? "Each setting has one value." : "");
     page_mark_finding(page);
     for (uint32_t i = 0, told = 0; i < sweep->varied_count; i++) {
@@ -210,7 +211,9 @@ static void add_verdict(struct page *page, const struct sweep *sweep, struct ext
         page_more(page, "%s", told++ ? " " : "");
         describe_effect(page, sweep, i, extent);
     }
-    if (extent.policies > 1)
+    if (findings_compare_models(findings))
+        page_more(page, " " NO_WINNER);
+    else if (extent.policies > 1)
         name_winners(page, sweep, extent);
     if (extent.loses_data)
         page_more(page, " Where data was lost, the time is that of the rest of the job.");
@@ -229,6 +232,8 @@ static void add_assumptions(struct page *page, const struct findings *findings)
     const struct sweep *sweep = findings->sweep;
     struct statement shared = sweep_shared_settings(sweep), all = sweep_all_settings(sweep);
     page_assumptions(page, &shared, findings->data);
+    if (!findings->earlier)
+        page_disk_assumptions(page, &shared, findings->data);
     char *following = NULL;
     for (size_t i = 0; i < all.count; i++)
         if (!statement_find(&shared, all.items[i].name) && !is_varied(sweep, all.items[i].name))
@@ -255,7 +260,7 @@ void sweep_describe(struct page *page, const struct findings *findings)
     if (extent.time == MEAN_JOB)
         page_more(page, " Jobs keep arriving, so what counts is their mean time.");
     add_table(page, sweep, extent);
-    add_verdict(page, sweep, extent);
+    add_verdict(page, findings, extent);
     page_diffusion(page, findings);
     add_assumptions(page, findings);
 }

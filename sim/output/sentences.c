@@ -183,9 +183,11 @@ void chart_assumptions(struct chart *chart, const struct statement *settings)
     free(flags);
 }
 
-static void state_disks(struct page *page, const struct statement *settings,
-                        const struct dataset *data)
+void page_disk_assumptions(struct page *page, const struct statement *settings,
+                           const struct dataset *data)
 {
+    if (!data->catalog)
+        return;
     struct named_disks named = dataset_named_disks(data);
     const struct stated *choice = statement_find(settings, "disk-choice");
     double disks = statement_number(settings, "disks");
@@ -228,5 +230,4 @@ void page_assumptions(struct page *page, const struct statement *settings,
                         "take part; --topology adds the rest.");
     if (!data->has_racks)
         page_item(page, "The input names no racks, so the network is flat; --topology adds them.");
-    state_disks(page, settings, data);
 }

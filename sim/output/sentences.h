@@ -34,4 +34,8 @@ void chart_assumptions(struct chart *chart, const struct statement *settings);
 void page_assumptions(struct page *page, const struct statement *settings,
                       const struct dataset *data);
 
+/* After those: what is assumed of the layout's disks. Runs of another release assumed otherwise. */
+void page_disk_assumptions(struct page *page, const struct statement *settings,
+                           const struct dataset *data);
+
 #endif

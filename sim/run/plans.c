@@ -117,10 +117,11 @@ double replay_plan(const struct cluster *cluster, const struct plan *plan, struc
     uint64_t *bytes = NEW(uint64_t, count);
     berth_layout layout = {count, cluster->node_count, numbers, holder, bytes, cluster->node_rack};
     struct assignment given = {NEW(uint32_t, count), NULL, numbers, plan->ready};
-    struct job job = {.scenario = &(struct scenario){.is_foreseen = true},
-                      .cluster = *cluster,
-                      .work = {&layout, NEW(uint32_t, count), {.count = count}, NEW(double, count)},
-                      .batch_count = 1};
+    struct job job = {
+        .scenario = &(struct scenario){.is_foreseen = true},
+        .cluster = *cluster,
+        .work = {&layout, NEW(uint32_t, count), {.count = count}, .compute = NEW(double, count)},
+        .batch_count = 1};
     job.cluster.node_speed = NEW(double, cluster->node_count);
     for (uint32_t node = 0; node < cluster->node_count; node++)
         job.cluster.node_speed[node] = 1;

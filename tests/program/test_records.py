@@ -239,6 +239,7 @@ class FirstRelease(Case):
         done = self.call(f"{line} --record disks")
         self.assertIn("will be mixed with those of berth 0.1.0", done.stderr)
         self.assertIn("0 of 6 runs of fifo, 2 of 6 runs of balanced", " ".join(done.stdout.split()))
+        self.assertIn("No policy is named the fastest", " ".join(done.stdout.split()))
         self.assertEqual(self.read("disks/all.runs"), before)
         done = self.call(f"{line} --merge disks --csv")
         self.assertIn("Old and new runs are mixed", done.stderr)

@@ -126,5 +126,6 @@ void layout_totals_describe(struct page *page, const struct layout_totals *total
     if (totals->has_job) {
         describe_locality(page, totals);
         page_assumptions(page, settings, totals->data);
+        page_disk_assumptions(page, settings, totals->data);
     }
 }

@@ -203,6 +203,7 @@ void moves_describe(struct page *page, const struct relayout *relayout,
     describe_storage(page, relayout);
     describe_limits(page, relayout);
     page_assumptions(page, settings, relayout->data);
+    page_disk_assumptions(page, settings, relayout->data);
     page_item(page, "A job has a task for each block, and the cluster to itself.%s",
               relayout->policy_count > 1 ? " A gain compares the best policy on each side." : "");
     if (relayout->limits.unlimited_nodes > 0 && relayout->result.move_count > 0)
