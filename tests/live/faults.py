@@ -20,21 +20,12 @@ def status(name, **more):
 
 def page(entries, remaining=0):
     listing = {"FileStatuses": {"FileStatus": entries}}
-    return Reply(
-        {"DirectoryListing": {"partialListing": listing, "remainingEntries": remaining}}
-    )
+    return Reply({"DirectoryListing": {"partialListing": listing, "remainingEntries": remaining}})
 
 
 def located(number, nodes="ab", states={}, **more):  # noqa: B006
-    places = [
-        {"name": f"{node}:1", "adminState": states.get(node, "NORMAL")}
-        for node in nodes
-    ]
-    block = {
-        "block": {"blockId": number, "numBytes": 9},
-        "startOffset": 0,
-        "locations": places,
-    }
+    places = [{"name": f"{node}:1", "adminState": states.get(node, "NORMAL")} for node in nodes]
+    block = {"block": {"blockId": number, "numBytes": 9}, "startOffset": 0, "locations": places}
     return Reply({"LocatedBlocks": {"fileLength": 9, "locatedBlocks": [block | more]}})
 
 
@@ -66,16 +57,12 @@ class Faults(Case):
 
     def redirect(self, name):
         location = f"http://{name}/webhdfs/v1/f?op=X&delegation={TOKEN}"
-        return StandIn(
-            self, lambda request: Reply(status=307, headers={"Location": location})
-        )
+        return StandIn(self, lambda request: Reply(status=307, headers={"Location": location}))
 
 
 class Walk(Faults):
     def layout(self, answer, *flags):
-        return rows(
-            self.out("inspect --write-layout -", StandIn(self, answer).url, *flags)
-        )
+        return rows(self.out("inspect --write-layout -", StandIn(self, answer).url, *flags))
 
     def test_a_failure_part_way_is_an_error_after_bounded_retries(self):
         cut = Reply(b'{"LocatedBlocks', headers={"Content-Length": 99})
@@ -94,29 +81,19 @@ class Walk(Faults):
         ):
             with self.subTest(cause):
                 server = StandIn(self, except_at("/f20", reply))
-                self.refuses(
-                    1, cause, "inspect --hdfs-retries 1 --write-layout out", server.url
-                )
+                self.refuses(1, cause, "inspect --hdfs-retries 1 --write-layout out", server.url)
                 self.assertEqual([r.path for r in server.requests].count("/f20"), tries)
                 self.assertFalse((self.dir / "out").exists())
 
     def test_a_vanished_file_can_be_left_out_with_a_warning(self):
-        server = StandIn(
-            self, except_at("/f20", thrown("FileNotFoundException", status=404))
-        )
+        server = StandIn(self, except_at("/f20", thrown("FileNotFoundException", status=404)))
         done = self.call("inspect --hdfs-skip-changed --write-layout -", server.url)
         self.assertEqual(len(rows(done.stdout)), 19 * 2)
         self.assertRegex(done.stderr, "1 path changed .* /f20")
 
     def test_listings_that_never_end(self):
-        for reply in (
-            page([status("f10")], 5),
-            page([], 5),
-            page([status("", type="DIRECTORY")]),
-        ):
-            self.refuses(
-                1, "next page", "inspect", StandIn(self, except_at("/", reply)).url
-            )
+        for reply in (page([status("f10")], 5), page([], 5), page([status("", type="DIRECTORY")])):
+            self.refuses(1, "next page", "inspect", StandIn(self, except_at("/", reply)).url)
         bottomless = StandIn(self, in_turn(page([status("d" * 250, type="DIRECTORY")])))
         self.refuses(1, "deeper", "inspect", bottomless.url)
 
@@ -139,14 +116,8 @@ class Walk(Faults):
         self.assertEqual(count["most"], 4)
 
     def test_failover_passes_the_dead_the_silent_and_the_standby_once(self):
-        others = [
-            StandIn(self, in_turn(r)) for r in (STALL, thrown("StandbyException"))
-        ]
-        names = [
-            self.closed_port(),
-            *(s.name for s in others),
-            StandIn(self, healthy).name,
-        ]
+        others = [StandIn(self, in_turn(r)) for r in (STALL, thrown("StandbyException"))]
+        names = [self.closed_port(), *(s.name for s in others), StandIn(self, healthy).name]
         result = self.json("inspect --hdfs-timeout 2s", "webhdfs://" + ",".join(names))
         self.assertEqual(result["blocks"], 20)
         self.assertEqual([len(server.requests) for server in others], [1, 1])
@@ -160,18 +131,11 @@ class Walk(Faults):
                 return Reply({"FileStatuses": {"FileStatus": entries}})
             if request.query.get("op") != "GETFILEBLOCKLOCATIONS":
                 return thrown("IllegalArgumentException", status=400)
-            block = {
-                "offset": 0,
-                "length": 9,
-                "names": ["n:1"],
-                "topologyPaths": ["/dc/r/n:1"],
-            }
+            block = {"offset": 0, "length": 9, "names": ["n:1"], "topologyPaths": ["/dc/r/n:1"]}
             return Reply({"BlockLocations": {"BlockLocation": [block]}})
 
         server = StandIn(self, answer)
-        layout = rows(
-            self.out("inspect --write-layout - --hdfs-requests 1", server.url)
-        )
+        layout = rows(self.out("inspect --write-layout - --hdfs-requests 1", server.url))
         found = [(row["block"], row["node"], row["rack"]) for row in layout]
         self.assertEqual(found, [("/a@0", "n:1", "/dc/r"), ("/b@0", "n:1", "/dc/r")])
         self.assertEqual(len(server.requests), 6)
@@ -190,17 +154,13 @@ class Walk(Faults):
 
         def listing(blocks, rack):
             facts = {"adminState": "In Service", "numBlocks": blocks} | rack
-            live = {
-                f"{name}:1": facts | {"xferaddr": f"{name}:1"} for name in "abcdefgh"
-            }
+            live = {f"{name}:1": facts | {"xferaddr": f"{name}:1"} for name in "abcdefgh"}
             return Reply({"beans": [{"LiveNodes": json.dumps(live)}]})
 
         def verdict(jmx, *flags):
             def answer(request):
                 if request.query.get("op") == "GET_BLOCK_LOCATIONS":
-                    return located(
-                        int(request.path[2:]), "abcd"[int(request.path[2:]) % 4]
-                    )
+                    return located(int(request.path[2:]), "abcd"[int(request.path[2:]) % 4])
                 return jmx if request.path == "/jmx" else healthy(request)
 
             return self.prose("inspect", StandIn(self, answer).url, *flags)
@@ -208,9 +168,7 @@ class Walk(Faults):
         gateway, router = Reply(status=404), listing(-1, {"location": "/ns0/r"})
         for jmx in (gateway, router):
             self.assertIn("No verdict can be given", verdict(jmx))
-        self.write(
-            "nodes.csv", "node,rack\n" + "".join(f"{x}:1,/r\n" for x in "abcdefgh")
-        )
+        self.write("nodes.csv", "node,rack\n" + "".join(f"{x}:1,/r\n" for x in "abcdefgh"))
         self.assertNotIn("No verdict", verdict(gateway, "--topology", "nodes.csv"))
         self.assertIn("counts 8 nodes", verdict(listing(0, {})))
 
@@ -251,19 +209,12 @@ class Secrets(Faults):
             self.assertNotIn("user.name", server.requests[0].query)
 
     def test_a_token_given_in_place_of_its_file_is_not_repeated(self):
-        done = self.call(
-            "inspect --hdfs-token-file", TOKEN, StandIn(self, healthy).url, status=1
-        )
+        done = self.call("inspect --hdfs-token-file", TOKEN, StandIn(self, healthy).url, status=1)
         self.assertNotIn(TOKEN, done.stderr)
 
     def test_bad_urls_and_options(self):
         server = StandIn(self, healthy)
-        for url in (
-            "webhdfs:///a",
-            server.url + ",",
-            server.url + "0000",
-            server.url + "/../a",
-        ):
+        for url in ("webhdfs:///a", server.url + ",", server.url + "0000", server.url + "/../a"):
             self.refuses(2, "", "inspect", url)
         self.refuses(1, "FROM=TO", "inspect --hdfs-rewrite a", server.url)
         self.refuses(1, "--hdfs-ca", "inspect --hdfs-ca none", server.url)
@@ -274,31 +225,16 @@ class Secrets(Faults):
 
 class Calls(Faults):
     def test_a_change_is_repeated_only_if_it_was_not_made(self):
-        for first, tries in (
-            (HANG_UP, 1),
-            (Reply(status=500), 1),
-            (thrown("StandbyException"), 2),
-        ):
+        for first, tries in ((HANG_UP, 1), (Reply(status=500), 1), (thrown("StandbyException"), 2)):
             server = StandIn(self, in_turn(first, Reply(b"{}")))
-            webhdfs(
-                server.url + "/f", "PUT", "RENAME", "destination=/g", fails=tries == 1
-            )
+            webhdfs(server.url + "/f", "PUT", "RENAME", "destination=/g", fails=tries == 1)
             self.assertEqual(len(server.requests), tries)
 
     def test_a_file_is_sent_again_and_a_stream_is_not(self):
         for body, tries in (("@file", 2), ("@stream", 1)):
-            data_node = StandIn(
-                self, in_turn(thrown("RetriableException"), Reply(status=201))
-            )
+            data_node = StandIn(self, in_turn(thrown("RetriableException"), Reply(status=201)))
             name_node = self.redirect(data_node.name)
-            webhdfs(
-                name_node.url + "/f",
-                "PUT",
-                "CREATE",
-                body,
-                data=b"text",
-                fails=tries == 1,
-            )
+            webhdfs(name_node.url + "/f", "PUT", "CREATE", body, data=b"text", fails=tries == 1)
             self.assertEqual([r.body for r in data_node.requests], [b"text"] * tries)
             self.assertEqual([r.body for r in name_node.requests], [b""] * tries)
 
@@ -313,15 +249,11 @@ class Calls(Faults):
         error = webhdfs(url, "GET", "OPEN", fails=True, rewrite=None)
         self.assertRegex(error, f"DataNode {hidden}: .*--hdfs-rewrite")
         self.assertNotIn(TOKEN, error)
-        self.assertEqual(
-            webhdfs(url, "GET", "OPEN", rewrite=f"{hidden}={data_node.name}"), b"text"
-        )
+        self.assertEqual(webhdfs(url, "GET", "OPEN", rewrite=f"{hidden}={data_node.name}"), b"text")
 
     def test_a_redirect_to_a_local_file_is_not_followed(self):
         location = (self.dir / self.write("mine", "text")).as_uri()
-        server = StandIn(
-            self, in_turn(Reply(status=307, headers={"Location": location}))
-        )
+        server = StandIn(self, in_turn(Reply(status=307, headers={"Location": location})))
         self.assertIn("protocol", webhdfs(server.url + "/f", "GET", "OPEN", fails=True))
 
     def test_a_gateway_has_its_prefix_before_every_path(self):

@@ -56,24 +56,16 @@ class Cluster:
 
     def write(self, path, *flags, **options):
         """As in write("/a", "open", bytes=5, replicas=1). Blocks are 1 MiB unless `block` says."""
-        self.run(
-            "write", path, *flags, *(f"{key}={value}" for key, value in options.items())
-        )
+        self.run("write", path, *flags, *(f"{key}={value}" for key, value in options.items()))
 
     def fsck(self, path, *flags):
         """fsck's exit status says only whether the files are healthy."""
-        return self.run(
-            "fsck", path, "-files", "-blocks", *(flags or ["-racks"]), check=False
-        )
+        return self.run("fsck", path, "-files", "-blocks", *(flags or ["-racks"]), check=False)
 
     def listening_hosts(self):
         pid = json.loads(self.run("info"))["pid"]
         listed = subprocess.check_output(["ss", "-Hltunp"], text=True).splitlines()
-        return {
-            line.split()[4].rpartition(":")[0]
-            for line in listed
-            if f"pid={pid}," in line
-        }
+        return {line.split()[4].rpartition(":")[0] for line in listed if f"pid={pid}," in line}
 
     def audit_log(self):
         return (self.dir / "audit.log").read_text()
@@ -123,9 +115,7 @@ class LiveCase(Case):
 
     def shell(self, script, **options):
         """Hadoop's own command reaches the test's cluster."""
-        hdfs = shlex.join(
-            map(str, [sys.executable, ROOT / "scripts/hdfs", self.hdfs.dir])
-        )
+        hdfs = shlex.join(map(str, [sys.executable, ROOT / "scripts/hdfs", self.hdfs.dir]))
         return super().shell(script, hdfs=f'{hdfs} "$@"', **options)
 
     def layout(self, source, *flags, **options):

@@ -11,11 +11,7 @@ STATUS = {"pathSuffix": "f", "type": "FILE", "length": 3 * BYTES, "replication":
 
 def block(index):
     """blk_1 to blk_3, each on the node of its number."""
-    place = {
-        "name": list(NODES.values())[index],
-        "adminState": "NORMAL",
-        "networkLocation": "/r",
-    }
+    place = {"name": list(NODES.values())[index], "adminState": "NORMAL", "networkLocation": "/r"}
     return {
         "block": {"blockId": index + 1, "numBytes": BYTES},
         "startOffset": index * BYTES,
@@ -27,10 +23,7 @@ def block(index):
 def answer(request):
     if request.path == "/jmx":
         facts = {"adminState": "In Service", "location": "/r", "remaining": 10 * BYTES}
-        live = {
-            f"{host}:{name[-1]}": facts | {"xferaddr": name}
-            for host, name in NODES.items()
-        }
+        live = {f"{host}:{name[-1]}": facts | {"xferaddr": name} for host, name in NODES.items()}
         return Reply({"beans": [{"LiveNodes": json.dumps(live)}]})
     if request.path == "/isActive":
         return Reply()
@@ -39,9 +32,7 @@ def answer(request):
         return Reply({"FileStatus": status})
     if request.query["op"] == "LISTSTATUS_BATCH":
         listing = {"FileStatuses": {"FileStatus": [status]}}
-        return Reply(
-            {"DirectoryListing": {"partialListing": listing, "remainingEntries": 0}}
-        )
+        return Reply({"DirectoryListing": {"partialListing": listing, "remainingEntries": 0}})
     blocks = [block(i) for i in range(int(request.query.get("offset", 0)) // BYTES, 3)]
     return Reply({"LocatedBlocks": {"fileLength": 3 * BYTES, "locatedBlocks": blocks}})
 

@@ -26,9 +26,7 @@ class Moves(LiveCase):
     def put(self, name, holders, blocks=1, *flags):
         on = ",".join(self.node[i] for i in holders)
         size = {"block": BLOCK, "bytes": blocks * BLOCK}
-        self.hdfs.write(
-            f"{self.home}/{name}", *flags, on=on, replicas=len(holders), **size
-        )
+        self.hdfs.write(f"{self.home}/{name}", *flags, on=on, replicas=len(holders), **size)
 
     def holders(self, name=""):
         """Each block's, by fsck, in the order of the files."""
@@ -38,12 +36,8 @@ class Moves(LiveCase):
 
     def moves(self, *moves):
         """A node is its index, or any text."""
-        lines = [
-            [self.node[x] if isinstance(x, int) else x for x in move] for move in moves
-        ]
-        return self.write(
-            "m.csv", "block,from,to\n" + "".join(",".join(x) + "\n" for x in lines)
-        )
+        lines = [[self.node[x] if isinstance(x, int) else x for x in move] for move in moves]
+        return self.write("m.csv", "block,from,to\n" + "".join(",".join(x) + "\n" for x in lines))
 
     def apply(self, *flags, **options):
         return self.json("apply m.csv", self.url, *flags, **options)
@@ -63,11 +57,7 @@ class Placed(Moves):
         self.write("m.csv", self.out("place --topology racks.txt --csv", self.url))
         self.listed = rows(self.read("m.csv"))
         self.assertGreaterEqual(len(self.listed), 15)
-        self.before, self.sums, self.share = (
-            self.holders(),
-            self.checksums(),
-            self.local_share(),
-        )
+        self.before, self.sums, self.share = (self.holders(), self.checksums(), self.local_share())
 
     def checksums(self):
         return self.hdfs.run("dfs", "-checksum", self.home + "/*")
@@ -90,14 +80,10 @@ class Placed(Moves):
     def test_moves_are_only_checked_then_made_then_found_done(self):
         count = len(self.listed)
         relays = Relays(self, self.node)
-        self.assertIn(
-            f"ready {count} ", self.prose("apply m.csv", self.url, *relays.flags)
-        )
+        self.assertIn(f"ready {count} ", self.prose("apply m.csv", self.url, *relays.flags))
         self.assertEqual((relays.ops, self.holders()), ([], self.before))
         result = self.apply("--execute")
-        self.assertEqual(
-            (result["moved"], result["moved_bytes"]), (count, count * BLOCK)
-        )
+        self.assertEqual((result["moved"], result["moved_bytes"]), (count, count * BLOCK))
         self.assert_all_moved()
         again = self.out(
             "apply - --execute --csv", self.url, *relays.flags, stdin=self.read("m.csv")
@@ -106,9 +92,7 @@ class Placed(Moves):
         self.assertEqual(set(relays.ops), {CHECKSUM})
 
     def test_the_commands_in_the_docs(self):
-        said = self.shell(
-            sample("apply-moves", {"webhdfs://namenode:9870/data": self.url})
-        )
+        said = self.shell(sample("apply-moves", {"webhdfs://namenode:9870/data": self.url}))
         self.listed = rows(self.read("moves.csv"))
         self.assertRegex(said, r"(?s)Nothing was changed.*moved and verified")
         self.assert_all_moved()
@@ -131,9 +115,7 @@ class Placed(Moves):
             return answered
 
         flags = ["--execute", "--at-once=3", *Relays(self, self.node, answer).flags]
-        process = subprocess.Popen(
-            [BERTH, "apply", "m.csv", self.url, *flags], cwd=self.dir
-        )
+        process = subprocess.Popen([BERTH, "apply", "m.csv", self.url, *flags], cwd=self.dir)
         is_half_way.wait(60)
         process.kill()
         self.assertEqual((process.wait(), max(most)), (-9, 3))
@@ -180,9 +162,7 @@ class Guards(Moves):
         self.assertEqual(self.holders() | {d: None}, expected)
         decoy.setblocking(False)
         self.assertRaises(BlockingIOError, decoy.accept)
-        self.assertIn(
-            "2 more, which --csv", self.prose("apply m.csv", self.url, status=1)
-        )
+        self.assertIn("2 more, which --csv", self.prose("apply m.csv", self.url, status=1))
         self.write("m.csv", f"block;to;from;bytes\n{a[8]};dn5;dn0;7\n")
         self.assertEqual(self.causes("--execute"), ["other_size"])
 
@@ -205,18 +185,11 @@ class Guards(Moves):
     def test_bad_usage_and_bad_files(self):
         self.put("a", [0])
         self.write("m.csv", "block,from,to,bytes\n")
-        self.assertEqual(
-            self.prose("apply m.csv --execute", self.url), "The file has no moves."
-        )
+        self.assertEqual(self.prose("apply m.csv --execute", self.url), "The file has no moves.")
         self.refuses(2, "the moves come first", "apply", self.url, "m.csv")
         self.write("s.yaml", "execute: true\n")
-        self.refuses(
-            2, "on the command line", "apply m.csv --scenario s.yaml", self.url
-        )
-        for text, cause in (
-            ("block,from\nb,n\n", "to"),
-            ("block,from,to\nb,,n\n", "m.csv:2"),
-        ):
+        self.refuses(2, "on the command line", "apply m.csv --scenario s.yaml", self.url)
+        for text, cause in (("block,from\nb,n\n", "to"), ("block,from,to\nb,,n\n", "m.csv:2")):
             self.refuses(1, cause, "apply", self.write("m.csv", text), self.url)
 
 
@@ -234,9 +207,7 @@ class Faults(Moves):
     def replacing(self, *replies):
         """The first requests to replace get these replies."""
         left = list(replies)
-        return self.through(
-            lambda op, _, real: left.pop(0) if op == REPLACE and left else real()
-        )
+        return self.through(lambda op, _, real: left.pop(0) if op == REPLACE and left else real())
 
     def test_nodes_that_do_not_speak_the_plain_protocol_are_sent_no_move(self):
         for answer in (b"", reply(5), b"HTTP/1.1 400", b"\xff" * 20, b"\x02\x08\x00"):
@@ -256,21 +227,14 @@ class Faults(Moves):
         self.assertEqual(self.holders(), self.before)
 
     def test_a_busy_node_is_asked_again_and_a_wrong_checksum_is_found(self):
-        busy = [
-            reply(1, "threads quota is exceeded."),
-            reply(1, "ReplicaAlreadyExistsException"),
-        ]
+        busy = [reply(1, "threads quota is exceeded."), reply(1, "ReplicaAlreadyExistsException")]
 
         def answer(op, node, forward):
             if op == REPLACE:
                 return busy.pop() if busy else reply(12) + forward()
             real = forward()
             md5 = real.index(b"\x1a\x10") + 2
-            return (
-                real[:md5]
-                + bytes([real[md5] ^ (node == self.node[3])])
-                + real[md5 + 1 :]
-            )
+            return real[:md5] + bytes([real[md5] ^ (node == self.node[3])]) + real[md5 + 1 :]
 
         for _ in ("by this run", "by an earlier run"):
             self.assertEqual(self.causes(*self.through(answer)), ["checksum"])
@@ -296,9 +260,7 @@ class Mixed(Moves):
 
     def test_a_busy_node_is_waited_for(self):
         for node in (0, 1):
-            self.hdfs.write(
-                f"{self.home}/{node}", bytes=2 * MIB, replicas=1, on=self.node[node]
-            )
+            self.hdfs.write(f"{self.home}/{node}", bytes=2 * MIB, replicas=1, on=self.node[node])
         blocks = self.holders()
         self.moves(*((block, nodes[0], 2) for block, nodes in blocks.items()))
         result = self.apply("--execute", "--wait=0", status=1)
@@ -338,7 +300,5 @@ class Secured(Moves):
         self.moves((*self.holders(), 0, 1))
         relays = Relays(self, self.node)
         for flags in ([], ["--execute"]):
-            self.refuses(
-                1, "block tokens", "apply m.csv", self.url, *flags, *relays.flags
-            )
+            self.refuses(1, "block tokens", "apply m.csv", self.url, *flags, *relays.flags)
         self.assertEqual(relays.ops, [])

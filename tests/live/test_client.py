@@ -28,9 +28,7 @@ class Operations(LiveCase):
 
     def test_a_range_and_an_empty_file(self):
         webhdfs(self.url + "/f", "PUT", "CREATE", "@file", data=DATA)
-        piece = webhdfs(
-            self.url + "/f", "GET", "OPEN", f"offset={MIB - 5}", "length=10"
-        )
+        piece = webhdfs(self.url + "/f", "GET", "OPEN", f"offset={MIB - 5}", "length=10")
         self.assertEqual(piece, DATA[MIB - 5 : MIB + 5])
         webhdfs(self.url + "/empty", "PUT", "CREATE")
         self.assertEqual(webhdfs(self.url + "/empty", "GET", "OPEN"), b"")
@@ -39,13 +37,7 @@ class Operations(LiveCase):
         self.hdfs.write(self.home + "/f", bytes=5)
         for name, words, cause in (
             ("/none", ["GET", "OPEN"], r"\[FileNotFoundException\].* at the NameNode"),
-            (
-                "/f",
-                ["PUT", "CREATE", "@file"],
-                r"\[FileAlreadyExistsException\].* at the DataNode",
-            ),
+            ("/f", ["PUT", "CREATE", "@file"], r"\[FileAlreadyExistsException\].* at the DataNode"),
             ("/f", ["GET", "NONSENSE"], r"\[IllegalArgumentException\]"),
         ):
-            self.assertRegex(
-                webhdfs(self.url + name, *words, data=DATA, fails=True), cause
-            )
+            self.assertRegex(webhdfs(self.url + name, *words, data=DATA, fails=True), cause)

@@ -18,21 +18,15 @@ class HttpFs(MountCase):
 
     test_tools = test_mount.Writing.test_cp_and_tar_make_plain_files
     test_changes = test_mount.Writing.test_append_truncate_and_rename
-    test_edits = (
-        test_mount.Writing.test_a_lone_writer_leaves_its_edits_in_the_plain_file
-    )
+    test_edits = test_mount.Writing.test_a_lone_writer_leaves_its_edits_in_the_plain_file
     test_errors = test_mount.Writing.test_errors_are_exact
     test_sharing = test_mount.Sharing.test_writers_on_two_mounts_give_one_file
-    test_snapshots = (
-        test_mount.Reading.test_a_snapshot_keeps_its_bytes_when_the_file_is_replaced
-    )
+    test_snapshots = test_mount.Reading.test_a_snapshot_keeps_its_bytes_when_the_file_is_replaced
 
     def test_a_file_that_looks_like_a_redirect_is_only_a_file(self):
         self.hdfs.write(f"{self.home}/other", bytes=500)
         server = self.hdfs.url.replace("webhdfs:", "http:")
-        text = json.dumps(
-            {"Location": f"{server}/webhdfs/v1{self.home}/other?op=OPEN"}
-        ).encode()
+        text = json.dumps({"Location": f"{server}/webhdfs/v1{self.home}/other?op=OPEN"}).encode()
         webhdfs(self.url + "/f", "PUT", "CREATE", "@file", data=text)
         self.assertEqual((self.mount() / "f").read_bytes(), text)
 
@@ -79,14 +73,7 @@ class Router(MountCase):
         """Makes the file f, and a stranger of the same id and length in the other nameservice."""
 
         def make(path, content):
-            webhdfs(
-                self.hdfs.url + path,
-                "PUT",
-                "CREATE",
-                "@file",
-                "overwrite=true",
-                data=content,
-            )
+            webhdfs(self.hdfs.url + path, "PUT", "CREATE", "@file", "overwrite=true", data=content)
             status = json.loads(webhdfs(self.hdfs.url + path, "GET", "GETFILESTATUS"))
             return status["FileStatus"]["fileId"]
 

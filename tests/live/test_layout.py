@@ -8,28 +8,14 @@ from calling import webhdfs
 from fixture import MIB, Cluster, LiveCase, wait_until
 from support import rows
 
-NAMES = [
-    "a b",
-    "a,b",
-    "100%",
-    "%41",
-    "a+b",
-    "é日本😀",
-    "q?x=1&y#z",
-    "a;b",
-    'say "x"',
-    "a\\b",
-    " a",
-]
+NAMES = ["a b", "a,b", "100%", "%41", "a+b", "é日本😀", "q?x=1&y#z", "a;b", 'say "x"', "a\\b", " a"]
 FACTS = ("file", "offset", "block", "bytes", "ec", "part", "node", "rack", "state")
 POLICY = "RS-3-2-1024k"
 
 
 def facts(layout):
     """Without the rows that only describe a node."""
-    return sorted(
-        tuple(row.get(key, "") for key in FACTS) for row in layout if row.get("file")
-    )
+    return sorted(tuple(row.get(key, "") for key in FACTS) for row in layout if row.get("file"))
 
 
 def files(layout):
@@ -72,34 +58,22 @@ class Agreement(LiveCase):
         live = self.agreed()
         others = [f"{self.home}/{name}" for name in ("a", "coded %+é", "tiny", "open")]
         self.assertCountEqual(files(live), paths + others)
-        self.assertEqual(
-            {row["part"] for row in live if row["file"] == others[2]}, set("034")
-        )
-        self.assertEqual(
-            [row["offset"] for row in live if row["state"] == "open"], [str(MIB)] * 3
-        )
+        self.assertEqual({row["part"] for row in live if row["file"] == others[2]}, set("034"))
+        self.assertEqual([row["offset"] for row in live if row["state"] == "open"], [str(MIB)] * 3)
         for path in paths:
             self.assertEqual(files(self.layout(self.hdfs.url + path)), [path])
 
         # HDFS is meanwhile dropping the empty parts of the small group.
-        self.write(
-            "plain.txt", self.hdfs.fsck(self.home, "-openforwrite", "-locations")
-        )
+        self.write("plain.txt", self.hdfs.fsck(self.home, "-openforwrite", "-locations"))
         joined = self.layout("plain.txt", "--topology", "topology.txt")
-        self.assertEqual(
-            *(facts(x for x in each if not x["ec"]) for each in (joined, live))
-        )
+        self.assertEqual(*(facts(x for x in each if not x["ec"]) for each in (joined, live)))
         racks = {node["name"]: node["rack"] for node in self.hdfs.nodes()}
         for layout in (joined, self.layout(self.url, "--topology", "topology.txt")):
-            self.assertEqual(
-                {row["node"]: row["rack"] for row in layout if row["node"]}, racks
-            )
+            self.assertEqual({row["node"]: row["rack"] for row in layout if row["node"]}, racks)
 
     def test_a_dead_node_a_lost_block_and_a_rebuilt_part(self):
         self.write_coded("coded", 3 * MIB)
-        victim = next(
-            row["node"] for row in self.layout(self.url) if row["part"] == "1"
-        )
+        victim = next(row["node"] for row in self.layout(self.url) if row["part"] == "1")
         self.hdfs.write(self.home + "/only", bytes=9, replicas=1, on=victim)
         self.hdfs.write(self.home + "/three", bytes=9, on=victim)
         self.hdfs.run("kill", victim)
@@ -110,9 +84,7 @@ class Agreement(LiveCase):
         self.assertEqual(self.json("inspect", self.url)["missing_blocks"], 1)
         self.write("report.txt", self.hdfs.run("dfsadmin", "-report"))
         joined = self.layout(self.url, "--topology", "report.txt")
-        self.assertEqual(
-            [row["node"] for row in joined if row["state"] == "dead"], [victim]
-        )
+        self.assertEqual([row["node"] for row in joined if row["state"] == "dead"], [victim])
         # The docs warn of this.
         self.assertRegex(self.read("topology.txt"), victim + " .*In Service")
 
@@ -123,8 +95,7 @@ class Agreement(LiveCase):
         self.hdfs.run("settle")
         self.assertEqual(len(files(self.agreed())), 121)
         saved = [
-            self.out("inspect --write-layout -", self.url, "--hdfs-requests", n)
-            for n in (1, 32)
+            self.out("inspect --write-layout -", self.url, "--hdfs-requests", n) for n in (1, 32)
         ]
         self.assertEqual(saved[0], saved[1])
         self.write("saved.csv", saved[0])
@@ -147,9 +118,7 @@ class Agreement(LiveCase):
         self.hdfs.run("dfs", "-chmod", "700", self.home + "/private")
         words = ["inspect --write-layout out.csv", self.url]
         self.refuses(1, "/private: LISTSTATUS", *words, "--hdfs-user", "bob")
-        self.refuses(
-            1, "user=eve", *words, env={**os.environ, "HADOOP_USER_NAME": "eve"}
-        )
+        self.refuses(1, "user=eve", *words, env={**os.environ, "HADOOP_USER_NAME": "eve"})
         self.assertFalse((self.dir / "out.csv").exists())
         self.refuses(1, "FileNotFoundException", "inspect", self.url + "/none")
 
@@ -163,18 +132,14 @@ class Agreement(LiveCase):
         self.write("hosts", node["host"] + "\n")
         plan = self.out("plan --policy opass --workers hosts", self.url).splitlines()
         self.assertEqual(
-            [(r["node"], r["source"]) for r in csv.DictReader(plan)],
-            [(node["name"],) * 2],
+            [(r["node"], r["source"]) for r in csv.DictReader(plan)], [(node["name"],) * 2]
         )
 
 
 class AuditLog(LiveCase):
     def test_place_finds_the_jobs(self):
         """File i has 2 ** i blocks, so a job's count of blocks tells its files."""
-        paths = [
-            f"{self.home}/{name}"
-            for name in ("a b,c", "é😀%+", "old/x", "a\\tb", "unread")
-        ]
+        paths = [f"{self.home}/{name}" for name in ("a b,c", "é😀%+", "old/x", "a\\tb", "unread")]
         for i, path in enumerate(paths):
             self.hdfs.write(path, bytes=512 << i, block=512)
         start = len(self.hdfs.audit_log())
@@ -188,10 +153,7 @@ class AuditLog(LiveCase):
             context = [f"context={context}"] if context else []
             self.hdfs.run("read", paths[file], f"user={user}", *context)
         webhdfs(
-            self.hdfs.url + paths[3],
-            "GET",
-            "OPEN",
-            env={**os.environ, "HADOOP_USER_NAME": "cy"},
+            self.hdfs.url + paths[3], "GET", "OPEN", env={**os.environ, "HADOOP_USER_NAME": "cy"}
         )
         self.hdfs.run("dfs", "-mv", self.home + "/old", self.home + "/new")
         self.layout(self.url)  # which is audited as opens, and is no job
@@ -219,26 +181,18 @@ class Changing(LiveCase):
         # With no node to copy to, the second stays decommissioning.
         self.hdfs.run("state", f"{first}=IN_MAINTENANCE", f"{second}=DECOMMISSIONED")
         flags = ["-locations", "-replicaDetails"]
-        wait_until(
-            lambda: "IN MAINT" in self.hdfs.fsck(self.home, *flags, "-maintenance")
-        )
+        wait_until(lambda: "IN MAINT" in self.hdfs.fsck(self.home, *flags, "-maintenance"))
         done = self.call("inspect -", stdin=self.hdfs.fsck(self.home, *flags))
         self.assertIn("-maintenance", done.stderr)
         self.write("fsck.txt", self.hdfs.fsck(self.home, *flags, "-maintenance"))
         self.assertEqual(self.call("inspect fsck.txt").stderr, "")
-        states = {
-            row["node"]: row["state"] for row in self.layout("fsck.txt") if row["block"]
-        }
+        states = {row["node"]: row["state"] for row in self.layout("fsck.txt") if row["block"]}
         self.assertEqual(
             states, {first: "in-maintenance", second: "decommissioning", third: "live"}
         )
         located = json.loads(webhdfs(self.url + "/f", "GET", "GET_BLOCK_LOCATIONS"))
-        preferred = {
-            x["locations"][0]["name"] for x in located["LocatedBlocks"]["locatedBlocks"]
-        }
-        self.assertEqual(
-            [self.sources("fsck.txt"), self.sources(self.url)], [preferred] * 2
-        )
+        preferred = {x["locations"][0]["name"] for x in located["LocatedBlocks"]["locatedBlocks"]}
+        self.assertEqual([self.sources("fsck.txt"), self.sources(self.url)], [preferred] * 2)
 
         self.hdfs.run("state")
         self.hdfs.run("add", "/new", "/new")

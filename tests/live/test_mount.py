@@ -25,9 +25,7 @@ from support import BERTH, rows
 @functools.cache
 def obstacle():
     """Why nothing can be mounted here, or None."""
-    said = subprocess.run(
-        [BERTH, "mount", "-", "-"], capture_output=True, text=True
-    ).stderr
+    said = subprocess.run([BERTH, "mount", "-", "-"], capture_output=True, text=True).stderr
     if "without FUSE" in said:
         return "this build has no FUSE; install libfuse3-dev"
     if not shutil.which("curl"):
@@ -84,26 +82,18 @@ class MountCase(LiveCase):
         server.communicate()
 
     def tool(self, *command):
-        done = subprocess.run(
-            command, cwd=self.dir, capture_output=True, text=True, timeout=120
-        )
-        self.assertEqual(
-            (done.returncode, done.stderr), (0, ""), f"{command}\n{done.stdout}"
-        )
+        done = subprocess.run(command, cwd=self.dir, capture_output=True, text=True, timeout=120)
+        self.assertEqual((done.returncode, done.stderr), (0, ""), f"{command}\n{done.stdout}")
         return done.stdout
 
     def stored(self, name):
         """What any other client of HDFS reads."""
         server = self.hdfs.url.replace("webhdfs:", "http:")
         path = urllib.parse.quote(f"{self.home}/{name}")
-        return subprocess.check_output(
-            ["curl", "-sSfL", f"{server}/webhdfs/v1{path}?op=OPEN"]
-        )
+        return subprocess.check_output(["curl", "-sSfL", f"{server}/webhdfs/v1{path}?op=OPEN"])
 
     def hidden(self):
-        return re.findall(
-            r"/(\.berth-.*)", self.hdfs.run("dfs", "-ls", "-R", self.home)
-        )
+        return re.findall(r"/(\.berth-.*)", self.hdfs.run("dfs", "-ls", "-R", self.home))
 
     def parts(self):
         return [name for name in self.hidden() if "/v1-part-" in name]
@@ -111,9 +101,7 @@ class MountCase(LiveCase):
     def assertErrno(self, number, call, *arguments):
         with self.assertRaises(OSError) as caught:
             call(*arguments)
-        self.assertEqual(
-            errno.errorcode[caught.exception.errno], errno.errorcode[number]
-        )
+        self.assertEqual(errno.errorcode[caught.exception.errno], errno.errorcode[number])
 
 
 class Reading(MountCase):
@@ -126,13 +114,8 @@ class Reading(MountCase):
         self.assertEqual(len(os.listdir(here / "many")), 60)
         self.tool("cmp", "data", here / "data")
         with open(here / "data", "rb", buffering=0) as file:
-            for offset in random.Random(1).sample(range(len(data)), 8) + [
-                MIB - 1,
-                len(data),
-            ]:
-                self.assertEqual(
-                    os.pread(file.fileno(), 3000, offset), data[offset:][:3000]
-                )
+            for offset in random.Random(1).sample(range(len(data)), 8) + [MIB - 1, len(data)]:
+                self.assertEqual(os.pread(file.fileno(), 3000, offset), data[offset:][:3000])
             with mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as mapped:
                 self.assertTrue(mapped[:] == data)
 
@@ -140,26 +123,16 @@ class Reading(MountCase):
         hosts = {node["name"]: node["host"] for node in self.hdfs.nodes()}
         report = self.hdfs.fsck(f"{self.home}/data").splitlines()
         expected = [
-            (
-                i * MIB,
-                int(found[1]),
-                {hosts[name] for name in re.findall(r"[\d.]+:\d+", found[2])},
-            )
+            (i * MIB, int(found[1]), {hosts[name] for name in re.findall(r"[\d.]+:\d+", found[2])})
             for i, found in enumerate(
                 filter(None, (re.search(r"len=(\d+) (.*)", x) for x in report))
             )
         ]
         self.assertEqual(len(expected), 6)
         self.assertEqual(
-            [
-                (int(b["offset"]), int(b["bytes"]), set(b["hosts"].split()))
-                for b in blocks
-            ],
-            expected,
+            [(int(b["offset"]), int(b["bytes"]), set(b["hosts"].split())) for b in blocks], expected
         )
-        later = rows(
-            os.getxattr(here / "data", f"user.berth.locations.{4 * MIB}").decode()
-        )
+        later = rows(os.getxattr(here / "data", f"user.berth.locations.{4 * MIB}").decode())
         self.assertEqual([int(block["offset"]) for block in later], [4 * MIB, 5 * MIB])
         self.assertErrno(errno.ENODATA, os.getxattr, here / "data", "user.other")
         self.assertErrno(errno.EROFS, os.unlink, here / "data")
@@ -186,22 +159,20 @@ class Reading(MountCase):
         with open(here / "log", "rb", buffering=0) as file:
             self.assertEqual(file.read(10), data[:10])
             self.hdfs.run("dfs", "-mv", f"{self.home}/log", f"{self.home}/log.1")
-            self.assertEqual(
-                os.pread(file.fileno(), 10, 5 * MIB // 2), data[5 * MIB // 2 :][:10]
-            )
+            self.assertEqual(os.pread(file.fileno(), 10, 5 * MIB // 2), data[5 * MIB // 2 :][:10])
 
     def test_a_data_node_that_has_just_died_is_passed_over(self):
         data = noise(12 * MIB)
         (self.dir / "data").write_bytes(data)
         nodes = [node["name"] for node in self.hdfs.nodes()[:3]]
-        self.hdfs.write(
-            f"{self.home}/f", on=",".join(nodes), **{"from": self.dir / "data"}
-        )
+        self.hdfs.write(f"{self.home}/f", on=",".join(nodes), **{"from": self.dir / "data"})
         self.hdfs.write(f"{self.home}/only", on=nodes[0], replicas=1, bytes=5)
         here = self.mount("--hdfs-retries", "0")
         self.addCleanup(self.hdfs.run, "revive", *nodes[:2])
         self.hdfs.run("crash", *nodes[:2])
         self.assertTrue((here / "f").read_bytes() == data)
+        for name in "abcdefgh":
+            (here / name).write_bytes(b"text")
         self.assertErrno(errno.EHOSTDOWN, (here / "only").read_bytes)
         self.hdfs.run("revive", *nodes[:2])
         self.assertEqual(len((here / "only").read_bytes()), 5)
@@ -215,17 +186,8 @@ class Reading(MountCase):
             closed.bind(("127.0.0.1", 0))
             nowhere = f"127.0.0.1:{closed.getsockname()[1]}"
             mount = "mount --hdfs-retries 0"
-            self.refuses(
-                1, "check that it is running", mount, f"webhdfs://{nowhere}/", "m"
-            )
-            self.refuses(
-                1,
-                "at the DataNode",
-                mount,
-                self.url,
-                "m",
-                f"--hdfs-rewrite=*={nowhere}",
-            )
+            self.refuses(1, "check that it is running", mount, f"webhdfs://{nowhere}/", "m")
+            self.refuses(1, "at the DataNode", mount, self.url, "m", f"--hdfs-rewrite=*={nowhere}")
         self.refuses(1, "FileNotFoundException", "mount", self.url + "/absent", "m")
         self.refuses(1, "this is a file", "mount", self.url + "/f", "m")
         self.refuses(1, "mount on an empty directory", "mount", self.url, "absent")
@@ -234,9 +196,7 @@ class Reading(MountCase):
         self.end(self.mount())  # skips where mounting is not allowed
         self.call("mount", self.url, "m")
         self.assertEqual(os.listdir(self.dir / "m"), ["f"])
-        self.assertIn(
-            f"{self.url} {self.dir / 'm'} fuse.berth", Path("/proc/mounts").read_text()
-        )
+        self.assertIn(f"{self.url} {self.dir / 'm'} fuse.berth", Path("/proc/mounts").read_text())
         self.refuses(1, "already mounted", "mount", self.url, "m")
         (self.dir / "used" / "file").mkdir(parents=True)
         self.refuses(1, "would hide", "mount", self.url, "used")
@@ -284,9 +244,7 @@ class Writing(MountCase):
         self.tool("cp", tree / "big", there / "tree/big")
         self.tool("tar", "-cf", here / "again.tar", "-C", there, "tree")
         for name in names:
-            self.assertTrue(
-                self.stored(f"tree/{name}") == (tree / name).read_bytes(), name
-            )
+            self.assertTrue(self.stored(f"tree/{name}") == (tree / name).read_bytes(), name)
         self.assertEqual(self.tool("tar", "-tf", there / "again.tar").count("\n"), 6)
         self.assertEqual(self.hidden(), [])
         self.tool("rm", "-r", there / "tree", there / "again.tar")
@@ -329,12 +287,8 @@ class Writing(MountCase):
     def test_a_lone_writer_leaves_its_edits_in_the_plain_file(self):
         here = self.mount()
         (here / "f").write_bytes(b"0123456789")
-        self.hdfs.run(
-            "dfs", "-setfacl", "-m", "user:bob:rw-,group::---", f"{self.home}/f"
-        )
-        self.hdfs.run(
-            "dfs", "-setfattr", "-n", "user.a&b", "-v", "0x00ff", f"{self.home}/f"
-        )
+        self.hdfs.run("dfs", "-setfacl", "-m", "user:bob:rw-,group::---", f"{self.home}/f")
+        self.hdfs.run("dfs", "-setfattr", "-n", "user.a&b", "-v", "0x00ff", f"{self.home}/f")
         policy = ["-path", f"{self.home}/f", "-policy", "ONE_SSD"]
         self.hdfs.run("storagepolicies", "-setStoragePolicy", *policy)
 
@@ -347,10 +301,7 @@ class Writing(MountCase):
             return [self.hdfs.run(*x.split(), f"{self.home}/f") for x in words]
 
         before = attributes()
-        for offset, syncs, expected in [
-            (2, False, "01x3456789"),
-            (5, True, "01x34x6789"),
-        ]:
+        for offset, syncs, expected in [(2, False, "01x3456789"), (5, True, "01x34x6789")]:
             with open(here / "f", "r+b", buffering=0) as file:
                 os.pwrite(file.fileno(), b"x", offset)
                 if syncs:
@@ -420,8 +371,7 @@ class Sharing(MountCase):
         data = noise(3 * MIB)
         (mounts[0] / "f").write_bytes(b"what was there before")
         files = [
-            os.open(mounts[i % 2] / "f", os.O_WRONLY | os.O_TRUNC * (i == 1))
-            for i in range(3)
+            os.open(mounts[i % 2] / "f", os.O_WRONLY | os.O_TRUNC * (i == 1)) for i in range(3)
         ]
         for at in range(0, len(data), 50000):
             os.pwrite(files[at // 50000 % 3], data[at : at + 50000], at)
@@ -440,17 +390,13 @@ class Sharing(MountCase):
         (here / "f").write_bytes(old)
         (self.dir / "new").write_bytes(new)
         seen = len(self.hdfs.audit_log())
-        with subprocess.Popen(
-            ["cp", self.dir / "new", here / "f"], stderr=subprocess.PIPE
-        ) as cp:
+        with subprocess.Popen(["cp", self.dir / "new", here / "f"], stderr=subprocess.PIPE) as cp:
             upload = re.compile(rf"cmd=create\ssrc={self.home}/.berth-")
             while cp.poll() is None and not upload.search(self.hdfs.audit_log(), seen):
                 time.sleep(0.01)
             self.kill(here)
             cp.communicate()
-        self.assertTrue(
-            self.stored("f") in ([new] if cp.returncode == 0 else [old, new])
-        )
+        self.assertTrue(self.stored("f") in ([new] if cp.returncode == 0 else [old, new]))
         if self.stored("f") == old:
             self.assertEqual((there / "f").read_bytes(), old)
         (there / "f").write_bytes(b"again")
@@ -469,13 +415,9 @@ class Sharing(MountCase):
         self.call("join --force", self.url + "/f")
         self.assertEqual((there / "f").read_bytes(), b"\0\0\0bbb")
 
-    @unittest.skipUnless(
-        shutil.which("mpicc") and can_isolate(), "needs Open MPI and unshare"
-    )
+    @unittest.skipUnless(shutil.which("mpicc") and can_isolate(), "needs Open MPI and unshare")
     def test_mpi_ranks_write_one_file(self):
-        self.tool(
-            "mpicc", "-o", "shared_file", Path(__file__).with_name("shared_file.c")
-        )
+        self.tool("mpicc", "-o", "shared_file", Path(__file__).with_name("shared_file.c"))
         mounts = [self.mount(), self.mount()]
         expected = array.array("i", range(4 * 40 * 1000)).tobytes()
         for name, used in [("one", mounts[:1]), ("two", mounts)]:
@@ -493,9 +435,7 @@ class Docs(MountCase):
         (self.dir / "data").write_bytes(self.data)
         self.hdfs.write(f"{self.home}/input", block=4096, **{"from": self.dir / "data"})
 
-    @unittest.skipUnless(
-        shutil.which("mpicc") and can_isolate(), "needs Open MPI and unshare"
-    )
+    @unittest.skipUnless(shutil.which("mpicc") and can_isolate(), "needs Open MPI and unshare")
     def test_an_mpi_program_between_mounting_and_joining(self):
         self.end(self.mount())  # skips where mounting is not allowed
         self.addCleanup(unmount, self.dir / "hdfs")
@@ -505,13 +445,10 @@ class Docs(MountCase):
         self.assertTrue(self.stored("output") == self.data)
         self.assertEqual((self.hidden(), os.listdir(self.dir / "hdfs")), ([], []))
 
-    @unittest.skipUnless(
-        shutil.which("getfattr"), "needs getfattr, from the package attr"
-    )
+    @unittest.skipUnless(shutil.which("getfattr"), "needs getfattr, from the package attr")
     def test_the_locations(self):
         (self.dir / "hdfs").symlink_to(self.mount())
         found = rows(self.shell(sample("locations")))
         self.assertEqual(
-            [(row["offset"], len(row["hosts"].split())) for row in found],
-            [("0", 3), ("4096", 3)],
+            [(row["offset"], len(row["hosts"].split())) for row in found], [("0", 3), ("4096", 3)]
         )

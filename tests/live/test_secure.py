@@ -36,9 +36,7 @@ class Realm:
         }
 
     def blocks(self, *flags, env):
-        return self.json("inspect", self.url, "--hdfs-ca", self.ca, *flags, env=env)[
-            "blocks"
-        ]
+        return self.json("inspect", self.url, "--hdfs-ca", self.ca, *flags, env=env)["blocks"]
 
     def request(self, path, *words, **options):
         return webhdfs(self.url + path, *words, f"@ca={self.ca}", **options)
@@ -47,19 +45,13 @@ class Realm:
 class Secure(Realm, LiveCase):
     def test_a_ticket_is_needed_and_is_enough(self):
         self.assertEqual(self.blocks(env=self.alice), 3)
-        self.refuses(
-            1, "kinit", "inspect", self.url, "--hdfs-ca", self.ca, env=self.stranger
-        )
+        self.refuses(1, "kinit", "inspect", self.url, "--hdfs-ca", self.ca, env=self.stranger)
 
     def test_the_urls_in_the_docs(self):
         plain = shared_cluster()
         plain.write(self.home + "/events/a", bytes=5)
         server = plain.url.removeprefix("webhdfs://")
-        changes = {
-            "nn1:9870": server,
-            "nn2:9870": server,
-            "swebhdfs://nn1": self.hdfs.url,
-        }
+        changes = {"nn1:9870": server, "nn2:9870": server, "swebhdfs://nn1": self.hdfs.url}
         changes |= {"/data": self.home, "ca.pem": self.ca}
         said = self.shell(sample("webhdfs-urls", changes), env=self.alice)
         self.assertRegex(said, r"^1 read of 5 B ")
@@ -68,15 +60,7 @@ class Secure(Realm, LiveCase):
     def test_the_authority_and_the_name_are_verified(self):
         self.refuses(1, "--hdfs-ca", "inspect", self.url, env=self.alice)
         by_address = self.url.replace("localhost", "127.0.0.1")
-        self.refuses(
-            1,
-            "certificate",
-            "inspect",
-            by_address,
-            "--hdfs-ca",
-            self.ca,
-            env=self.alice,
-        )
+        self.refuses(1, "certificate", "inspect", by_address, "--hdfs-ca", self.ca, env=self.alice)
 
     def test_writing_and_reading_across_failovers(self):
         self.hdfs.run("dfs", "-chown", "alice", self.home)
@@ -97,23 +81,14 @@ class Secure(Realm, LiveCase):
         self.assertEqual(len(self.request("/a", "GET", "OPEN", env=bearer)), 1200)
         for _ in range(2):
             self.hdfs.run("failover")
-            flags = [
-                "--hdfs-token-file",
-                self.write("token", reply),
-                "--report",
-                "report.html",
-            ]
+            flags = ["--hdfs-token-file", self.write("token", reply), "--report", "report.html"]
             self.assertEqual(self.blocks(*flags, env=self.stranger), 3)
         self.assertNotIn(token, self.read("report.html"))
 
-        self.request(
-            "", "PUT", "CANCELDELEGATIONTOKEN", f"token={token}", env=self.alice
-        )
+        self.request("", "PUT", "CANCELDELEGATIONTOKEN", f"token={token}", env=self.alice)
         for bad in (token, token[:40]):
             env = self.stranger | {"BERTH_HDFS_TOKEN": bad}
-            done = self.call(
-                "inspect", self.url, "--hdfs-ca", self.ca, env=env, status=1
-            )
+            done = self.call("inspect", self.url, "--hdfs-ca", self.ca, env=env, status=1)
             self.assertIn("token", done.stderr.rpartition(";")[2])
             self.assertNotIn(bad, done.stderr)
 
@@ -155,9 +130,7 @@ class Mounted(Realm, MountCase):
         alone = f"swebhdfs://{observer}{self.home}"
         flags = ["--hdfs-ca", self.ca, "--hdfs-retries", 0]
         self.hdfs.write(self.home + "/b", bytes=1, replicas=1)
-        self.assertEqual(
-            self.json("inspect", alone, *flags, env=self.alice)["blocks"], 3
-        )
+        self.assertEqual(self.json("inspect", alone, *flags, env=self.alice)["blocks"], 3)
         self.refuses(1, "an Observer", "join", alone, *flags, env=self.alice)
         self.url = f"swebhdfs://{observer},{active}{self.home}"
         self.assertEqual(self.blocks(env=self.alice), 4)

@@ -58,11 +58,13 @@ static char *web_url(const struct campaign *campaign, uint32_t node)
     char *server = NULL, *direct[2];
     for (size_t i = 0; i < 2; i++) {
         const char *colon = strrchr(names[i], ':');
-        direct[i] = text_format("%.*s:%u", (int)(colon ? colon - names[i] : 0), names[i], target->web_port);
+        direct[i] =
+            text_format("%.*s:%u", (int)(colon ? colon - names[i] : 0), names[i], target->web_port);
         if (!server)
             server = webhdfs_rewrite(campaign->client, direct[i]);
     }
-    char *url = text_format("%swebhdfs://%s", is_secure ? "s" : "", server ? server : direct[!is_secure]);
+    char *url =
+        text_format("%swebhdfs://%s", is_secure ? "s" : "", server ? server : direct[!is_secure]);
     free(server);
     free(direct[0]);
     free(direct[1]);

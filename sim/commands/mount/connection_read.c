@@ -102,10 +102,10 @@ static int read_rest(const struct route *route, void *context)
     return download->error ? download->error : connection_report(route->remote, &fault);
 }
 
-int remote_read(struct remote *remote, const struct file_key *file, uint64_t offset,
-                uint64_t length, struct sink sink)
+int remote_read(struct remote *remote, const struct file_key *key, uint64_t offset, uint64_t length,
+                struct sink sink)
 {
-    return find(remote, file, read_rest,
+    return find(remote, key, read_rest,
                 &(struct download){.sink = sink, .offset = offset, .left = length});
 }
 
@@ -138,7 +138,7 @@ static int locate(const struct route *route, void *context)
     return error;
 }
 
-int remote_locate(struct remote *remote, const struct file_key *file, struct locations *locations)
+int remote_locate(struct remote *remote, const struct file_key *key, struct locations *locations)
 {
-    return find(remote, file, locate, locations);
+    return find(remote, key, locate, locations);
 }

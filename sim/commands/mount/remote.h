@@ -63,10 +63,10 @@ int remote_access(struct remote *remote, const char *path, int wanted);
 
 /* ENOENT if that very file cannot be found: no byte of another is ever given. A read is one
  * request, and gives all the bytes or fails. */
-int remote_read(struct remote *remote, const struct file_key *file, uint64_t offset,
-                uint64_t length, struct sink sink);
+int remote_read(struct remote *remote, const struct file_key *key, uint64_t offset, uint64_t length,
+                struct sink sink);
 
-int remote_locate(struct remote *remote, const struct file_key *file, struct locations *locations);
+int remote_locate(struct remote *remote, const struct file_key *key, struct locations *locations);
 
 /* A new file with the mode, block size and replication of `like`; a zero is HDFS's default. */
 int remote_create(struct remote *remote, const char *path, const struct entry *like,
