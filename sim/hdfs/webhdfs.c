@@ -306,14 +306,16 @@ static bool find_detour(struct attempt *attempt)
 static bool try_with_detours(struct attempt *attempt)
 {
     struct webhdfs *client = attempt->client;
-    if (!has_two_steps(attempt->call) || *client->address.prefix)
+    if (!has_two_steps(attempt->call))
         return try_once(attempt);
+    bool is_direct = !*client->address.prefix;
     for (struct fault at_data_node = {0};; attempt->detours++) {
-        if (client->uses_kerberos)
+        if (is_direct && client->uses_kerberos)
             attempt->own_token = delegation_take(&client->delegation, client);
         attempt->excluded = exclusions_list(&client->exclusions);
         bool done = try_once(attempt);
-        bool goes_on = !done && find_detour(attempt) && attempt->detours < MOST_DETOURS;
+        bool goes_on =
+            !done && is_direct && find_detour(attempt) && attempt->detours < MOST_DETOURS;
         if (attempt->data_node)
             at_data_node = attempt->fault;
         else if (!goes_on && attempt->excluded && *at_data_node.error.text)

@@ -266,6 +266,8 @@ class Calls(Faults):
         ]:
             self.assertEqual(webhdfs(server.url + given, "GET", "OPEN"), b"text")
             self.assertEqual(server.requests[-1].target.partition("?")[0], sent)
+        url = self.redirect(server.name).url + "/gateway/default/webhdfs/v1/f"
+        self.assertEqual(webhdfs(url, "GET", "OPEN"), b"text")
 
 
 if __name__ == "__main__":
