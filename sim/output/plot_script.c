@@ -239,6 +239,13 @@ static void put_source(FILE *out, struct place place, size_t rows)
         fprintf(out, "data every ::%zu::%zu using ", place.row, place.row + rows);
 }
 
+/* gnuplot fits its range to the intervals even of rows that have no x. */
+static void put_intervals(FILE *out, size_t number, double shift)
+{
+    fprintf(out, "(x(%zu) %+g):(of(%zu, 'y')):(of(%zu, 'low')):(of(%zu, 'high')) with yerrorbars",
+            number, shift, number, number, number);
+}
+
 static void plot_series(const struct script *script, const struct panel *panel, size_t index,
                         struct place place)
 {
@@ -257,20 +264,22 @@ static void plot_series(const struct script *script, const struct panel *panel, 
     else if (series->mark == MARK_CELLS)
         fprintf(out, "(x(%zu)):'y':(%g):(%g):'shade' with boxxyerror fc palette", number, reach,
                 reach);
-    else if (series->mark == MARK_POINTS && !is_text && has_intervals(series))
-        fprintf(out, "(x(%zu)):'y':'low':'high' with yerrorbars ls %u lw 1", number, style);
-    else
+    else if (series->mark == MARK_POINTS && !is_text && has_intervals(series)) {
+        put_intervals(out, number, 0);
+        fprintf(out, " ls %u lw 1", style);
+    } else
         fprintf(out, "(x(%zu)):'y' with %s %s %u%s%s", number, styles[series->mark],
                 is_text ? "lt" : "ls", style, series->mark == MARK_DASHES ? " dt (6,6)" : "",
                 series->mark == MARK_POINTS && series->count > MOST_BOXES ? " ps 0.3" : "");
     fputs(series->label ? " title " : " notitle", out);
     if (series->label)
         put_label(script, series->label, false);
-    if (series->mark == MARK_BARS && !is_text && has_intervals(series))
-        fprintf(out,
-                ", \\\n     data using (x(%zu) %+g):'y':'low':'high' with yerrorbars lc 'black' "
-                "pt -1 notitle",
-                number, bar_shift(panel, index));
+    if (series->mark != MARK_BARS || is_text || !has_intervals(series))
+        return;
+    fputs(", \\\n     ", out);
+    put_source(out, place, series_row_count(panel, series));
+    put_intervals(out, number, bar_shift(panel, index));
+    fputs(" lc 'black' pt -1 notitle", out);
 }
 
 static double darkest(const struct chart *chart)
@@ -296,7 +305,12 @@ static void plot_panel(const struct script *script, const struct panel *panel, s
     free(title);
     set_axis(script, panel, 'x', width);
     set_axis(script, panel, 'y', width);
-    size_t drawn = 0;
+    /* For an SVG, gnuplot takes a label to be a quarter wider than it is. */
+    size_t longest = 0, drawn = 0;
+    for (size_t i = 0; i < panel->series_count && script->format == PLOT_SVG; i++)
+        if (panel->series[i].label && strlen(panel->series[i].label) > longest)
+            longest = strlen(panel->series[i].label);
+    fprintf(out, "set key width %d\n", 1 - (int)longest / 4);
     for (size_t i = 0; i < panel->series_count; i++) {
         place->number++;
         if (panel->series[i].count == 0)
@@ -318,8 +332,9 @@ static void set_data(const struct script *script)
     fputs(*script->csv == '/' ? "data = " : "data = folder(ARG0).", out);
     put_string(out, script->csv);
     fputs("\nset datafile separator comma\nset datafile commentschars ''\n"
-          "# The x of the rows of one series, and of no others.\n"
-          "x(series) = column('series_number') == series ? column('position') : NaN\n\n",
+          "# A column in the rows of one series, and in no others.\n"
+          "of(series, name) = column('series_number') == series ? column(name) : NaN\n"
+          "x(series) = of(series, 'position')\n\n",
           out);
 }
 
@@ -327,7 +342,7 @@ static void set_style(const struct script *script, double most_shade)
 {
     FILE *out = script->out;
     fputs("set border 3\nset tics nomirror out scale 0.5\nset key below horizontal Left reverse "
-          "samplen 2 width 1\n",
+          "samplen 2\n",
           out);
     if (script->format == PLOT_TEXT) {
         fprintf(out,
@@ -336,8 +351,10 @@ static void set_style(const struct script *script, double most_shade)
                 most_shade);
         return;
     }
+    /* An error bar blanks a box round its point. 0 is not taken, and less than this gives an SVG a
+     * scale of 0.00, which some viewers refuse. */
     fputs("set grid ytics lt 1 lc rgb '#e4e4e4'\nset style fill solid noborder\n"
-          "set pointintervalbox 0.001\nset key height 1\n",
+          "set pointintervalbox 0.02\nset key height 1\n",
           out);
     for (size_t i = 0; i < COUNT_OF(palette); i++)
         fprintf(out, "set style line %zu lc rgb '%s' lw 2 pt %d ps 0.7\n", i + 1, palette[i].colour,

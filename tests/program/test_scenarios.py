@@ -245,6 +245,7 @@ class Sweeps(Case):
             self.out(f"{SMALL} --nodes 4 --plot p.svg --vary {varied}")
             for word in [*words, "lower bound", "opass", "job time (s)"]:
                 self.assertIn(word, self.read("p.svg"))
+            self.assertNotIn("scale(0.00)", self.read("p.svg"))
 
 
 if __name__ == "__main__":

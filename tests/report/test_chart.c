@@ -209,6 +209,22 @@ TEST(a_script_reads_the_csv_beside_it_from_anywhere)
     assert_holds(in_child(run_gnuplot, "d/<it's `a`.gp")->out, "90000");
 }
 
+TEST(a_panel_is_fitted_to_its_own_data)
+{
+    struct chart chart = {0};
+    for (int panel = 0; panel < 2; panel++) {
+        double height = panel ? 9000 : 1;
+        chart_panel(&chart, NULL, (struct axis){0}, (struct axis){.high = NAN});
+        chart_series(&chart, NULL, MARK_POINTS, 0);
+        chart_estimate(&chart, 1, (struct estimate){height / 2, height / 3, height});
+    }
+    plot_to_path(&chart, "a.svg");
+    chart_free(&chart);
+    char *text = text_of_svg("a.svg");
+    assert_int_equal(occurrences(text, "8000"), 1);
+    free(text);
+}
+
 TEST(a_thinned_line_keeps_the_extremes_of_every_stretch)
 {
     enum { MANY = 200000, STRETCHES = 100, SPIKE = 777 };
@@ -289,6 +305,7 @@ int main(void)
         SCRATCH_TEST(a_missing_or_failing_gnuplot_is_explained_and_spares_the_old_file),
         SCRATCH_TEST(in_a_terminal_each_series_lies_on_the_row_of_its_value),
         SCRATCH_TEST(a_script_reads_the_csv_beside_it_from_anywhere),
+        SCRATCH_TEST(a_panel_is_fitted_to_its_own_data),
         SCRATCH_TEST(a_thinned_line_keeps_the_extremes_of_every_stretch),
         SCRATCH_TEST(empty_equal_and_extreme_data_can_be_drawn),
     };
