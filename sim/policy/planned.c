@@ -91,12 +91,33 @@ static void push(struct queues *queues, struct queue *queue, uint32_t task)
     queue->last = task;
 }
 
+/* A worker's tasks lie far apart in every array. Fetch what its next request will need, and what
+ * leads to that for the one after. gcc drops a call that does nothing else, unless it is inlined.
+ */
+static inline __attribute__((always_inline)) void prefetch(const struct queues *queues,
+                                                           uint32_t task)
+{
+    const struct workload *work = &queues->job->work;
+    if (task == BERTH_NONE || !workload_is_a_task_a_block(work))
+        return;
+    __builtin_prefetch(&work->replica_disk[queues->plan.source[task]]);
+    __builtin_prefetch(&work->layout->replica_start[task]);
+    if (work->layout->block_bytes)
+        __builtin_prefetch(&work->layout->block_bytes[task]);
+    __builtin_prefetch(&queues->plan.worker[task]);
+    if (queues->next[task] == BERTH_NONE)
+        return;
+    __builtin_prefetch(&queues->next[queues->next[task]]);
+    __builtin_prefetch(&queues->plan.source[queues->next[task]]);
+}
+
 static uint32_t pop(struct queues *queues, struct queue *queue)
 {
     uint32_t task = queue->first;
     if (task == BERTH_NONE)
         return task;
     queue->first = queues->next[task];
+    prefetch(queues, queue->first);
     if (queue == &queues->orphans)
         queues->plans->orphan_count--;
     else if (queue->first == BERTH_NONE)

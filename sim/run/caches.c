@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 
-struct shelf {
+struct node_cache {
     berth_cache cache;
     struct caches *caches;
 };
@@ -21,10 +21,10 @@ struct caches {
     const struct job *job;
     const struct scheduler *scheduler;
     berth_directory directory;
-    struct shelf *shelves; /* by node */
-    struct fetch *fetches; /* by worker */
-    berthi_link *readers;  /* the workers; for each node a head of its peer reads; the stale head */
-    uint32_t *holders;     /* scratch */
+    struct node_cache *of_node; /* by node */
+    struct fetch *fetches;      /* by worker */
+    berthi_link *readers; /* the workers; for each node a head of its peer reads; the stale head */
+    uint32_t *holders;    /* scratch */
 };
 
 static uint32_t stale_head(const struct caches *caches)
@@ -40,9 +40,9 @@ static void announce(const struct caches *caches, uint32_t node, uint32_t block)
 
 static void evicted(void *context, uint64_t block)
 {
-    const struct shelf *shelf = context;
-    struct caches *caches = shelf->caches;
-    uint32_t node = (uint32_t)(shelf - caches->shelves);
+    const struct node_cache *own = context;
+    struct caches *caches = own->caches;
+    uint32_t node = (uint32_t)(own - caches->of_node);
     uint32_t head = caches->job->cluster.worker_count + node;
     berth_directory_remove(&caches->directory, node, (uint32_t)block);
     announce(caches, node, (uint32_t)block);
@@ -62,7 +62,7 @@ struct caches *caches_new(const struct job *job, const struct scheduler *schedul
     struct caches *caches = NEW(struct caches, 1);
     *caches = (struct caches){job,
                               scheduler,
-                              .shelves = NEW(struct shelf, nodes),
+                              .of_node = NEW(struct node_cache, nodes),
                               .fetches = NEW(struct fetch, workers),
                               .readers = NEW(berthi_link, (size_t)workers + nodes + 1),
                               .holders = NEW(uint32_t, nodes)};
@@ -70,15 +70,15 @@ struct caches *caches_new(const struct job *job, const struct scheduler *schedul
     require(berth_directory_init(&caches->directory, job->work.layout->block_count, nodes,
                                  &(berth_directory_options){program_allocator}));
     for (uint32_t node = 0; node < nodes; node++) {
-        struct shelf *shelf = &caches->shelves[node];
+        struct node_cache *own = &caches->of_node[node];
         berth_cache_options options = {.bytes = diffusion->cache_bytes,
                                        .eviction = (berth_eviction)diffusion->eviction,
                                        .seed = berth_rng_derive(~job->work.source_seed, node),
                                        .evicted = evicted,
-                                       .context = shelf,
+                                       .context = own,
                                        .allocator = program_allocator};
-        shelf->caches = caches;
-        require(berth_cache_init(&shelf->cache, &options));
+        own->caches = caches;
+        require(berth_cache_init(&own->cache, &options));
     }
     return caches;
 }
@@ -88,9 +88,9 @@ void caches_free(struct caches *caches)
     if (!caches)
         return;
     for (uint32_t node = 0; node < caches->job->cluster.node_count; node++)
-        berth_cache_free(&caches->shelves[node].cache);
+        berth_cache_free(&caches->of_node[node].cache);
     berth_directory_free(&caches->directory);
-    free(caches->shelves);
+    free(caches->of_node);
     free(caches->fetches);
     free(caches->readers);
     free(caches->holders);
@@ -128,7 +128,7 @@ uint32_t caches_source(struct caches *caches, uint32_t worker, uint32_t block, u
     *fetch = (struct fetch){block, OWN_NODE};
     if (stored != BERTH_NONE && cluster->disk_node[stored] == node)
         return stored;
-    if (berth_cache_touch(&caches->shelves[node].cache, block))
+    if (berth_cache_touch(&caches->of_node[node].cache, block))
         return disk_for(cluster, node, block);
     uint32_t peer = nearest_peer(caches, node, block, rng);
     fetch->supplier = peer == BERTH_NONE ? STORAGE : PEER;
@@ -145,7 +145,7 @@ bool caches_end_read(struct caches *caches, uint32_t worker)
     uint32_t node = job->cluster.worker_node[worker];
     berthi_ring_remove(caches->readers, worker);
     if (fetch.supplier != OWN_NODE &&
-        berth_cache_admit(&caches->shelves[node].cache, fetch.block,
+        berth_cache_admit(&caches->of_node[node].cache, fetch.block,
                           berth_block_bytes(job->work.layout, fetch.block)) == BERTH_OK) {
         require(berth_directory_add(&caches->directory, node, fetch.block));
         announce(caches, node, fetch.block);
@@ -164,5 +164,5 @@ uint32_t caches_next_stale(struct caches *caches)
 
 void caches_lose(struct caches *caches, uint32_t node)
 {
-    berth_cache_clear(&caches->shelves[node].cache);
+    berth_cache_clear(&caches->of_node[node].cache);
 }

@@ -64,7 +64,7 @@ static void undergo_incidents(struct loop *loop)
         }
     }
     if (loop->writes)
-        writes_take_stock(loop->writes);
+        writes_follow_nodes(loop->writes);
     update_workers(loop);
     let_idle_workers_ask(loop);
 }

@@ -234,7 +234,7 @@ static void drop_failed_targets(struct writes *writes, uint32_t worker)
     resume(writes, worker);
 }
 
-void writes_take_stock(struct writes *writes)
+void writes_follow_nodes(struct writes *writes)
 {
     const struct cluster *cluster = &writes->job->cluster;
     pipelines_forget(&writes->pipelines);

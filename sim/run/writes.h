@@ -22,7 +22,7 @@ void writes_go_on(struct writes *writes, uint32_t worker);
 
 /* After nodes have failed and joined. A pipeline goes on without its failed nodes, and a write that
  * has none left starts again. A failed worker loses what is in its buffer. */
-void writes_take_stock(struct writes *writes);
+void writes_follow_nodes(struct writes *writes);
 
 /* The job's last task has ended: what still drains is no part of its transfers. */
 void writes_end_job(struct writes *writes);
