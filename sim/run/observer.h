@@ -2,6 +2,8 @@
 #ifndef SIM_RUN_OBSERVER_H
 #define SIM_RUN_OBSERVER_H
 
+#include <stdbool.h>
+
 #include "model/plan.h"
 
 enum step_kind {

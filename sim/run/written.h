@@ -2,6 +2,7 @@
 #ifndef SIM_RUN_WRITTEN_H
 #define SIM_RUN_WRITTEN_H
 
+#include <stdbool.h>
 #include <stdlib.h>
 
 #include "model/plan.h"

@@ -105,10 +105,25 @@ TEST(malformed_text_gets_advice)
             fail_msg("'%s' is accepted", texts[i]);
 }
 
+TEST(the_mean_is_that_of_the_draws)
+{
+    const char *texts[] = {"3s",           "uniform:1s:5s",   "exponential:3s",
+                           "normal:1s:2s", "lognormal:3s:1s", "gamma:3s:2s"};
+    for (size_t i = 0; i < COUNT_OF(texts); i++) {
+        struct distribution drawn = parsed(texts[i]), fixed = distribution_fixed_at_mean(&drawn);
+        berth_rng rng = berth_rng_seed(1);
+        double sum = 0;
+        for (int draw = 0; draw < 200000; draw++)
+            sum += distribution_draw(&drawn, &rng);
+        REQUIRE(fabs(sum / 200000 / distribution_draw(&fixed, &rng) - 1) < 0.01);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(draws_follow_their_distribution),
+        cmocka_unit_test(the_mean_is_that_of_the_draws),
         cmocka_unit_test(without_spread_a_value_is_fixed),
         cmocka_unit_test(extreme_spreads_give_usable_draws),
         cmocka_unit_test(malformed_text_gets_advice),

@@ -9,7 +9,7 @@ STATIC = "rank,random,opass,stable,optimal"
 
 class Balanced(Case):
     def over_bound(self, *words):
-        result = self.results(*words, "--policy", "balanced", "--runs", 2, "--foresight")["balanced"]
+        result = self.results(*words, "--policy=balanced", "--runs=2", "--foresight")["balanced"]
         return mean(result, "makespan_seconds") / mean(result, "lower_bound_seconds")
 
     def assertNotBehind(self, flags, rivals=STATIC):

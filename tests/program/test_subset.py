@@ -50,6 +50,22 @@ class Indexed(Case):
             loads[row["node"]] += self.truth[row["block"]]
         return max(loads.values())
 
+    def test_a_plan_follows_the_estimates_and_a_run_the_data(self):
+        def plan(flags=""):
+            table = rows(self.out(f"plan l.csv --index i --key hot --compute 1s/kB {flags}"))
+            computes = {row["block"]: round(1000 * float(row["compute"])) for row in table}
+            return [(row["block"], row["worker"]) for row in table], computes
+
+        keys = [key if key == "hot" else i % 5 for i, key in enumerate(self.read("t.log").split())]
+        self.write("t.log", "".join(f"{key:<15}\n" for key in keys))
+        self.out(f"index build t.log --key 1 --alpha 0.2 --block-size {BLOCK} -o i")
+        order, computes = plan()
+        self.assertEqual({block: size for block, size in computes.items() if size}, self.truth)
+        self.assertNotEqual(plan("--foresight")[0], order)
+        (self.dir / "t.log").unlink()
+        self.assertEqual(plan()[0], order)
+        self.assertNotEqual(plan()[1], computes)
+
     def test_blocks_are_skipped_and_compute_follows_the_key(self):
         mean_bytes = sum(self.truth.values()) / len(self.truth)
         for compute, pace in (("2s/kB", 0.002), ("3s", 3 / mean_bytes)):

@@ -5,7 +5,7 @@ import re
 import statistics
 from collections import defaultdict
 
-from support import POLICIES, ROOT, Case, main, mean, rows
+from support import POLICIES, ROOT, Case, layout, main, mean, rows
 
 PLANNERS = "rank random opass stable optimal balanced".split()
 NO_DISKS = ROOT / "tests/program/data/fsck-racks.txt"
@@ -81,7 +81,7 @@ class Truth(Case):
             self.assertClose(mean(replayed, "makespan_seconds"), mean(claim, "makespan_seconds"))
 
     def test_what_the_user_states_is_told(self):
-        self.write("l.csv", "block,bytes,node\n" + "".join(f"b{i},1,a\nb{i},1,b\n" for i in range(4)))
+        self.write("l.csv", layout("ab ab ab ab").replace("100000000", "1"))
         self.write("w.csv", "node,slots,speed\na,1,3\nb,1,1\n")
         self.write("t.csv", "task,block,compute\nt0,b0,1\nt1,b1,3\nt2,b2,1\nt3,b3,1\n")
         line = "simulate l.csv --hardware ideal --policy balanced --runs 1"
