@@ -1,9 +1,8 @@
 /* A scheduler made of a dispatcher or a plan for each job. It decides whose turn it is. */
-#include <berth/detail/containers/heap.h>
-
 #include "base/memory.h"
 #include "base/message.h"
 #include "policy/planned.h"
+#include "policy/turns.h"
 
 struct open_job {
     berth_dispatcher dispatcher; /* zeroed before the job arrives, and after it ends */
@@ -22,14 +21,10 @@ struct per_job {
     berthi_scratch memory;
 };
 
-/* Jobs are numbered by arrival, and the heap gives ties to the lowest number. */
 static void requeue(struct per_job *all, uint32_t number)
 {
     const struct open_job *job = &all->jobs[number];
-    if (job->waiting > 0)
-        berthi_heap_set(&all->turns, number, all->view->is_fair ? job->running : 0);
-    else
-        berthi_heap_remove(&all->turns, number);
+    turns_update(&all->turns, all->view, number, job->waiting, job->running);
 }
 
 /* Only a sole job numbers its blocks as the directory does. */

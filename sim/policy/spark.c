@@ -4,12 +4,12 @@
  * A task that ends offers its own node's free slots. All free slots are offered when tasks arrive,
  * when nodes come or go, and once a second. A job's timer restarts after a round of offers that
  * launched a task, but only if none was refused since the last round of all slots without one. */
-#include <berth/detail/containers/heap.h>
 #include <berth/detail/containers/ring.h>
 
 #include "base/memory.h"
 #include "policy/pending.h"
 #include "policy/policy.h"
+#include "policy/turns.h"
 
 struct task_set {
     struct pending pending;
@@ -72,10 +72,7 @@ static void free_slot(struct spark *spark, uint32_t worker)
 static void requeue(struct spark *spark, uint32_t job)
 {
     const struct task_set *set = &spark->sets[job];
-    if (set->waiting > 0)
-        berthi_heap_set(&spark->turns, job, spark->view->is_fair ? set->running : 0);
-    else
-        berthi_heap_remove(&spark->turns, job);
+    turns_update(&spark->turns, spark->view, job, set->waiting, set->running);
 }
 
 /* The first of the set's levels from this one on. */
