@@ -15,8 +15,9 @@ struct findings {
     const char *source; /* the path of the layout or the plan; NULL for generated layouts */
     const struct dataset *data;
     const struct cluster *cluster;
-    const struct job *job;     /* NULL for a replay */
-    const struct bound *bound; /* NULL for a replay */
+    const struct job *job;         /* NULL for a replay */
+    const struct bound *bound;     /* NULL for a replay */
+    const struct policy *policies; /* [result_count]; NULL for a replay */
     const struct result *results;
     uint32_t result_count;
     const struct statement *settings;
@@ -64,6 +65,7 @@ void json_put_earlier_runs(yajl_gen json, const struct findings *findings);
 
 /* Parts of the page. Each adds nothing where it does not apply. */
 void page_earlier_runs(struct page *page, const struct findings *findings);
+void page_estimates(struct page *page, const struct findings *findings);
 void page_diffusion(struct page *page, const struct findings *findings);
 void page_key_load(struct page *page, const struct findings *findings);
 void page_writes(struct page *page, const struct findings *findings);

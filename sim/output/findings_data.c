@@ -31,6 +31,7 @@ struct findings findings_at(const struct sweep *sweep, uint32_t point)
                              .job = job,
                              .bound = &comparison->bounds[0],
                              .results = comparison->results,
+                             .policies = comparison->policies,
                              .result_count = comparison->policy_count,
                              .settings = &sweep->points[point].settings,
                              .sweep = sweep->varied_count > 0 ? sweep : NULL,

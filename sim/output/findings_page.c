@@ -3,6 +3,7 @@
 #include "output/findings_sweep.h"
 #include "output/jobs.h"
 #include "output/sentences.h"
+#include "policy/policy.h"
 
 double if_read(const struct result *result, enum metric metric)
 {
@@ -213,6 +214,18 @@ static void add_busiest_nodes(struct page *page, const struct findings *findings
     free(order);
 }
 
+void page_estimates(struct page *page, const struct findings *findings)
+{
+    if (!findings->job || findings->job->unnamed_disks == 0 || findings->job->scenario->is_foreseen)
+        return;
+    for (uint32_t i = 0; i < findings->result_count; i++)
+        if (findings->policies[i].knows_disks)
+            page_item(page,
+                      "%s is told the dealt disks, as it would be by the NameNode, so its time is "
+                      "an estimate.",
+                      findings->policies[i].name);
+}
+
 void findings_describe(struct page *page, const struct findings *findings)
 {
     page_earlier_runs(page, findings);
@@ -234,6 +247,7 @@ void findings_describe(struct page *page, const struct findings *findings)
     if (!findings_only_write(findings))
         add_busiest_nodes(page, findings);
     page_assumptions(page, findings->settings, findings->data);
+    page_estimates(page, findings);
     if (!findings->earlier)
         page_disk_assumptions(page, findings->settings, findings->data);
     if (findings->job)

@@ -232,6 +232,7 @@ static void add_assumptions(struct page *page, const struct findings *findings)
     const struct sweep *sweep = findings->sweep;
     struct statement shared = sweep_shared_settings(sweep), all = sweep_all_settings(sweep);
     page_assumptions(page, &shared, findings->data);
+    page_estimates(page, findings);
     if (!findings->earlier)
         page_disk_assumptions(page, &shared, findings->data);
     char *following = NULL;

@@ -96,6 +96,7 @@ class Truth(Case):
         self.assertGreater(mean(blind, "makespan_seconds"), 2 * mean(seeing, "makespan_seconds"))
         self.assertIs(seeing["settings"]["foresight"], True)
         self.assertIn("With --foresight", self.prose(line, NO_DISKS, "--foresight"))
+        self.assertRegex(self.prose("simulate", NO_DISKS), "berth is told the dealt .* estimate")
         self.assertIn("no plan is told where", self.prose(line, NO_DISKS))
 
 
