@@ -9,13 +9,14 @@
 #include <berth/policy.h>
 
 enum { MOST_REPLICAS = 3 };
+enum state { WAITING, READING, COMPUTING, DONE };
 
 /* Only a task's first input is looked at. An attempt's id is its task's place here, from 1. */
 struct task {
     uint64_t job, id, node;
     berth_replica replicas[MOST_REPLICAS];
     uint32_t replica_count;
-    enum { WAITING, READING, COMPUTING, DONE } state;
+    enum state state;
     berth_read_source source;
 };
 
@@ -73,7 +74,7 @@ static bool place(const struct mine *mine, struct task *task)
     return false;
 }
 
-static void move_to(struct mine *mine, struct task *task, int state)
+static void move_to(struct mine *mine, struct task *task, enum state state)
 {
     bool ran = task->state == READING || task->state == COMPUTING;
     if (task->source.replica != BERTH_NONE)

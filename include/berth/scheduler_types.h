@@ -16,10 +16,11 @@ typedef struct berthi_scheduler berth_scheduler;
 
 typedef struct berth_scheduler_options {
     berth_allocator allocator;
-    bool fair;             /* share by weight; else a job yields only to those added before it */
-    bool read_events;      /* the caller reports the end of each read, and not only of the task */
-    uint32_t max_failures; /* after which a task is given up; 0 means 4 */
-    double patience;       /* the least time without any event before a refusal ends; 0 means 3 */
+    bool fair;        /* share by weight; else a job yields only to those added before it */
+    bool read_events; /* the caller reports the end of each read, and not only of the task */
+    bool computes_while_reading; /* so that even those times hold the tasks' compute */
+    uint32_t max_failures;       /* after which a task is given up; 0 means 4 */
+    double patience; /* the least time without any event before a refusal ends; 0 means 3 */
     uint64_t reserved_[4];
 } berth_scheduler_options;
 

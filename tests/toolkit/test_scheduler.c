@@ -18,7 +18,7 @@ static berth_scheduler *make(berth_scheduler_options options, uint32_t nodes, ui
 static void add(berth_scheduler *scheduler, uint64_t job, uint64_t id, uint32_t count,
                 const berth_replica *replicas)
 {
-    berth_input input = {.bytes = 200 * MB, .replicas = replicas, .replica_count = count};
+    berth_input input = {.bytes = UINT64_C(200) * MB, .replicas = replicas, .replica_count = count};
     berth_task_spec task = {.id = id, .inputs = &input, .input_count = 1};
     REQUIRE(berth_scheduler_add_tasks(scheduler, job, &task, 1, 0) == BERTH_OK);
 }

@@ -235,7 +235,7 @@ static void end_read(struct model *model, struct attempt *attempt)
 
 static void copy_a_straggler(struct model *model, uint32_t node)
 {
-    uint64_t id;
+    uint64_t id = 0;
     if (!model->present[node] || !berth_scheduler_stragglers(model->scheduler, model->now, &id, 1))
         return;
     const struct attempt *first = model->attempts;
@@ -243,7 +243,7 @@ static void copy_a_straggler(struct model *model, uint32_t node)
         first++;
     assert_true(first->running && running(model, BERTH_NO_ID, first->task) == 1);
     bool can = first->node != node && running(model, node, BERTH_NO_ID) < model->slots[node];
-    berth_assignment given;
+    berth_assignment given = {0};
     SUCCEED(berth_scheduler_copy(model->scheduler, id, node, model->now, &given));
     assert_true(accept(model, &given, RUNNING) == can);
 }
@@ -251,7 +251,7 @@ static void copy_a_straggler(struct model *model, uint32_t node)
 /* BERTH_NO_ID for the node asks for the next assignment on any. */
 static bool ask(struct model *model, uint64_t node, uint64_t job, double *retry_at)
 {
-    berth_assignment given;
+    berth_assignment given = {0};
     if (node == BERTH_NO_ID)
         SUCCEED(berth_scheduler_next(model->scheduler, model->now, &given));
     else

@@ -79,6 +79,7 @@ static void start(berth_policy *policy)
     berth_scheduler_options *options = &setup.options;
     options->allocator.resize = NULL;
     options->fair = options->read_events = true;
+    options->computes_while_reading = false;
     options->max_failures = 1;
     options->patience = 10;
     setup.node_count = 2;

@@ -71,7 +71,7 @@ static inline void berthi_consider_probe(const berth_scheduler *scheduler, berth
     if (job->probe || !queue || queue->disk->kind != BERTHI_REAL_DISK ||
         berthi_has_both_yields(job) || queue->waiting < 4)
         return;
-    if (scheduler->options.read_events
+    if (berthi_hears_pure_reads(scheduler)
             ? berthi_yield_or(job->alone, 1) < BERTHI_FREE_SHARING || job->alone.samples >= 64
             : job->ranking.count >= 4 && job->alone.samples == 0)
         job->probe = queue->disk;
@@ -237,10 +237,12 @@ static inline berth_outcome berthi_attempt_finish(berth_scheduler *scheduler,
     job->done_bytes = fade * job->done_bytes + task->bytes;
     job->done_seconds = fade * job->done_seconds + (scheduler->now - attempt->began);
     job->done_tasks = fade * job->done_tasks + 1;
-    bool mostly_one_read =
-        task->input_count > 0 && berthi_inputs_of(task)[task->lead].bytes >= 0.9 * task->bytes;
-    berthi_attempt_free_slot(scheduler, attempt,
-                             !scheduler->options.read_events && mostly_one_read);
+    bool ends_a_read =
+        attempt->disk &&
+        (scheduler->options.read_events
+             ? scheduler->options.computes_while_reading && attempt->input + 1 == task->input_count
+             : berthi_inputs_of(task)[task->lead].bytes >= 0.9 * task->bytes);
+    berthi_attempt_free_slot(scheduler, attempt, ends_a_read);
     bool first = task->state != BERTHI_TASK_FINISHED;
     task->state = BERTHI_TASK_FINISHED;
     job->progress.finished += first;

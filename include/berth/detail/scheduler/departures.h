@@ -23,8 +23,9 @@ static inline void berthi_node_leave(berth_scheduler *scheduler, berthi_node *no
     node->present = false;
     scheduler->slots -= node->slots;
     berthi_node_unlist(scheduler, node);
-    while (node->attempts.first) {
-        berthi_attempt *attempt = BERTHI_OWNER(node->attempts.first, berthi_attempt, on_node);
+    for (berthi_member *at = node->attempts.first, *next; at; at = next) {
+        berthi_attempt *attempt = BERTHI_OWNER(at, berthi_attempt, on_node);
+        next = at->next;
         berthi_attempt_free_slot(scheduler, attempt, false);
         berthi_attempt_undo(scheduler, attempt);
     }
@@ -54,9 +55,10 @@ static inline void berthi_job_drop_tasks(berth_scheduler *scheduler, berthi_job 
     }
     for (uint32_t at = 0; at < job->queue_count; at++) {
         const berthi_queue *queue = job->queue[at];
-        while (queue->waiting > 0) {
-            berthi_task *task = queue->entry[queue->head].task;
-            berthi_task_dequeue(allocator, task);
+        for (uint32_t place = queue->head; place < queue->end; place++) {
+            berthi_task *task = queue->entry[place].task;
+            if (task)
+                berthi_task_dequeue(allocator, task);
             berthi_free(allocator, task);
         }
     }

@@ -16,6 +16,11 @@
 /* A link that gives a read less than this share of its disk's rate holds it back. */
 #define BERTHI_THROTTLED 0.9
 
+static inline bool berthi_hears_pure_reads(const berth_scheduler *scheduler)
+{
+    return scheduler->options.read_events && !scheduler->options.computes_while_reading;
+}
+
 static inline void berthi_resource_advance(berthi_resource *resource, double now)
 {
     if (resource->streams > 0)
@@ -95,7 +100,7 @@ static inline bool berthi_has_both_yields(const berthi_job *job)
 static inline double berthi_demand_limit(const berth_scheduler *scheduler, const berthi_job *job,
                                          const berthi_disk *disk)
 {
-    bool hears = scheduler->options.read_events;
+    bool hears = berthi_hears_pure_reads(scheduler);
     if (disk == job->probe)
         return job->alone.samples < job->shared.samples || !hears ? BERTHI_USUAL_KEEPS : 1.5;
     if (!hears && !berthi_has_both_yields(job))
@@ -155,11 +160,11 @@ static inline void berthi_disk_forget_if_old(berthi_disk *disk, double now)
 static inline void berthi_learn_speed(const berth_scheduler *scheduler, berthi_disk *disk,
                                       double expected, double served)
 {
-    double fade = scheduler->options.read_events ? 0.5 : 0.75;
+    double fade = berthi_hears_pure_reads(scheduler) ? 0.5 : 0.75;
     disk->expected = fade * disk->expected + expected;
     disk->served = fade * disk->served + served;
-    double doubt = disk->expected * (scheduler->options.read_events ? 0.02 : 0.25);
-    disk->speed = (disk->expected + doubt) / (disk->served + doubt);
+    double doubt = disk->expected * (berthi_hears_pure_reads(scheduler) ? 0.02 : 0.25);
+    disk->speed = berthi_least((disk->expected + doubt) / (disk->served + doubt), 16);
     disk->sampled_at = scheduler->now;
 }
 
@@ -205,7 +210,7 @@ static inline void berthi_learn(berth_scheduler *scheduler, berthi_attempt *atte
     double streams = seconds / served;
     berthi_yield *yield = streams < 1.25 ? &job->alone : &job->shared;
     double usual = berthi_yield_or(*yield, 0);
-    if (scheduler->options.read_events || berthi_demand_limit(scheduler, job, disk) < 1)
+    if (berthi_hears_pure_reads(scheduler) || berthi_demand_limit(scheduler, job, disk) < 1)
         berthi_learn_links(attempt, bytes, served * disk->speed * usual > 1.5 * ideal);
     if (berthi_disk_was_throttled(attempt) || (streams > 1.1 && streams < 1.6))
         return;
@@ -216,7 +221,7 @@ static inline void berthi_learn(berth_scheduler *scheduler, berthi_attempt *atte
     if (disk->speed < 0.7 * speed || disk->speed < 0.5)
         return;
     berthi_yield_add(yield, ideal, served);
-    if (scheduler->options.read_events && yield == &job->shared)
+    if (berthi_hears_pure_reads(scheduler) && yield == &job->shared)
         scheduler->keeps = berthi_least(1, berthi_yield_or(*yield, 0));
     if (disk == job->probe || berthi_has_both_yields(job))
         job->probe = NULL;
