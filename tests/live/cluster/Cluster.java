@@ -66,12 +66,15 @@ final class Cluster {
     private final Map<String, MiniDFSCluster.DataNodeProperties> dead = new LinkedHashMap<>();
     private final Federation federation;
     private final long diskBytes;
+    private final boolean ownAddresses;
     private String httpFs;
     private int active;
 
     Cluster(Map<String, String> options) throws Exception {
         Server.options(SETTINGS, 0).forEach(conf::set);
         diskBytes = Long.parseLong(options.getOrDefault("disk_bytes", "0"));
+        ownAddresses = options.containsKey("addresses");
+        if (ownAddresses) conf.setBoolean("dfs.namenode.datanode.registration.ip-hostname-check", false);
         conf.set("hadoop.tmp.dir", new File("tmp").getAbsolutePath());
         for (String key : new String[] {"hosts", "groups"})
             conf.set("hadoop.proxyuser." + System.getProperty("user.name") + "." + key, "*");
@@ -90,7 +93,7 @@ final class Cluster {
             racks[i] = "/rack" + i % Integer.parseInt(options.get("racks"));
         MiniDFSCluster.Builder builder =
                 new MiniDFSCluster.Builder(conf, new File("storage").getAbsoluteFile())
-                        .numDataNodes(racks.length)
+                        .numDataNodes(ownAddresses ? 0 : racks.length)
                         .racks(racks)
                         .hosts(newHosts(racks.length))
                         .storagesPerDatanode(Integer.parseInt(options.get("disks")));
@@ -99,7 +102,8 @@ final class Cluster {
             builder.nnTopology(MiniDFSNNTopology.simpleFederatedTopology(2));
         hdfs = builder.build();
         if (options.containsKey("ha")) hdfs.transitionToActive(0);
-        enrol(racks);
+        if (ownAddresses) add(racks);
+        else enrol(racks);
         federation = options.containsKey("router") ? new Federation(hdfs) : null;
     }
 
@@ -119,6 +123,7 @@ final class Cluster {
             case "observe": observe(); break;
             case "httpfs": System.out.println(httpFs()); break;
             case "failover": failover(); break;
+            case "throttle": Throttle.apply(hdfs.getDataNodes(), Server.options(words, 0)); break;
             case "settle": settle(); break;
             case "write": writer.write(files(), words[0], Server.options(words, 1)); break;
             case "hollow": Hollow.write(hdfs, active, words[0], Server.options(words, 1)); break;
@@ -165,9 +170,23 @@ final class Cluster {
             racks[i] = pair[0];
             Arrays.fill(types[i], StorageType.valueOf(pair[1]));
         }
-        hdfs.startDataNodes(conf, racks.length, types, true, null, racks, newHosts(racks.length),
-                null, null, false, false, false, null, null, null);
+        if (ownAddresses)
+            for (int i = 0; i < racks.length; i++)
+                startAt("127.0.0." + (2 + members.size() + i), racks[i], types[i]);
+        else
+            hdfs.startDataNodes(conf, racks.length, types, true, null, racks, newHosts(racks.length),
+                    null, null, false, false, false, null, null, null);
         return enrol(racks);
+    }
+
+    private void startAt(String address, String rack, StorageType[] types) throws IOException {
+        Configuration own = new Configuration(conf);
+        own.set(OwnAddress.KEY, address);
+        own.set("hadoop.rpc.socket.factory.class.default", OwnAddress.class.getName());
+        for (String key : new String[] {"address", "http.address", "ipc.address"})
+            own.set("dfs.datanode." + key, address + ":0");
+        hdfs.startDataNodes(own, 1, new StorageType[][] {types}, true, null, new String[] {rack},
+                new String[] {address}, null, null, false, true, false, null, null, null);
     }
 
     /** Record the nodes that were started last, and give their names. */

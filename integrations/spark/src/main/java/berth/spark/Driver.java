@@ -120,7 +120,8 @@ final class Driver implements DriverPlugin {
     private void adopt(Object[] arguments) throws ReflectiveOperationException {
         TaskSetManager stock = (TaskSetManager) arguments[0];
         if (!Boolean.parseBoolean(setting((Properties) arguments[1], ENABLED, "true").trim())
-                || stock.isBarrier() || stock.taskSet().resourceProfileId() != 0) return;
+                || stock.getClass() != TaskSetManager.class || stock.isBarrier()
+                || stock.taskSet().resourceProfileId() != 0) return;
         List<List<Split>> splits = new ArrayList<>();
         for (Task<?> task : stock.tasks()) {
             splits.add(Split.of(task));
@@ -131,13 +132,15 @@ final class Driver implements DriverPlugin {
         long timeout = context.conf().getTimeAsMs(LOOKUP_TIMEOUT, "5s");
         Stage stage = new Stage(this, scheduler, stock,
                 (Option<HealthTracker>) Reflect.get(scheduler, "healthTrackerOpt"),
-                (Clock) Reflect.field(TaskSchedulerImpl.class, "clock").get(scheduler));
+                (Clock) Reflect.field(TaskSetManager.class, "clock").get(stock));
+        scala.collection.Map<Object, scala.collection.mutable.HashMap<Object, Object>> attemptsOfStage =
+                (scala.collection.Map<Object, scala.collection.mutable.HashMap<Object, Object>>)
+                        Reflect.field(TaskSchedulerImpl.class, "taskSetsByStageIdAndAttempt").get(scheduler);
         lookups.execute(() -> lookUp(stage, splits));
         timer.schedule(() -> locked(() -> {
             if (stage.isWaitingForNameNode()) giveBack(stage, "the NameNode took over " + timeout + " ms");
         }), timeout, TimeUnit.MILLISECONDS);
-        scheduler.taskSetsByStageIdAndAttempt().apply(stock.stageId())
-                .put(stock.taskSet().stageAttemptId(), stage);
+        attemptsOfStage.apply(stock.stageId()).put(stock.taskSet().stageAttemptId(), stage);
         stages.add(stage);
         arguments[0] = stage;
     }

@@ -60,7 +60,12 @@ final class Split {
                     Reflect.get(part, "getLength"));
         if (!PARTS.containsKey(kind)) return false;
         Object inner = part;
-        for (String getter : PARTS.get(kind)) inner = Reflect.get(inner, getter);
+        try {
+            for (String getter : PARTS.get(kind)) inner = Reflect.get(inner, getter);
+        } catch (NoSuchMethodException e) {
+            if (!kind.equals("DataSourceRDDPartition")) return false;
+            inner = Reflect.get(Reflect.get(part, "inputPartition"), "toList"); // as of Spark 4.3
+        }
         for (Object member : Reflect.members(inner)) if (!collect(member, splits)) return false;
         return true;
     }
