@@ -115,7 +115,7 @@ public final class Jobs {
     }
 
     private static JavaRDD<String> barrier(JavaRDD<String> lines) {
-        return JavaRDD.fromRDD(lines.coalesce(2).rdd().barrier().mapPartitions(
+        return JavaRDD.fromRDD(lines.rdd().barrier().mapPartitions(
                 (scala.Function1<scala.collection.Iterator<String>, scala.collection.Iterator<String>>
                         & java.io.Serializable) each -> {
                     BarrierTaskContext.get().barrier();

@@ -30,6 +30,7 @@ import org.apache.hadoop.hdfs.tools.ECAdmin;
 import org.apache.hadoop.hdfs.tools.StoragePolicyAdmin;
 import org.apache.hadoop.ipc.CallerContext;
 import org.apache.hadoop.security.authorize.ProxyUsers;
+import org.apache.hadoop.net.StaticMapping;
 import org.apache.hadoop.util.Tool;
 import org.apache.hadoop.util.ToolRunner;
 
@@ -185,8 +186,11 @@ final class Cluster {
         own.set("hadoop.rpc.socket.factory.class.default", OwnAddress.class.getName());
         for (String key : new String[] {"address", "http.address", "ipc.address"})
             own.set("dfs.datanode." + key, address + ":0");
-        hdfs.startDataNodes(own, 1, new StorageType[][] {types}, true, null, new String[] {rack},
-                new String[] {address}, null, null, false, true, false, null, null, null);
+        // Given a host, the mini cluster would resolve it to 127.0.0.1.
+        own.set("dfs.datanode.hostname", address);
+        StaticMapping.addNodeToRack(address, rack);
+        hdfs.startDataNodes(own, 1, new StorageType[][] {types}, true, null, null, null, null, null,
+                false, true, true, null, null, null);
     }
 
     /** Record the nodes that were started last, and give their names. */

@@ -1,9 +1,11 @@
 package berth.spark;
 
+import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.scheduler.ExecutorCacheTaskLocation;
 import org.apache.spark.scheduler.Task;
@@ -12,6 +14,8 @@ import org.apache.spark.scheduler.Task;
 final class Split {
     /** How to get from a kind of partition or split to those that it is made of. */
     private static final Map<String, String[]> PARTS = new HashMap<>();
+
+    private static final Map<Class<?>, Field> PARTITION = new ConcurrentHashMap<>();
 
     static {
         PARTS.put("HadoopPartition", new String[] {"inputSplit", "value"});
@@ -37,7 +41,9 @@ final class Split {
     /** In the order of reading. Empty unless all that the task reads is known, and is in HDFS. */
     static List<Split> of(Task<?> task) throws ReflectiveOperationException {
         List<Split> splits = new ArrayList<>();
-        if (!collect(Reflect.get(task, "partition"), splits)) splits.clear();
+        Field partition = PARTITION.get(task.getClass());
+        if (partition == null) PARTITION.put(task.getClass(), partition = Reflect.field(task.getClass(), "partition"));
+        if (!collect(partition.get(task), splits)) splits.clear();
         return splits;
     }
 

@@ -47,6 +47,11 @@ final class Stage extends TaskSetManager {
         if (driver != null) super.addPendingTask(index, resolveRacks, speculatable);
     }
 
+    @Override
+    public boolean isSchedulable() {
+        return keepsTasks() || super.isSchedulable();
+    }
+
     /** The NameNode has answered. Tasks without inputs are Spark's. */
     void start(List<List<Input>> located) {
         if (kept.isEmpty() || isZombie()) return;
