@@ -73,7 +73,8 @@ def draw(berth: Path, scratch: Path, kind: str, rng: random.Random) -> str:
 
 def times(berth: Path, flags: str, policies: str) -> list[float]:
     """Each policy's time: the job's, or the mean over many jobs."""
-    command = f"simulate --json --runs 3 {flags} --policy {policies}".split()
+    runs = 20 if ":" in flags else 3  # drawn compute times make a job's end a matter of luck
+    command = f"simulate --json --runs {runs} {flags} --policy {policies}".split()
     done = subprocess.run([berth, *command], capture_output=True, text=True)
     if done.returncode != 0:
         raise Failure(f"berth {' '.join(command)} failed\n{done.stderr}")

@@ -64,7 +64,8 @@ berth_status start_berth(berth_policy *policy, const berth_policy_setup *setup)
         options.read_events = strcmp(given.value, "no") != 0;
         options.computes_while_reading = strcmp(given.value, "mixed") == 0;
         if (strcmp(given.name, "read-events") != 0 ||
-            (options.read_events && !options.computes_while_reading && strcmp(given.value, "yes") != 0)) {
+            (options.read_events && !options.computes_while_reading &&
+             strcmp(given.value, "yes") != 0)) {
             policy->complaint = "its only parameter is read-events, which is yes, mixed or no";
             return BERTH_INVALID;
         }

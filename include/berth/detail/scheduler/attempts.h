@@ -51,8 +51,12 @@ static inline void berthi_read_stop(berth_scheduler *scheduler, berthi_attempt *
     attempt->throttled |= berthi_read_demand(attempt) < BERTHI_THROTTLED;
     if (whole)
         berthi_learn(scheduler, attempt, berthi_inputs_of(attempt->task)[attempt->input].bytes);
-    if (attempt->throttled)
+    if (attempt->throttled) {
+        double bytes = berthi_inputs_of(attempt->task)[attempt->input].bytes;
+        double unhindered = bytes / berthi_disk_rate(attempt->job, disk);
+        attempt->lost_to_links += berthi_most(scheduler->now - attempt->read_began - unhindered, 0);
         disk->throttled_at = scheduler->now;
+    }
     for (uint32_t at = 0; at < attempt->link_count; at++)
         attempt->link[at]->streams--;
     disk->load.streams--;
@@ -234,15 +238,16 @@ static inline berth_outcome berthi_attempt_finish(berth_scheduler *scheduler,
     const double fade = 0.95;
     berthi_task *task = attempt->task;
     berthi_job *job = attempt->job;
-    job->done_bytes = fade * job->done_bytes + task->bytes;
-    job->done_seconds = fade * job->done_seconds + (scheduler->now - attempt->began);
-    job->done_tasks = fade * job->done_tasks + 1;
     bool ends_a_read =
         attempt->disk &&
         (scheduler->options.read_events
              ? scheduler->options.computes_while_reading && attempt->input + 1 == task->input_count
              : berthi_inputs_of(task)[task->lead].bytes >= 0.9 * task->bytes);
     berthi_attempt_free_slot(scheduler, attempt, ends_a_read);
+    job->done_bytes = fade * job->done_bytes + task->bytes;
+    job->done_seconds =
+        fade * job->done_seconds + (scheduler->now - attempt->began - attempt->lost_to_links);
+    job->done_tasks = fade * job->done_tasks + 1;
     bool first = task->state != BERTHI_TASK_FINISHED;
     task->state = BERTHI_TASK_FINISHED;
     job->progress.finished += first;

@@ -95,7 +95,8 @@ static inline bool berthi_rival_is_sooner(const berthi_queue *queue, berthi_queu
     double here = entry.bytes / berthi_disk_rate(job, queue->disk);
     double there = entry.bytes / berthi_disk_rate(job, rival->disk);
     double backlog = job->seconds[rival->index] / berthi_yield_or(job->alone, 1);
-    return here > backlog + there * (1.25 + berthi_disk_streams(rival->disk));
+    double queued = berthi_disks_matter(job) ? berthi_disk_streams(queue->disk) : 0;
+    return here * (1 + queued) > backlog + there * (1.25 + berthi_disk_streams(rival->disk));
 }
 
 /* Whether the task is better left to the slots of the node that holds it. */
@@ -122,7 +123,7 @@ static inline bool berthi_holder_is_sooner(berthi_request *request, const berthi
     if (path >= BERTHI_THROTTLED * rate)
         return false;
     double wait = berthi_slot_seconds(job, disk, holder->backlog / holder->slots + entry.bytes / 2);
-    return entry.bytes / path > wait + entry.bytes / rate;
+    return entry.bytes / path > 0.7 * wait + entry.bytes / rate;
 }
 
 /* The task that the asking node should take from this queue, or NULL. */
@@ -182,16 +183,15 @@ static inline bool berthi_remote_beats(const berthi_request *request, const bert
     const berthi_disk *disk = remote->disk;
     if (!berthi_disk_has_data(local->disk) || !berthi_disk_has_data(disk))
         return false;
-    double fewer = floor(berthi_disk_streams(local->disk)) - floor(berthi_disk_streams(disk));
+    double fewer = berthi_disk_crowding(local->disk) - berthi_disk_crowding(disk);
     double urgency = berthi_queue_urgency(remote);
-    bool disks_matter = berthi_yield_or(job->shared, 0) < 2 * berthi_yield_or(job->alone, 1);
     if (fewer < 0 || (fewer == 0 && urgency < 1.25 * berthi_queue_urgency(local)))
         return false;
     if (berthi_new_path_rate(disk, request->node) < berthi_disk_rate(job, disk))
         return false;
     double by_slots =
         berthi_slot_seconds(job, disk, job->waiting_bytes) / (double)request->scheduler->slots;
-    return (fewer > 0 && disks_matter) || urgency > 0.8 * by_slots;
+    return (fewer > 0 && berthi_disks_matter(job)) || urgency > 0.8 * by_slots;
 }
 
 /* The best of the first few in the ranking. Any that the links hold back come last. */

@@ -88,10 +88,10 @@ static inline double berthi_queue_urgency(const berthi_queue *queue)
     return queue->waiting > 0 ? urgency + queue->entry[queue->head].compute_seconds : urgency;
 }
 
-/* The least comes first: the fewest streams, and then the most urgent. */
+/* The least comes first: the least crowded, and then the most urgent. */
 static inline double berthi_queue_rank(const berthi_queue *queue)
 {
-    return floor(berthi_disk_streams(queue->disk)) + 1 / (2 + berthi_queue_urgency(queue));
+    return berthi_disk_crowding(queue->disk) + 1 / (2 + berthi_queue_urgency(queue));
 }
 
 /* Taking tasks and starting reads only worsen a rank, so that is left until the queue comes to the

@@ -48,6 +48,13 @@ static inline double berthi_disk_streams(const berthi_disk *disk)
     return several ? disk->load.streams / (disk->node->disk_count - 1.0) : disk->load.streams;
 }
 
+/* Whole streams, of which each counts for several on a slow disk. */
+static inline double berthi_disk_crowding(const berthi_disk *disk)
+{
+    double streams = berthi_disk_streams(disk);
+    return floor(disk->speed < 0.6 ? streams / disk->speed : streams);
+}
+
 /* The links from a disk to a node, the likeliest to be the limit first. */
 static inline uint32_t berthi_path(const berthi_disk *disk, berthi_node *to, berthi_resource **link)
 {
@@ -92,6 +99,13 @@ static inline bool berthi_has_both_yields(const berthi_job *job)
     return job->alone.samples >= 1 && job->shared.samples >= 1;
 }
 
+/* False once a read of a shared disk is known to be about as fast as one of an idle disk. */
+static inline bool berthi_disks_matter(const berthi_job *job)
+{
+    return !berthi_has_both_yields(job) ||
+           job->shared.ideal / job->shared.elapsed < 0.8 * job->alone.ideal / job->alone.elapsed;
+}
+
 /* The demand below which a disk should get one more of the job's reads.
  *
  * Where reads are heard, a slot that waits for a disk loses nothing, so a job starts with one read
@@ -130,7 +144,7 @@ static inline double berthi_read_seconds(const berthi_job *job, const berthi_dis
                                          berthi_node *to, double bytes)
 {
     double rate = berthi_disk_rate(job, disk), streams = berthi_disk_streams(disk);
-    if (streams >= 1) {
+    if (streams >= 1 && berthi_disks_matter(job)) {
         double alone = berthi_yield_or(job->alone, 1);
         double keeps = berthi_yield_or(job->shared, BERTHI_USUAL_KEEPS * alone) / alone;
         rate *= berthi_least(1, keeps / (streams + 1));
@@ -138,9 +152,11 @@ static inline double berthi_read_seconds(const berthi_job *job, const berthi_dis
     return bytes / berthi_least(rate, berthi_new_path_rate(disk, to));
 }
 
-static inline void berthi_yield_add(berthi_yield *yield, double ideal, double served)
+static inline void berthi_yield_add(berthi_yield *yield, double ideal, double served,
+                                    double elapsed)
 {
     const double fade = 0.95;
+    yield->elapsed = fade * yield->elapsed + elapsed;
     yield->ideal = fade * yield->ideal + ideal;
     yield->served = fade * yield->served + served;
     yield->samples++;
@@ -220,7 +236,7 @@ static inline void berthi_learn(berth_scheduler *scheduler, berthi_attempt *atte
     /* A read that has just shown its disk to be unlike the others says little about the job. */
     if (disk->speed < 0.7 * speed || disk->speed < 0.5)
         return;
-    berthi_yield_add(yield, ideal, served);
+    berthi_yield_add(yield, ideal, served, seconds);
     if (berthi_hears_pure_reads(scheduler) && yield == &job->shared)
         scheduler->keeps = berthi_least(1, berthi_yield_or(*yield, 0));
     if (disk == job->probe || berthi_has_both_yields(job))

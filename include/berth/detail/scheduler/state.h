@@ -119,7 +119,7 @@ typedef struct berthi_queue {
 
 /* What a disk gave a job, as a share of its rate: a ratio of fading sums of seconds. */
 typedef struct berthi_yield {
-    double ideal, served, samples;
+    double ideal, served, elapsed, samples;
 } berthi_yield;
 
 typedef struct berthi_job {
@@ -154,7 +154,8 @@ typedef struct berthi_attempt {
 
     berthi_disk *disk; /* NULL when it is not reading */
     double read_began, disk_clock;
-    bool throttled;
+    bool throttled;       /* a link holds this read back */
+    double lost_to_links; /* seconds, over all its reads */
     uint32_t link_count;
     berthi_resource *link[BERTHI_PATH_LINKS];
     double link_clock[BERTHI_PATH_LINKS];

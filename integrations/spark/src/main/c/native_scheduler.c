@@ -3,8 +3,9 @@
 
 #include <berth/scheduler.h>
 
-#define METHOD(type, name, ...) \
-    JNIEXPORT type JNICALL Java_berth_spark_NativeScheduler_##name(JNIEnv *env, jclass type_, __VA_ARGS__)
+#define METHOD(type, name, ...)                                                               \
+    JNIEXPORT type JNICALL Java_berth_spark_NativeScheduler_##name(JNIEnv *env, jclass type_, \
+                                                                   __VA_ARGS__)
 
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 
@@ -24,8 +25,10 @@ static bool succeeded(JNIEnv *env, berth_status status)
 /* Spark retries a task itself, so one that fails here is forgotten. */
 METHOD(jlong, create, jdouble patience)
 {
-    berth_scheduler_options options = {
-        .read_events = true, .computes_while_reading = true, .max_failures = 1, .patience = patience};
+    berth_scheduler_options options = {.read_events = true,
+                                       .computes_while_reading = true,
+                                       .max_failures = 1,
+                                       .patience = patience};
     berth_scheduler *scheduler = NULL;
     succeeded(env, berth_scheduler_new(&options, &scheduler));
     return (intptr_t)scheduler;
@@ -54,8 +57,8 @@ static berth_status add_tasks(berth_scheduler *scheduler, uint64_t job, const ui
     for (berth_task_spec *task = tasks; status == BERTH_OK && task < tasks + count; task++) {
         *task = (berth_task_spec){.id = word[0], .inputs = input, .input_count = (uint32_t)word[1]};
         for (word += 2; input < task->inputs + task->input_count; input++) {
-            *input =
-                (berth_input){.bytes = word[0], .replicas = replica, .replica_count = (uint32_t)word[1]};
+            *input = (berth_input){
+                .bytes = word[0], .replicas = replica, .replica_count = (uint32_t)word[1]};
             for (word += 2; replica < input->replicas + input->replica_count; word += 2)
                 *replica++ = (berth_replica){word[0], word[1]};
         }
@@ -75,9 +78,11 @@ METHOD(void, addJob, jlong handle, jlong job, jlongArray tasks, jint count, jdou
     jlong *words = (*env)->GetLongArrayElements(env, tasks, NULL);
     if (!words)
         return;
-    berth_status status = berth_scheduler_add_job(scheduler, &(berth_job_spec){.id = (uint64_t)job});
+    berth_status status =
+        berth_scheduler_add_job(scheduler, &(berth_job_spec){.id = (uint64_t)job});
     if (status == BERTH_OK)
-        status = add_tasks(scheduler, (uint64_t)job, (uint64_t *)words, length, (uint32_t)count, now);
+        status =
+            add_tasks(scheduler, (uint64_t)job, (uint64_t *)words, length, (uint32_t)count, now);
     (*env)->ReleaseLongArrayElements(env, tasks, words, JNI_ABORT);
     succeeded(env, status);
 }
@@ -90,8 +95,8 @@ METHOD(void, endJob, jlong handle, jlong job, jdouble now)
 METHOD(jlongArray, ask, jlong handle, jlong node, jlong job, jdouble now)
 {
     berth_assignment given;
-    if (!succeeded(env, berth_scheduler_ask(scheduler_at(handle), (uint64_t)node, (uint64_t)job, now,
-                                            &given)))
+    if (!succeeded(env, berth_scheduler_ask(scheduler_at(handle), (uint64_t)node, (uint64_t)job,
+                                            now, &given)))
         return NULL;
     double micros = fmin(ceil((given.retry_at - now) * 1e6), 1e15);
     jlong head[] = {(jlong)given.attempt, given.attempt ? (jlong)given.task : (jlong)micros};
