@@ -10,13 +10,13 @@ int main(int argc, char **argv)
         bench_fail("usage: assign optimal|stable SHAPE TASKS NODES SPREAD");
     bool stable = strcmp(argv[1], "stable") == 0;
     bench_job job = bench_job_make(argv + 2);
-    uint32_t *worker_of_task = BENCH_NEW(uint32_t, job.work.tasks.count);
+    uint32_t *worker_of_task = BENCH_NEW(uint32_t, job.tasks.count);
     berth_assign_result result = {0};
     bench_timer timer = bench_timer_make();
     while (bench_again(&timer)) {
         bench_start(&timer);
         bench_require((stable ? berth_assign_stable : berth_assign_optimal)(
-            &job.work.layout, &job.work.tasks, NULL, NULL, worker_of_task, &result));
+            &job.layout, &job.tasks, NULL, NULL, worker_of_task, &result));
         bench_stop(&timer);
     }
     bench_report(&timer, result.local_bytes);

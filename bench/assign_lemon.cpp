@@ -28,12 +28,12 @@ struct Arc {
  * the bytes lost against the task's best node, and ceiling becomes the sum of those bests. */
 std::vector<Arc> list_arcs(const bench_job &job, long long &ceiling)
 {
-    const berth_layout &layout = job.work.layout;
-    int tasks = int(job.work.tasks.count), nodes = int(layout.node_count), hub = tasks + nodes;
+    const berth_layout &layout = job.layout;
+    int tasks = int(job.tasks.count), nodes = int(layout.node_count), hub = tasks + nodes;
     std::vector<Arc> arcs;
     for (int task = 0; task < tasks; task++) {
         std::map<int, long long> local;
-        for (uint32_t b = job.work.tasks.input_start[task]; b < job.work.tasks.input_start[task + 1]; b++)
+        for (uint32_t b = job.tasks.input_start[task]; b < job.tasks.input_start[task + 1]; b++)
             for (uint32_t r = layout.replica_start[b]; r < layout.replica_start[b + 1]; r++)
                 local[int(layout.replica_node[r])] += (long long)layout.block_bytes[b];
         long long most = 0;
@@ -69,7 +69,7 @@ struct Network {
         std::vector<std::pair<int, int>> ends;
         for (const Arc &arc : arcs)
             ends.emplace_back(arc.tail, arc.head);
-        int tasks = int(job.work.tasks.count), hub = tasks + int(job.work.layout.node_count);
+        int tasks = int(job.tasks.count), hub = tasks + int(job.layout.node_count);
         graph.build(hub + 1, ends.begin(), ends.end());
         for (size_t at = 0; at < arcs.size(); at++) {
             capacity[Graph::arc(int(at))] = arcs[at].capacity;

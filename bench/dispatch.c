@@ -59,7 +59,7 @@ static struct job make_job(const char *shape, bool shuffled, uint32_t tasks, uin
                       BENCH_NEW(uint32_t, nodes), BENCH_NEW(uint32_t, (size_t)ORDERS * nodes)};
     berth_rng rng = berth_rng_seed(1);
     for (uint32_t task = 0; task < tasks; task++)
-        job.work.weight[task] = (uint64_t)(-1e6 * log1p(-berth_rng_unit(&rng)));
+        job.weight[task] = (uint64_t)(-1e6 * log1p(-berth_rng_unit(&rng)));
     for (size_t list = 0; list < ORDERS; list++) {
         uint32_t *order = job.order + list * nodes;
         for (uint32_t worker = 0; worker < nodes; worker++) {
@@ -75,17 +75,17 @@ static void free_job(struct job *job)
 {
     free(job->order);
     free(job->running);
-    free(job->work.weight);
-    free((void *)job->work.layout.node_rack);
-    bench_layout_free(&job->work.layout);
+    free(job->weight);
+    free((void *)job->layout.node_rack);
+    bench_layout_free(&job->layout);
 }
 
 /* A round takes a second. */
 static void serve(berth_dispatcher *dispatcher, const struct job *job)
 {
-    uint32_t workers = job->work.layout.node_count, *running = job->running, ends = 0;
+    uint32_t workers = job->layout.node_count, *running = job->running, ends = 0;
     memset(running, 0xff, workers * sizeof *running);
-    for (uint32_t finished = 0, round = 0; finished < job->work.layout.block_count; round++) {
+    for (uint32_t finished = 0, round = 0; finished < job->layout.block_count; round++) {
         const uint32_t *order = job->order + (size_t)(round % ORDERS) * workers;
         for (uint32_t at = 0; at < workers; at++) {
             uint32_t worker = order[at];
@@ -103,12 +103,11 @@ static void serve(berth_dispatcher *dispatcher, const struct job *job)
 static double mean_seconds(berth_dispatch_open *open, const struct job *job, int runs)
 {
     /* Without waits `delay` refuses nobody, and so goes through all of its levels. */
-    berth_dispatch_options options = {
-        .node_wait = -1, .rack_wait = -1, .task_weight = job->work.weight};
+    berth_dispatch_options options = {.node_wait = -1, .rack_wait = -1, .task_weight = job->weight};
     double began = bench_cpu_seconds();
     for (int run = 0; run < runs; run++) {
         berth_dispatcher dispatcher;
-        bench_require(open(&dispatcher, &job->work.layout, NULL, NULL, &options));
+        bench_require(open(&dispatcher, &job->layout, NULL, NULL, &options));
         serve(&dispatcher, job);
         berth_dispatch_close(&dispatcher);
     }

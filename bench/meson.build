@@ -11,6 +11,7 @@ igraph = dependency('igraph', include_type: 'system')
 executable('assign', 'assign.c', dependencies: bench_dep)
 executable('assign_lemon', 'assign_lemon.cpp',
   dependencies: [bench_dep, lemon], override_options: cpp17)
+executable('scheduler', 'scheduler.c', dependencies: bench_dep)
 executable('bea', 'bea.c', dependencies: bench_dep)
 executable('cache', 'cache.c', dependencies: bench_dep)
 bloom_bench = [bench_dep, cc.find_library('bloom', required: false, disabler: true)]

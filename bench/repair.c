@@ -23,22 +23,22 @@ static void lose_node(struct job *job)
 
 static void join_empty_node(struct job *job)
 {
-    uint32_t node = job->worker_node[job->workers.count++] = job->work.layout.node_count++;
+    uint32_t node = job->worker_node[job->workers.count++] = job->layout.node_count++;
     if (job->repair)
         bench_require(berth_repair_add_workers(job->repair, &node, 1));
 }
 
 static void add_tasks(struct job *job)
 {
-    const uint32_t *old_start = job->work.layout.replica_start + job->work.layout.block_count;
+    const uint32_t *old_start = job->layout.replica_start + job->layout.block_count;
     uint32_t start[TASKS_ADDED + 1];
     for (uint32_t i = 0; i <= TASKS_ADDED; i++)
         start[i] = old_start[i] - old_start[0];
     berth_layout more = {.block_count = TASKS_ADDED,
-                         .node_count = job->work.layout.node_count,
+                         .node_count = job->layout.node_count,
                          .replica_start = start,
-                         .replica_node = job->work.layout.replica_node + old_start[0]};
-    job->work.layout.block_count += TASKS_ADDED;
+                         .replica_node = job->layout.replica_node + old_start[0]};
+    job->layout.block_count += TASKS_ADDED;
     if (job->repair)
         bench_require(berth_repair_add_tasks(job->repair, &more));
 }
@@ -68,7 +68,7 @@ static void time_repair(struct job job, change_job *change, uint32_t *plan)
 {
     berth_repair repair;
     job.repair = &repair;
-    bench_require(berth_match(&job.work.layout, NULL, NULL, plan, NULL));
+    bench_require(berth_match(&job.layout, NULL, NULL, plan, NULL));
     bench_timer setup = bench_timer_make();
     double seconds[CHANGES], total = 0;
     uint64_t moves = 0, local = 0;
@@ -76,7 +76,7 @@ static void time_repair(struct job job, change_job *change, uint32_t *plan)
         seconds[i] = INFINITY;
     while (bench_again(&setup)) {
         bench_start(&setup);
-        bench_require(berth_repair_init(&repair, &job.work.layout, NULL, plan, NULL));
+        bench_require(berth_repair_init(&repair, &job.layout, NULL, plan, NULL));
         bench_stop(&setup);
         moves = run_changes(job, change, seconds);
         local = berth_repair_report(&repair).local_tasks;
@@ -99,12 +99,12 @@ static void time_matching(struct job job, change_job *change, uint32_t *plan)
     bench_timer timer = bench_timer_make();
     while (bench_again(&timer)) {
         bench_start(&timer);
-        bench_require(berth_match(&job.work.layout, &job.workers, NULL, plan, NULL));
+        bench_require(berth_match(&job.layout, &job.workers, NULL, plan, NULL));
         bench_stop(&timer);
     }
     uint32_t local = 0;
-    for (uint32_t task = 0; task < job.work.layout.block_count; task++)
-        local += berth_node_holds(&job.work.layout, job.worker_node[plan[task]], task);
+    for (uint32_t task = 0; task < job.layout.block_count; task++)
+        local += berth_node_holds(&job.layout, job.worker_node[plan[task]], task);
     bench_report(&timer, local);
 }
 
@@ -128,8 +128,8 @@ int main(int argc, char **argv)
     if (nodes <= CHANGES)
         bench_fail("there must be more nodes than changes");
     struct job job = {.layout = bench_layout(argv[1], tasks + CHANGES * TASKS_ADDED, nodes)};
-    uint32_t *plan = BENCH_NEW(uint32_t, job.work.layout.block_count);
-    job.work.layout.block_count = tasks;
+    uint32_t *plan = BENCH_NEW(uint32_t, job.layout.block_count);
+    job.layout.block_count = tasks;
     job.worker_node = BENCH_NEW(uint32_t, nodes + CHANGES);
     job.workers = (berth_workers){nodes, job.worker_node};
     /* The last are lost first, and those should be the nodes that hold the most. */
@@ -138,6 +138,6 @@ int main(int argc, char **argv)
     (argc == 6 ? time_matching : time_repair)(job, change, plan);
     free(plan);
     free(job.worker_node);
-    bench_layout_free(&job.work.layout);
+    bench_layout_free(&job.layout);
     return 0;
 }

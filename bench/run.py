@@ -17,6 +17,8 @@ BENCHMARKS = [
     "matching",
     "unequal",
     "dispatching",
+    "scheduler_quality",
+    "scheduler_speed",
     "balanced_spread",
     "balanced_rivals",
     "balanced_dispatchers",

@@ -12,8 +12,7 @@ import threading
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from rig import DISKS, PLUGIN, ROOT, SLOTS, VERSIONS, Application, Failure, Rig, Run
-from rig import build_jar, call  # isort: skip
+from rig import DISKS, PLUGIN, ROOT, SLOTS, VERSIONS, Application, Failure, Rig, Run, build_jar, call
 
 NODES, FILES, FILE_BYTES, RATE = 6, 144, 512 * 1024, 512 * 1024
 WAITS = ["0", "3s", "1000s"]
