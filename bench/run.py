@@ -19,6 +19,7 @@ BENCHMARKS = [
     "dispatching",
     "scheduler_quality",
     "scheduler_speed",
+    "cache_affinity",
     "balanced_spread",
     "balanced_rivals",
     "balanced_dispatchers",

@@ -1,9 +1,10 @@
 """The Spark jar on real Spark and real HDFS: results, and who served the bytes. Never times.
 
-BERTH_SPARK=4 runs them on Spark 4."""
+BERTH_SPARK=4 runs them on Spark 4, and BERTH_YARN=1 on YARN."""
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -11,6 +12,8 @@ import unittest
 import zipfile
 from collections import Counter
 from pathlib import Path
+
+from manual import sample
 
 sys.path.append(str(Path(__file__).resolve().parents[2] / "integrations/spark/testbed"))
 from rig import JAR, PLUGIN, VERSIONS, Rig, build_jar  # noqa: E402
@@ -32,7 +35,7 @@ class Spark(unittest.TestCase):
         cls.addClassCleanup(rig.close)
         rig.start_hdfs(2)
         cls.sum = rig.write("/data/part", FILES, SIZE)
-        rig.start_spark()
+        rig.start_spark(on_yarn="BERTH_YARN" in os.environ)
 
     def check(self, run, scheduled, share=1):
         """`scheduled` is each stage's number of tasks under Berth."""
@@ -75,7 +78,8 @@ class Spark(unittest.TestCase):
 
     def check_losses(self, spark):
         self.rig.hdfs("throttle")
-        self.rig.kill_an_executor()
+        if self.rig.master != "yarn":
+            self.rig.kill_an_executor()
         self.rig.hdfs("crash", "127.0.0.3")
         try:
             run = spark.run("text /data spark.berth.enabled=true")
@@ -84,18 +88,25 @@ class Spark(unittest.TestCase):
         self.check(run, [FILES])
         self.assertEqual({read.source for read in run.reads}, {"127.0.0.2"})
 
-    def pyspark(self, *flags):
+    def pyspark(self, jar=JAR):
+        """The manual's commands."""
         (self.rig.state / "job.py").write_text(PYSPARK)
-        command = self.rig.submit(*flags, "--total-executor-cores", "2", "job.py")
+        submit = shlex.join(self.rig.submit("--total-executor-cores", "2"))
+        changes = {"integrations/spark/target/berth-spark.jar": jar, "spark-submit": submit}
+        script = sample("spark-jar", changes | {"integrations/spark ": f"{JAR.parents[1]} "})
         done = subprocess.run(
-            command, cwd=self.rig.state, env=self.rig.environment, capture_output=True, text=True
+            ["bash", "-ec", script],
+            cwd=self.rig.state,
+            env=self.rig.environment,
+            capture_output=True,
+            text=True,
         )
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
-        self.assertIn(str(self.sum), done.stdout.split())
+        self.assertRegex(done.stdout, rf"(?m)(?<!\d){self.sum}$")
         return re.findall(r"Berth [a-z].*", done.stdout + done.stderr)
 
     def test_pyspark(self):
-        (line,) = self.pyspark(*PLUGIN)
+        (line,) = self.pyspark()
         self.assertIn(f"scheduled {FILES} of {FILES} tasks", line)
 
     def test_a_library_that_will_not_load(self):
@@ -103,5 +114,5 @@ class Spark(unittest.TestCase):
         with zipfile.ZipFile(JAR) as whole, zipfile.ZipFile(broken, "w") as out:
             for name in whole.namelist():
                 out.writestr(name, b"no library" if name.endswith(".so") else whole.read(name))
-        (line,) = self.pyspark("--jars", str(broken), *PLUGIN[2:])
+        (line,) = self.pyspark(broken)
         self.assertIn("Berth is off, and Spark schedules as usual", line)

@@ -112,5 +112,21 @@ class Scheduling(Case):
         self.refuses(1, "no task has", "plan l.csv --tasks -", stdin="task,block\nt,lost\n")
         self.refuses(1, "no workers", "plan l.csv --workers -", stdin="node,slots\na,0\n")
 
+    def test_affinity_follows_names_when_a_node_or_a_block_goes(self) -> None:
+        text = self.out("generate --nodes 100 --blocks 5000 --size-spread 0.9")
+        self.write("all.csv", text)
+        self.write("pruned.csv", "".join(x for x in text.splitlines(True) if "blk_77," not in x))
+        plans = [
+            rows(self.out("plan --policy affinity --storage shared " + rest))
+            for rest in ("all.csv", "all.csv --remove-nodes node7", "pruned.csv")
+        ]
+        home = {row["block"]: row["node"] for row in plans[0]}
+        for plan, most_moved in zip(plans, (0, 150, 10), strict=True):
+            self.assertLessEqual(sum(home[r["block"]] != r["node"] for r in plan), most_moved)
+            loads = Counter()
+            for row in plan:
+                loads[row["node"]] += int(row["bytes"])
+            self.assertLessEqual(max(loads.values()), 1.1 * loads.total() / len(loads))
+
 
 main()

@@ -1,4 +1,6 @@
 import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.lang.management.ManagementFactory;
 import java.util.HashMap;
@@ -6,6 +8,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import org.apache.hadoop.io.LongWritable;
+import org.apache.hadoop.io.Text;
+import org.apache.hadoop.mapred.InputSplit;
+import org.apache.hadoop.mapred.JobConf;
+import org.apache.hadoop.mapred.LineRecordReader;
+import org.apache.hadoop.mapred.RecordReader;
+import org.apache.hadoop.mapred.Reporter;
+import org.apache.hadoop.mapred.TextInputFormat;
 import org.apache.spark.BarrierTaskContext;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
@@ -29,6 +39,15 @@ public final class Jobs {
     private final Map<String, JavaRDD<String>> cached = new HashMap<>();
     private final AtomicLong began = new AtomicLong();
     private final AtomicLong ended = new AtomicLong();
+
+    /** Splits as any text has, from which nothing is read: the job is all scheduling. */
+    public static final class NoRecords extends TextInputFormat {
+        @Override
+        public RecordReader<LongWritable, Text> getRecordReader(InputSplit split, JobConf job, Reporter reporter)
+                throws IOException {
+            return new LineRecordReader(InputStream.nullInputStream(), 0, 0, 1);
+        }
+    }
 
     private Jobs() {
         spark.sparkContext().addSparkListener(new SparkListener() {
@@ -77,7 +96,8 @@ public final class Jobs {
                 while (spark.sparkContext().getExecutorIds().size() < Integer.parseInt(path)) Thread.sleep(50);
                 return 0;
             case "text": return sum(lines(path));
-            case "split": return sum(context.textFile(path, 100_000));
+            case "empty":
+                return context.hadoopFile(path, NoRecords.class, LongWritable.class, Text.class, 100_000).count();
             case "compute": return sum(lines(path).map(Jobs::compute));
             case "shuffle": return sum(lines(path).mapToPair(line -> new Tuple2<>(line, 0)).sortByKey().keys());
             case "cached": return sum(cached.computeIfAbsent(path, p -> lines(p).cache()).map(Jobs::compute));

@@ -12,7 +12,19 @@ import threading
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from rig import DISKS, PLUGIN, ROOT, SLOTS, VERSIONS, Application, Failure, Rig, Run, build_jar, call
+from rig import (
+    DISKS,
+    PLUGIN,
+    ROOT,
+    SLOTS,
+    VERSIONS,
+    Application,
+    Failure,
+    Rig,
+    Run,
+    build_jar,
+    call,
+)
 
 NODES, FILES, FILE_BYTES, RATE = 6, 144, 512 * 1024, 512 * 1024
 WAITS = ["0", "3s", "1000s"]
@@ -30,6 +42,8 @@ class Case:
     model: str | None = ""  # flags for berth simulate; None where it has no such job
     kills: str = ""
     quick: bool = False
+    by_default: bool = True
+    waits: list[str] = field(default_factory=lambda: WAITS)
     runs: dict[str, list[Run]] = field(default_factory=dict)  # by wait, and under "berth"
 
     @property
@@ -44,18 +58,38 @@ def all_cases() -> list[Case]:
         Case("uniform", "text /uniform"),
         Case("mixed", "text /mixed"),
         Case("grown", "text /grown"),
-        Case("sharing costs 30%", "text /mixed", f"{disks} keeps=0.7", "--disk-shared 0.7", quick=True),
-        Case("slow disk", "text /uniform", f"{disks} slow={one_node}", f"--slow-disks {one_node}/0"),
-        Case("packed files", "packed /uniform", model="--pack"),
+        Case(
+            "sharing costs 30%",
+            "text /mixed",
+            f"{disks} keeps=0.7",
+            "--disk-shared 0.7",
+            quick=True,
+        ),
+        Case(
+            "slow disk", "text /uniform", f"{disks} slow={one_node}", f"--slow-disks {one_node}/0"
+        ),
+        Case("packed files", "packed /uniform", model="--pack 128MiB"),
         Case("parquet", "parquet /uniform", model=None),
-        Case("another client", "text /uniform", f"{disks} busy={one_node}", f"--slow-disks {busy} --slow-to 0.5"),
+        Case(
+            "another client",
+            "text /uniform",
+            f"{disks} busy={one_node}",
+            f"--slow-disks {busy} --slow-to 0.5",
+        ),
         Case("two jobs", "two /uniform"),
-        Case("one disk", "text /uniform", f"rate={DISKS * RATE} one-disk", f"--disks 1 --disk {DISKS * RATE}B/s", quick=True),
+        Case(
+            "one disk",
+            "text /uniform",
+            f"rate={DISKS * RATE} one-disk",
+            f"--disks 1 --disk {DISKS * RATE}B/s",
+            quick=True,
+        ),
         Case("compute", "compute /uniform", "", "--disk 1GB/s --compute 1.07s"),
         Case("shuffle", "shuffle /uniform", "", None),
         Case("cached", "cached /uniform", "", None),
         Case("executor killed", "text /uniform", model=None, kills="executor"),
         Case("DataNode killed", "text /uniform", model=None, kills="127.0.0.3"),
+        Case("100,000 empty tasks", "empty /uniform", "", None, waits=["0"], by_default=False),
     ]
 
 
@@ -98,7 +132,7 @@ def warm_up(rig: Rig, application: Application, cases: list[Case]) -> None:
     rig.hdfs("throttle")
     application.run(f"await {NODES}")
     for kind in dict.fromkeys(["text", *(case.job.split()[0] for case in cases)]):
-        if kind != "compute":
+        if kind not in ("compute", "empty"):
             application.run(f"{kind} /uniform spark.locality.wait=3s")
 
 
@@ -112,11 +146,11 @@ def run_cases(rig: Rig, cases: list[Case], rounds: int) -> None:
                 application.run("convert /uniform")
             warm_up(rig, application, cases)
             for case in cases:
-                for wait in ["3s"] if with_jar else WAITS:
+                for wait in ["3s"] if with_jar else case.waits:
                     run = measure(rig, application, case, wait)
                     name = "berth" if with_jar else wait
                     say(f"{case.name}, {name}: {run.seconds} s")
-                    if run.result != sums[case.path]:
+                    if run.result != (0 if case.job.startswith("empty") else sums[case.path]):
                         raise Failure(f"{case.name} under {name} gave a wrong result")
                     if "Berth is off" in run.log or "Berth leaves" in run.log:
                         raise Failure(f"{case.name} did not run under Berth:\n{run.log}")
@@ -143,7 +177,7 @@ def mean_seconds(runs: list[Run]) -> float:
 
 
 def summarise(rig: Rig, case: Case) -> dict[str, object]:
-    wait = min(WAITS, key=lambda wait: mean_seconds(case.runs[wait]))
+    wait = min(case.waits, key=lambda wait: mean_seconds(case.runs[wait]))
     summary: dict[str, object] = {"name": case.name, "stock_wait": wait}
     for side, runs, policy in [
         ("stock", case.runs[wait], "spark"),
@@ -155,6 +189,7 @@ def summarise(rig: Rig, case: Case) -> dict[str, object]:
         summary[f"{side}_seconds"] = mean_seconds(runs)
         summary[f"{side}_interval_seconds"] = error and STUDENT.get(len(runs), 2.26) * error
         summary[f"{side}_runs_seconds"] = seconds
+        summary[f"{side}_driver_seconds"] = statistics.mean(run.driver_seconds for run in runs)
         summary[f"{side}_local_share"] = statistics.mean(shares) if shares else None
         summary[f"predicted_{side}_seconds"] = predict(rig, case, policy, wait)
     summary["gain"] = mean_seconds(case.runs[wait]) / mean_seconds(case.runs["berth"])
@@ -194,8 +229,8 @@ def main() -> None:
     options = parser.parse_args()
     if options.rounds is not None and options.rounds < 1:
         parser.error("give at least one round")
-    if options.case or options.quick:
-        cases = [c for c in cases if (c.name in options.case if options.case else c.quick)]
+    names = options.case or [c.name for c in cases if (c.quick if options.quick else c.by_default)]
+    cases = [case for case in cases if case.name in names]
     build_jar()
     with tempfile.TemporaryDirectory() as state:
         rig = Rig(Path(state), VERSIONS[options.spark])

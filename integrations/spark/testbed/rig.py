@@ -6,6 +6,7 @@ import fcntl
 import os
 import random
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -81,6 +82,15 @@ def fetch_spark(version: str) -> Path:
     return target / "lib/spark/pyspark"
 
 
+def fetch_yarn() -> Path:
+    target, draft = CACHE / "yarn-3.4.1", CACHE / "yarn.new"
+    if not target.exists():
+        goal = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies"
+        call("mvn", "-B", "--quiet", "-f", HERE / "yarn", goal, f"-DoutputDirectory={draft}")
+        draft.rename(target)
+    return target
+
+
 def build_jar() -> None:
     call("mvn", "-B", "--quiet", "-f", HERE.parent, "package")
 
@@ -111,8 +121,9 @@ class Rig:
         self.state, self.home = state, fetch_spark(version)
         self.addresses: list[str] = []
         self.master = self.url = ""
-        self.standalone: subprocess.Popen[str] | None = None
+        self.manager: subprocess.Popen[str] | None = None
         self.applications = 0
+        self.hadoop = call(ROOT / "scripts/hdfs", "classpath").strip()
         self.jvm = f"{JVM} -Djdk.net.hosts.file={state}/hdfs/hosts -Djava.io.tmpdir={state}"
         self.environment = os.environ | {
             "SPARK_HOME": str(self.home),
@@ -144,32 +155,37 @@ class Rig:
         self.hdfs("write", prefix, f"from={source}", f"count={files}", f"replicas={replicas}")
         return files * sum(zlib.crc32(line.encode()) for line in lines)
 
-    def start_spark(self) -> None:
-        classes = self.state / "classes"
-        sources = sorted(HERE.glob("*.java"))
-        call("javac", "-proc:none", "-cp", f"{self.home}/jars/*", "-d", classes, *sources)
+    def start_spark(self, on_yarn: bool = False) -> None:
+        classes, jars = self.state / "classes", f"{self.home}/jars/*"
+        call("javac", "-proc:none", "-cp", jars, "-d", classes, *sorted(HERE.glob("*.java")))
         call("jar", "cf", self.state / "jobs.jar", "-C", classes, ".")
-        java = ["java", *self.jvm.split(), "-Xmx256m", "-cp", f"{HERE}:{classes}:{self.home}/jars/*"]
+        java = ["java", *self.jvm.split(), "-Xmx384m"]
+        java += [f"--add-opens=java.base/{name}=ALL-UNNAMED" for name in ("sun.nio.ch", "java.lang")]
+        if on_yarn:
+            java += ["-cp", f"{self.hadoop}:{fetch_yarn()}/*", str(HERE / "yarn/Yarn.java")]
+            self.environment["HADOOP_CONF_DIR"] = str(self.state / "yarn")
+        else:
+            java += ["-cp", f"{HERE}:{classes}:{jars}", "Standalone"]
         scala = next(self.home.glob("jars/scala-library-*")).name.split("-")[2][:4]
-        with open(self.state / "standalone.log", "w") as log:
-            self.standalone = subprocess.Popen(
-                [*java, "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED", "Standalone"]
-                + [str(SLOTS), *self.addresses],
-                cwd=self.state,
+        (self.state / "yarn").mkdir()
+        with open(self.state / "manager.log", "w") as log:
+            self.manager = subprocess.Popen(
+                [*java, str(SLOTS), *self.addresses],
+                cwd=self.state / ("yarn" if on_yarn else ""),
                 env=self.environment | {"SPARK_SCALA_VERSION": scala},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,
             )
-        assert self.standalone.stdout
-        self.master = self.standalone.stdout.readline().strip()
+        assert self.manager.stdout
+        self.master = self.manager.stdout.readline().strip()
         if not self.master:
-            raise Failure(f"Spark did not start:\n{(self.state / 'standalone.log').read_text()}")
+            raise Failure(f"Spark did not start:\n{(self.state / 'manager.log').read_text()}")
 
     def submit(self, *flags: str) -> list[str]:
         """The start of a command line for spark-submit."""
-        hadoop_classes = call(ROOT / "scripts/hdfs", "classpath").split(":")[0]
+        hadoop_classes = self.hadoop.split(":")[0]
         settings = {
             "ui.enabled": "false",
             "driver.host": "127.0.0.1",
@@ -183,6 +199,20 @@ class Rig:
             "hadoop.hadoop.rpc.socket.factory.class.default": "OwnAddress",
             "hadoop.dfs.replication": "2",
         }
+        if self.master == "yarn":
+            java_home = Path(shutil.which("java") or "").resolve().parents[1]
+            settings |= {
+                "yarn.jars": f"local:{self.home}/jars/*",
+                "yarn.am.extraJavaOptions": self.jvm,
+                "yarn.appMasterEnv.CLASSPATH": hadoop_classes,
+                "yarn.appMasterEnv.SPARK_LOCAL_IP": "127.0.0.1",
+                "yarn.appMasterEnv.JAVA_HOME": str(java_home),
+                "executorEnv.JAVA_HOME": str(java_home),
+                "executor.instances": str(len(self.addresses)),
+                "executor.cores": str(SLOTS),
+                "executor.memoryOverhead": "700m",  # so that no node has room for two
+                "yarn.am.memory": "256m",
+            }
         command = [str(self.home / "bin/spark-submit"), "--master", self.master]
         for key, value in settings.items():
             command += ["--conf", f"spark.{key}={value}"]
@@ -209,13 +239,13 @@ class Rig:
 
     def kill_an_executor(self) -> None:
         """Its worker starts another."""
-        assert self.standalone
-        threads = Path(f"/proc/{self.standalone.pid}/task").glob("*/children")
+        assert self.manager
+        threads = Path(f"/proc/{self.manager.pid}/task").glob("*/children")
         os.kill(min(int(pid) for t in threads for pid in t.read_text().split()), signal.SIGKILL)
 
     def close(self) -> None:
-        if self.standalone:
-            stop(self.standalone)
+        if self.manager:
+            stop(self.manager)
         self.hdfs("stop")
 
 

@@ -3,11 +3,10 @@
 
 #include <berth/scheduler.h>
 
-#define METHOD(type, name, ...)                                                               \
-    JNIEXPORT type JNICALL Java_berth_spark_NativeScheduler_##name(JNIEnv *env, jclass type_, \
-                                                                   __VA_ARGS__)
-
-#pragma GCC diagnostic ignored "-Wunused-parameter"
+#define UNUSED __attribute__((unused))
+#define METHOD(type, name, ...)                                     \
+    JNIEXPORT type JNICALL Java_berth_spark_NativeScheduler_##name( \
+        JNIEnv *env UNUSED, jclass owner UNUSED, __VA_ARGS__)
 
 static berth_scheduler *scheduler_at(jlong handle)
 {
