@@ -52,7 +52,7 @@ class Router(MountCase):
 
     @classmethod
     def setUpClass(cls):
-        cls.federated = class_cluster(cls, "--router", "--nodes", 3)
+        cls.federated = class_cluster(cls, "--router", "--nodes", 6)
 
     def cluster(self):
         return self.federated

@@ -99,8 +99,7 @@ final class Cluster {
                         .hosts(newHosts(racks.length))
                         .storagesPerDatanode(Integer.parseInt(options.get("disks")));
         if (options.containsKey("ha")) builder.nnTopology(MiniDFSNNTopology.simpleHATopology());
-        if (options.containsKey("router"))
-            builder.nnTopology(MiniDFSNNTopology.simpleFederatedTopology(2));
+        if (options.containsKey("router")) Federation.shape(builder, racks.length);
         hdfs = builder.build();
         if (options.containsKey("ha")) hdfs.transitionToActive(0);
         if (ownAddresses) add(racks);

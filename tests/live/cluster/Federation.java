@@ -5,6 +5,7 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.HdfsConfiguration;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
+import org.apache.hadoop.hdfs.MiniDFSNNTopology;
 import org.apache.hadoop.hdfs.server.federation.resolver.MountTableResolver;
 import org.apache.hadoop.hdfs.server.federation.router.Router;
 import org.apache.hadoop.hdfs.server.federation.store.driver.impl.StateStoreFileImpl;
@@ -27,12 +28,24 @@ final class Federation {
         "heartbeat.interval=500",
         "cache.ttl=500",
         "handler.count=8",
+        "dn-report.time-out=60000",
         "store.driver.class=" + StateStoreFileImpl.class.getName(),
         "store.driver.file.directory=" + new File("storage/router").getAbsolutePath(),
     };
     private static final int MOST_WAITS = 600;
 
     private final Router router = new Router();
+
+    /** A Router takes each DataNode to be of one nameservice, so they are dealt out. */
+    static void shape(MiniDFSCluster.Builder builder, int nodes) {
+        Configuration[] overlays = new Configuration[nodes];
+        for (int i = 0; i < nodes; i++) {
+            overlays[i] = new Configuration(false);
+            overlays[i].set("dfs.internal.nameservices", "ns" + (1 + i % 2));
+        }
+        builder.nnTopology(MiniDFSNNTopology.simpleFederatedTopology(2))
+                .dataNodeConfOverlays(overlays);
+    }
 
     Federation(MiniDFSCluster hdfs) throws Exception {
         Configuration conf = new HdfsConfiguration(hdfs.getConfiguration(1));
