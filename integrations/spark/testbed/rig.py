@@ -160,7 +160,9 @@ class Rig:
         call("javac", "-proc:none", "-cp", jars, "-d", classes, *sorted(HERE.glob("*.java")))
         call("jar", "cf", self.state / "jobs.jar", "-C", classes, ".")
         java = ["java", *self.jvm.split(), "-Xmx384m"]
-        java += [f"--add-opens=java.base/{name}=ALL-UNNAMED" for name in ("sun.nio.ch", "java.lang")]
+        java += [
+            f"--add-opens=java.base/{name}=ALL-UNNAMED" for name in ("sun.nio.ch", "java.lang")
+        ]
         if on_yarn:
             java += ["-cp", f"{self.hadoop}:{fetch_yarn()}/*", str(HERE / "yarn/Yarn.java")]
             self.environment["HADOOP_CONF_DIR"] = str(self.state / "yarn")

@@ -85,8 +85,18 @@ static inline double berthi_slot_seconds(const berthi_job *job, const berthi_dis
     return bytes / berthi_disk_rate(job, disk);
 }
 
-/* Whether another holder would get through all its work, and this task, well before this read. */
-static inline bool berthi_rival_is_sooner(const berthi_queue *queue, berthi_queue_entry entry)
+/* How long the waiting tasks would take if only the slots limited them. */
+static inline double berthi_seconds_by_slots(const berthi_request *request,
+                                             const berthi_queue *queue)
+{
+    return berthi_slot_seconds(queue->job, queue->disk, queue->job->waiting_bytes) /
+           (double)request->scheduler->slots;
+}
+
+/* Whether another holder would get through all its work, and this task, well before this read; or,
+ * where slots are the limit, would hold one for much less time. */
+static inline bool berthi_rival_is_sooner(const berthi_request *request, const berthi_queue *queue,
+                                          berthi_queue_entry entry)
 {
     const berthi_job *job = queue->job;
     const berthi_queue *rival = berthi_entry_rival(job, entry);
@@ -95,6 +105,8 @@ static inline bool berthi_rival_is_sooner(const berthi_queue *queue, berthi_queu
     double here = entry.bytes / berthi_disk_rate(job, queue->disk);
     double there = entry.bytes / berthi_disk_rate(job, rival->disk);
     double backlog = job->seconds[rival->index] / berthi_yield_or(job->alone, 1);
+    if (here > 2 * there && 2 * backlog < berthi_seconds_by_slots(request, queue))
+        return true;
     double queued = berthi_disks_matter(job) ? berthi_disk_streams(queue->disk) : 0;
     return here * (1 + queued) > backlog + there * (1.25 + berthi_disk_streams(rival->disk));
 }
@@ -138,7 +150,7 @@ static inline berthi_task *berthi_queue_offer(berthi_request *request, const ber
     berthi_queue_entry entry = berthi_queue_best(queue);
     if (request->impatient || !disk->node)
         return entry.task;
-    if (berthi_rival_is_sooner(queue, entry) ||
+    if (berthi_rival_is_sooner(request, queue, entry) ||
         (disk->node != request->node && berthi_holder_is_sooner(request, queue, entry)))
         return NULL;
     return entry.task;
@@ -189,9 +201,8 @@ static inline bool berthi_remote_beats(const berthi_request *request, const bert
         return false;
     if (berthi_new_path_rate(disk, request->node) < berthi_disk_rate(job, disk))
         return false;
-    double by_slots =
-        berthi_slot_seconds(job, disk, job->waiting_bytes) / (double)request->scheduler->slots;
-    return (fewer > 0 && berthi_disks_matter(job)) || urgency > 0.8 * by_slots;
+    return (fewer > 0 && berthi_disks_matter(job)) ||
+           urgency > 0.8 * berthi_seconds_by_slots(request, remote);
 }
 
 /* The best of the first few in the ranking. Any that the links hold back come last. */

@@ -7,15 +7,18 @@ import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 import org.apache.hadoop.yarn.conf.YarnConfiguration;
 import org.apache.hadoop.yarn.server.nodemanager.NodeManager;
 import org.apache.hadoop.yarn.server.resourcemanager.ResourceManager;
+import org.apache.hadoop.yarn.server.resourcemanager.scheduler.fifo.FifoScheduler;
 
 /** A ResourceManager, and a NodeManager for each address, in one process: Yarn CORES ADDRESS... */
 public final class Yarn {
-    private static final String SCHEDULER = "org.apache.hadoop.yarn.server.resourcemanager.scheduler.fifo.FifoScheduler";
-
     private Yarn() {}
 
     /** Writes yarn-site.xml, prints the master for Spark, and runs until its input ends. */
     public static void main(String[] words) throws Exception {
+        Thread.currentThread().setUncaughtExceptionHandler((thread, cause) -> {
+            cause.printStackTrace();
+            Runtime.getRuntime().halt(1);
+        });
         DefaultMetricsSystem.setMiniClusterMode(true);
         YarnConfiguration conf = new YarnConfiguration();
         conf.set("yarn.resourcemanager.hostname", "127.0.0.1");
@@ -23,7 +26,7 @@ public final class Yarn {
             try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
                 conf.set("yarn.resourcemanager." + service + "address", "127.0.0.1:" + free.getLocalPort());
             }
-        conf.set("yarn.resourcemanager.scheduler.class", SCHEDULER);
+        conf.set("yarn.resourcemanager.scheduler.class", FifoScheduler.class.getName());
         conf.set("yarn.scheduler.minimum-allocation-mb", "128");
         conf.set("yarn.nodemanager.resource.cpu-vcores", words[0]);
         conf.set("yarn.nodemanager.resource.memory-mb", "2048");
