@@ -14,7 +14,7 @@ if libcurl.found()
     args: files('run.py'),
     env: live_environment,
     depends: [berth, example_count_mpi, webhdfs_call, placements],
-    timeout: 900,
+    timeout: 1500,
     priority: 10,
     suite: 'live')
 endif

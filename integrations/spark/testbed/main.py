@@ -24,6 +24,7 @@ from rig import (
     Run,
     build_jar,
     call,
+    fetch_spark,
 )
 
 NODES, FILES, FILE_BYTES, RATE = 6, 144, 512 * 1024, 512 * 1024
@@ -226,12 +227,16 @@ def main() -> None:
     add("--case", action="append", choices=[case.name for case in cases], help="only this one")
     add("--rounds", type=int, help="runs of each (3, or 2 with --quick)")
     add("--spark", choices=VERSIONS, default="3.5", help="its version (3.5)")
+    add("--fetch", action="store_true", help="only fetch Spark and build the jar")
     options = parser.parse_args()
     if options.rounds is not None and options.rounds < 1:
         parser.error("give at least one round")
     names = options.case or [c.name for c in cases if (c.quick if options.quick else c.by_default)]
     cases = [case for case in cases if case.name in names]
     build_jar()
+    if options.fetch:
+        fetch_spark(VERSIONS[options.spark])
+        return
     with tempfile.TemporaryDirectory() as state:
         rig = Rig(Path(state), VERSIONS[options.spark])
         try:
