@@ -6,10 +6,15 @@ sim_dep = declare_dependency(
 sim_needs = [
   sim_dep,
   dependency('gsl'),
+  dependency('liblz4'),
+  dependency('libxxhash'),
+  dependency('libzstd'),
+  dependency('minizip'),
   dependency('yajl'),
   dependency('yaml-0.1'),
   dependency('zlib'),
   cc.find_library('csv'),
+  cc.find_library('snappy'),
   cc.find_library('dl', required: false),
 ]
 

@@ -4,6 +4,7 @@
 
 #include "config/command.h"
 
+extern const struct command explain_command;
 extern const struct command inspect_command;
 extern const struct command simulate_command;
 extern const struct command plan_command;

@@ -4,6 +4,7 @@
 
 #include "base/clock.h"
 #include "base/words.h"
+#include "commands/event_log.h"
 #include "commands/index/subset.h"
 #include "commands/subset.h"
 #include "input/layout/layout.h"
@@ -28,10 +29,12 @@ static const struct setting selection_settings[] = {
      .help = "keep only the files that match, or lie under a directory that does; may be repeated"},
     {"job", "ID", SETTING_TEXT, AT(job), .help = "keep only this job of a Rumen trace"},
     {"tasks", "FILE", SETTING_TEXT, AT(tasks_path),
-     .help = "a CSV of task and block or file, and optionally compute, arrival and job; or, "
+     .help = "a CSV of task and block or file, and optionally compute, arrival and job; a Spark "
+             "event log; or, "
              "without a LAYOUT, a SWIM trace (default: a task for each block)"},
     {"workers", "FILE", SETTING_TEXT, AT(workers_path),
-     .help = "a CSV of node, and optionally slots and speed, or an MPI hostfile (default: "
+     .help = "a CSV of node, and optionally slots and speed, an MPI hostfile or a Spark event log "
+             "(default: "
              "--workers-per-node on every node)"},
 };
 const struct setting_group selection_group = {SETTING_GROUP("Input", selection_settings)};
@@ -113,14 +116,32 @@ static void refuse_shared_input(const struct layout_input *input, const char *pa
         fail_usage("two inputs cannot both be standard input; save one to a file");
 }
 
+static void load_workers_and_tasks(struct layout_input *input)
+{
+    const char *workers = input->workers_path, *tasks = input->tasks_path;
+    struct application app = {0};
+    struct error error;
+    if (names_event_log(workers)) {
+        event_log_load(&input->hdfs, workers, &app);
+        free(event_log_workers(&app, workers, &input->catalog, &input->roster));
+    } else if (workers && !read_workers(workers, &input->catalog, &input->roster, &error)) {
+        fail("%s", error.text);
+    }
+    if (names_event_log(tasks)) {
+        if (!workers || strcmp(workers, tasks) != 0) {
+            application_free(&app);
+            event_log_load(&input->hdfs, tasks, &app);
+        }
+        event_log_tasks(&app, tasks, &input->catalog, &input->tasks);
+    } else if (tasks && !read_tasks(tasks, &input->catalog, &input->tasks, &error)) {
+        fail("%s", error.text);
+    }
+    application_free(&app);
+}
+
 static void load_workload(struct layout_input *input)
 {
-    struct error error;
-    if ((input->workers_path &&
-         !read_workers(input->workers_path, &input->catalog, &input->roster, &error)) ||
-        (input->tasks_path &&
-         !read_tasks(input->tasks_path, &input->catalog, &input->tasks, &error)))
-        fail("%s", error.text);
+    load_workers_and_tasks(input);
     dataset_from_catalog(&input->data, &input->catalog,
                          input->workers_path ? &input->roster : NULL);
     if (input->index_path)
@@ -162,8 +183,12 @@ static void close_source(struct layout_input *input)
 const char *layout_peek(struct layout_input *input, const char *operand)
 {
     const char *path = operand ? operand : input->tasks_path;
-    if (!path || is_webhdfs_url(path))
+    if (!path || is_webhdfs_url(path) || (!operand && names_event_log(path)))
         return operand;
+    if (names_event_log(path))
+        fail("%s: this is a Spark event log, and not a layout; give it to berth explain, or to "
+             "--tasks and --workers",
+             path);
     open_source(input, path);
     input->is_swim = !input->source->failed && is_swim(input->source);
     if (input->source->failed || (!operand && !input->is_swim))

@@ -9,9 +9,9 @@
 #include "config/help.h"
 
 static const struct command *const commands[] = {
-    &inspect_command, &simulate_command, &plan_command,  &replay_command, &generate_command,
-    &curve_command,   &place_command,    &index_command, &cache_command,  &reproduce_command,
-    &apply_command,   &mount_command,    &join_command,
+    &explain_command,   &inspect_command, &simulate_command, &plan_command,  &replay_command,
+    &generate_command,  &curve_command,   &place_command,    &index_command, &cache_command,
+    &reproduce_command, &apply_command,   &mount_command,    &join_command,
 };
 
 enum { COMMAND_COUNT = sizeof commands / sizeof(void *) };

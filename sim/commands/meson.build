@@ -1,5 +1,6 @@
 sim_sources += files(
   'display.c',
+  'event_log.c',
   'hdfs_flags.c',
   'identity.c',
   'layout.c',
@@ -14,6 +15,7 @@ sim_sources += files(
 subdir('apply')
 subdir('cache')
 subdir('curve')
+subdir('explain')
 subdir('generate')
 subdir('index')
 subdir('inspect')

@@ -1,5 +1,6 @@
 sim_sources += files(
   'aliases.c',
+  'application.c',
   'catalog.c',
   'dataset.c',
   'demand.c',

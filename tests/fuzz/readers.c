@@ -1,12 +1,14 @@
 /* The readers of text. A refusal must name the file, and a result must hold together. */
 #include <math.h>
 
+#include "commands/explain/breakdown.h"
 #include "fuzz/targets.h"
 #include "input/history/history.h"
 #include "input/layout/layout.h"
 #include "input/layout/moves_csv.h"
 #include "input/layout/plan_csv.h"
 #include "input/text/scenario_yaml.h"
+#include "input/trace/event_log.h"
 #include "input/trace/requests.h"
 #include "input/trace/sizes.h"
 #include "input/trace/swim.h"
@@ -222,4 +224,22 @@ void fuzz_sizes(struct sample sample)
         for (uint32_t i = 0; i < sizes.count; i++)
             CHECK(sizes.values[i] > 0 && isfinite(sizes.values[i]));
     free(sizes.values);
+}
+
+void fuzz_event_log(struct sample sample)
+{
+    struct application app = {0};
+    struct error error = {0};
+    if (accepted(read_event_log(sample_path(sample), NULL, &app, &error), &error)) {
+        for (uint32_t i = 0; i < app.task_count; i++) {
+            const struct spark_task *task = &app.tasks[i];
+            CHECK(task->host < app.hosts.count && task->stage < app.stage_count);
+            CHECK(i - app.stages[task->stage].first_task < app.stages[task->stage].task_count);
+        }
+        struct breakdown breakdown;
+        breakdown_make(&breakdown, &app);
+        CHECK(breakdown.tasks <= app.task_count && isfinite(breakdown.busy_seconds));
+        breakdown_free(&breakdown);
+    }
+    application_free(&app);
 }

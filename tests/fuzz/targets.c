@@ -12,14 +12,14 @@ static const struct {
     const char *name;
     fuzz_target *run;
 } targets[] = {
-    {"fsck", fuzz_layout},       {"layout-csv", fuzz_layout}, {"rumen", fuzz_layout},
-    {"topology", fuzz_topology}, {"plan", fuzz_plan},         {"tasks", fuzz_tasks},
-    {"workers", fuzz_workers},   {"swim", fuzz_swim},         {"scenario", fuzz_scenario},
-    {"history", fuzz_history},   {"audit-log", fuzz_history}, {"requests", fuzz_requests},
-    {"sizes", fuzz_sizes},       {"records", fuzz_records},   {"elastic-map", fuzz_elastic_map},
-    {"runs", fuzz_runs},         {"chunks", fuzz_chunks},     {"part", fuzz_part},
-    {"webhdfs", fuzz_webhdfs},   {"flags", fuzz_flags},       {"wire", fuzz_wire},
-    {"moves", fuzz_moves},
+    {"fsck", fuzz_layout},       {"layout-csv", fuzz_layout},   {"rumen", fuzz_layout},
+    {"topology", fuzz_topology}, {"plan", fuzz_plan},           {"tasks", fuzz_tasks},
+    {"workers", fuzz_workers},   {"swim", fuzz_swim},           {"scenario", fuzz_scenario},
+    {"history", fuzz_history},   {"audit-log", fuzz_history},   {"requests", fuzz_requests},
+    {"sizes", fuzz_sizes},       {"records", fuzz_records},     {"elastic-map", fuzz_elastic_map},
+    {"runs", fuzz_runs},         {"chunks", fuzz_chunks},       {"part", fuzz_part},
+    {"webhdfs", fuzz_webhdfs},   {"flags", fuzz_flags},         {"wire", fuzz_wire},
+    {"moves", fuzz_moves},       {"event-log", fuzz_event_log},
 };
 
 static fuzz_target *chosen;

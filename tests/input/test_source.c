@@ -151,7 +151,8 @@ TEST(what_is_no_text_is_named)
 {
     assert_refused(read_text(" \r\n"), "the input is empty");
     assert_refused(read_bytes("PK\3\4\0\0xl/workbook", 17), "save the spreadsheet as CSV");
-    assert_refused(read_bytes("\x28\xb5\x2f\xfd\0\0ab", 8), "only gzip");
+    assert_refused(read_bytes("BZh9\0\0ab", 8), "only gzip and zstd");
+    assert_refused(read_bytes("\x28\xb5\x2f\xfd\0\0ab", 8), "the zstd file is");
     assert_refused(read_paths(".", NULL, NULL), "this is a directory");
     assert_refused(read_paths("no-such-layout", NULL, NULL), "no-such-layout: cannot open");
 }

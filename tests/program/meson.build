@@ -5,7 +5,7 @@ program_environment = {'BERTH': berth.full_path(), 'PYTHONDONTWRITEBYTECODE': '1
   'BERTH_SANITIZED': get_option('b_sanitize') == 'none' ? '' : '1'}
 
 foreach name : ['balanced', 'cache', 'command_line', 'curve', 'dialects', 'diffusion', 'index', 'index_dialects', 'inspect', 'jobs', 'own_policy', 'place',
-    'endings', 'input', 'limits', 'manual',
+    'endings', 'explain', 'input', 'limits', 'manual',
     'records', 'replay', 'report', 'scenarios',
     'scheduling', 'simulate', 'spark', 'subset', 'view', 'what_if', 'writes']
   test(name, python,

@@ -62,9 +62,8 @@ static const char *binary_advice(struct span head)
 {
     if (span_starts(head, "PK\3\4") || span_starts(head, "\xd0\xcf\x11\xe0"))
         return "unpack it, or save the spreadsheet as CSV";
-    if (span_starts(head, "BZh") || span_starts(head, "\xfd\x37zXZ") ||
-        span_starts(head, "\x28\xb5\x2f\xfd"))
-        return "unpack it first, as only gzip is read directly";
+    if (span_starts(head, "BZh") || span_starts(head, "\xfd\x37zXZ"))
+        return "unpack it first, as only gzip and zstd are read directly";
     return "give a text file, plain or in gzip";
 }
 
@@ -109,7 +108,7 @@ static bool is_mostly_text(struct span head)
 bool source_open(struct source *source, const char *path, struct error *error)
 {
     *source = (struct source){.name = stream_name(path), .error = error, .ending = ""};
-    source->stream = stream_open(path, error);
+    source->stream = stream_open(path, (struct stream_options){0}, error);
     source->failed = !source->stream;
     source->buffer = NEW(char, MAX_LINE_BYTES + 2 * READ_BYTES);
     if (source->failed || !fill(source, HEAD_BYTES))

@@ -5,14 +5,14 @@
 #include <iconv.h>
 #include <string.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include "base/memory.h"
+#include "input/text/compression.h"
 
 enum {
     STAGE_BYTES = 1 << 16,
     SAMPLE_BYTES = 512,
-    /* Reports shrink about twentyfold. Far beyond that, a gzip file is not a report. */
+    /* Reports shrink about twentyfold. Far beyond that, a file is not a report. */
     FREE_EXPANSION_BYTES = 1 << 24,
     MAX_EXPANSION = 250,
 };
@@ -27,8 +27,9 @@ struct stream {
     const char *name;
     struct error *error;
     int descriptor;
-    bool is_gzip, in_member, is_wide;
-    z_stream inflater;
+    struct stream_options options;
+    struct unpacker *unpacker; /* NULL for plain bytes */
+    bool is_wide;
     uint64_t packed_bytes, unpacked_bytes;
     iconv_t converter;
     struct stage raw, unpacked;
@@ -42,8 +43,17 @@ static ssize_t refuse(struct stream *stream, const char *why)
     return -1;
 }
 
+static ssize_t refuse_packed(struct stream *stream, const char *why)
+{
+    error_at(stream->error, stream->name, 0, "the %s file %s", unpacker_name(stream->unpacker),
+             why);
+    return -1;
+}
+
 static ssize_t read_file(struct stream *stream, char *bytes, size_t size)
 {
+    if (stream->options.read)
+        return stream->options.read(stream->options.context, bytes, size);
     ssize_t count;
     do
         count = read(stream->descriptor, bytes, size);
@@ -83,48 +93,31 @@ static ssize_t pass_on(struct stream *stream, struct stage *stage, read_step *st
     return (ssize_t)count;
 }
 
-/* One call of zlib. A file may hold several members, and zeros after the last. */
-static bool inflate_stage(struct stream *stream)
-{
-    struct stage *raw = &stream->raw;
-    z_stream *inflater = &stream->inflater;
-    while (!stream->in_member && raw->start < raw->end && !raw->bytes[raw->start])
-        raw->start++;
-    if (raw->start == raw->end)
-        return true;
-    inflater->next_in = (Bytef *)raw->bytes + raw->start;
-    inflater->avail_in = (uInt)(raw->end - raw->start);
-    int status = inflate(inflater, Z_NO_FLUSH);
-    if (status == Z_MEM_ERROR)
-        out_of_memory();
-    stream->packed_bytes += raw->end - raw->start - inflater->avail_in;
-    raw->start = raw->end - inflater->avail_in;
-    stream->in_member = status != Z_STREAM_END;
-    return (status == Z_STREAM_END ? inflateReset(inflater) : status) == Z_OK;
-}
-
 static ssize_t read_unpacked(struct stream *stream, char *bytes, size_t size)
 {
-    if (!stream->is_gzip)
-        return pass_on(stream, &stream->raw, read_file, bytes, size);
-    stream->inflater.next_out = (Bytef *)bytes;
-    stream->inflater.avail_out = (uInt)size;
-    while (stream->inflater.avail_out == size) {
-        ssize_t stocked = stock(stream, &stream->raw, read_file, 1);
-        if (stocked == 0 && stream->in_member)
-            return refuse(stream, "the gzip file is cut short; copy it again");
-        if (stocked <= 0)
-            return stocked;
-        if (!inflate_stage(stream))
-            return refuse(stream, "the gzip file is damaged; copy it again");
+    struct stage *raw = &stream->raw;
+    if (!stream->unpacker)
+        return pass_on(stream, raw, read_file, bytes, size);
+    char *out = bytes;
+    while (out == bytes) {
+        ssize_t stocked = stock(stream, raw, read_file, 1);
+        if (stocked < 0)
+            return -1;
+        struct span in = {raw->bytes + raw->start, raw->bytes + raw->end};
+        if (!unpacker_step(stream->unpacker, &in, &out, bytes + size))
+            return refuse_packed(stream, "is damaged; copy it again");
+        stream->packed_bytes += (size_t)stocked - span_length(in);
+        raw->start = raw->end - span_length(in);
+        if (stocked == 0 && out == bytes)
+            return unpacker_is_midway(stream->unpacker) && !stream->options.may_be_cut
+                       ? refuse_packed(stream, "is cut short; copy it again")
+                       : 0;
     }
-    size_t count = size - stream->inflater.avail_out;
-    stream->unpacked_bytes += count;
+    stream->unpacked_bytes += (size_t)(out - bytes);
     if (stream->unpacked_bytes > FREE_EXPANSION_BYTES &&
         stream->unpacked_bytes / MAX_EXPANSION > stream->packed_bytes)
-        return refuse(stream,
-                      "the gzip file expands more than 250-fold; if it is sound, unpack it first");
-    return (ssize_t)count;
+        return refuse_packed(stream, "expands more than 250-fold; if it is sound, unpack it first");
+    return out - bytes;
 }
 
 ssize_t stream_read(struct stream *stream, char *bytes, size_t size)
@@ -166,12 +159,10 @@ static const char *wide_encoding(const char *bytes, size_t count)
 
 static bool detect_coding(struct stream *stream)
 {
-    ssize_t count = stock(stream, &stream->raw, read_file, 2);
+    ssize_t count = stock(stream, &stream->raw, read_file, COMPRESSION_MAGIC_BYTES);
     if (count < 0)
         return false;
-    stream->is_gzip = count >= 2 && memcmp(stream->raw.bytes, "\x1f\x8b", 2) == 0;
-    if (stream->is_gzip && inflateInit2(&stream->inflater, 16 + MAX_WBITS) != Z_OK)
-        out_of_memory();
+    stream->unpacker = unpacker_open((struct span){stream->raw.bytes, stream->raw.bytes + count});
     count = stock(stream, &stream->unpacked, read_unpacked, SAMPLE_BYTES);
     if (count < 0)
         return false;
@@ -190,10 +181,12 @@ const char *stream_name(const char *path)
     return strcmp(path, "-") == 0 ? "standard input" : path;
 }
 
-struct stream *stream_open(const char *path, struct error *error)
+struct stream *stream_open(const char *path, struct stream_options options, struct error *error)
 {
-    int descriptor = strcmp(path, "-") == 0 ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0) {
+    int descriptor = -1;
+    if (!options.read)
+        descriptor = strcmp(path, "-") == 0 ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    if (!options.read && descriptor < 0) {
         if (errno == ENOENT && strstr(path, "://"))
             error_at(error, path, 0,
                      "this URL cannot be read; give a local file or, for a layout, the NameNode's "
@@ -203,7 +196,8 @@ struct stream *stream_open(const char *path, struct error *error)
         return NULL;
     }
     struct stream *stream = NEW(struct stream, 1);
-    stream->name = stream_name(path);
+    stream->name = options.name ? options.name : stream_name(path);
+    stream->options = options;
     stream->error = error;
     stream->descriptor = descriptor;
     if (detect_coding(stream))
@@ -216,10 +210,10 @@ void stream_close(struct stream *stream)
 {
     if (!stream)
         return;
-    if (stream->is_gzip)
-        inflateEnd(&stream->inflater);
+    unpacker_close(stream->unpacker);
     if (stream->is_wide)
         iconv_close(stream->converter);
-    close(stream->descriptor);
+    if (stream->descriptor >= 0)
+        close(stream->descriptor);
     free(stream);
 }

@@ -279,6 +279,7 @@ static void finish_roster(const struct worker_reader *reader)
 
 static void index_nodes(struct worker_reader *reader)
 {
+    reader->roster->first_stranger = reader->catalog->node_names.count;
     reader->node_capacity = reader->known_nodes = reader->catalog->node_names.count;
     reader->node_host = NEW(uint32_t, reader->known_nodes);
     alias_index_build(&reader->index, reader->catalog);
@@ -290,22 +291,42 @@ static void index_nodes(struct worker_reader *reader)
     }
 }
 
+static bool finish_reading(struct worker_reader *reader, bool done)
+{
+    done = done && check_alive(reader);
+    if (done) {
+        warn_of_strangers(reader);
+        finish_roster(reader);
+    }
+    source_close(&reader->source);
+    alias_index_free(&reader->index);
+    names_free(&reader->dead);
+    free(reader->node_host);
+    free(reader->name.bytes);
+    return done;
+}
+
 bool read_workers(const char *path, struct catalog *catalog, struct roster *roster,
                   struct error *error)
 {
     struct worker_reader reader = {.catalog = catalog, .roster = roster};
-    roster->first_stranger = catalog->node_names.count;
     index_nodes(&reader);
-    bool done =
-        source_open(&reader.source, path, error) && read_hosts(&reader) && check_alive(&reader);
-    if (done) {
-        warn_of_strangers(&reader);
-        finish_roster(&reader);
+    return finish_reading(&reader, source_open(&reader.source, path, error) && read_hosts(&reader));
+}
+
+bool list_workers(const char *name, const struct names *hosts, const uint32_t *slots,
+                  struct catalog *catalog, struct roster *roster, uint32_t *nodes,
+                  struct error *error)
+{
+    struct worker_reader reader = {
+        .source = {.name = name, .error = error}, .catalog = catalog, .roster = roster};
+    index_nodes(&reader);
+    for (uint32_t i = 0; i < hosts->count && !reader.source.failed; i++) {
+        struct host_line line = {span_of(names_get(hosts, i)),
+                                 slots[i] < MAX_SLOTS ? slots[i] : MAX_SLOTS, NAN};
+        nodes[i] = BERTH_NONE;
+        if (line.slots > 0 && add_host(&reader, line))
+            nodes[i] = choose_node(&reader, find_or_add_nodes(&reader, line.name));
     }
-    source_close(&reader.source);
-    alias_index_free(&reader.index);
-    names_free(&reader.dead);
-    free(reader.node_host);
-    free(reader.name.bytes);
-    return done;
+    return finish_reading(&reader, !reader.source.failed);
 }

@@ -1,4 +1,7 @@
 input_sources += files(
+  'event_log.c',
+  'event_log_files.c',
+  'event_log_paths.c',
   'request_forms.c',
   'requests.c',
   'rumen_trace.c',

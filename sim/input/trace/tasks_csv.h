@@ -14,4 +14,10 @@ bool read_tasks(const char *path, const struct catalog *catalog, struct task_lis
 bool read_workers(const char *path, struct catalog *catalog, struct roster *roster,
                   struct error *error);
 
+/* The same for hosts that `name` has listed, each with its slots. Gives each one's node, or
+ * BERTH_NONE if it is dead or has no slots. */
+bool list_workers(const char *name, const struct names *hosts, const uint32_t *slots,
+                  struct catalog *catalog, struct roster *roster, uint32_t *nodes,
+                  struct error *error);
+
 #endif

@@ -1,0 +1,43 @@
+#include "model/application.h"
+
+#include <math.h>
+
+#include "base/order.h"
+
+uint32_t *application_slots(const struct application *app, double from, double until)
+{
+    size_t count = app->executor_count;
+    double *times = NEW(double, 2 * count); /* removals first, so that they win ties */
+    for (size_t i = 0; i < count; i++) {
+        times[i] = app->executors[i].removed;
+        times[count + i] = app->executors[i].added;
+    }
+    uint32_t *order = rising_order(times, (uint32_t)(2 * count));
+    uint32_t *now = NEW(uint32_t, app->hosts.count), *most = NEW(uint32_t, app->hosts.count);
+    for (size_t i = 0; i < 2 * count; i++) {
+        const struct spark_executor *executor = &app->executors[order[i] % count];
+        uint32_t host = executor->host;
+        if (executor->added > until || executor->removed <= fmax(from, executor->added))
+            continue;
+        now[host] = order[i] < count ? now[host] - executor->slots : now[host] + executor->slots;
+        most[host] = now[host] > most[host] ? now[host] : most[host];
+    }
+    free(times);
+    free(order);
+    free(now);
+    return most;
+}
+
+void application_free(struct application *app)
+{
+    for (uint32_t i = 0; i < app->stage_count; i++) {
+        free(app->stages[i].name);
+        texts_free(&app->stages[i].paths);
+    }
+    names_free(&app->hosts);
+    free(app->version);
+    free(app->tasks);
+    free(app->stages);
+    free(app->executors);
+    *app = (struct application){0};
+}
