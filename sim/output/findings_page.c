@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "base/memory.h"
 #include "base/order.h"
 #include "output/findings_sweep.h"
@@ -139,6 +141,31 @@ static void judge_by_jobs(struct page *page, const struct findings *findings)
     page_more(page, "The table's time and bound are those of the last job's end.");
 }
 
+/* What would relieve the bottleneck, if that is not what would lower the bound. Else NULL. */
+static const char *other_remedy(const struct findings *findings, const struct result *best)
+{
+    const double margin = 1.05, much_idle = 0.5;
+    enum bound_term cause = bound_cause(findings->bound);
+    bool is_of_workers = cause == BOUND_WORK || cause == BOUND_CROWD;
+    if (best->bottleneck.seconds <= margin * bound_seconds(findings->bound))
+        return NULL;
+    switch (best->bottleneck.part) {
+    case PART_UPLINK_OUT:
+    case PART_UPLINK_IN:
+        return "a rack's uplink, which a faster --uplink or replicas in more racks would relieve";
+    case PART_LINK_OUT:
+    case PART_LINK_IN:
+        return "a node's link, which a faster --nic or more local reads would relieve";
+    case PART_DISK:
+        return is_of_workers ? "one disk, which a more even choice of replicas would relieve"
+                             : NULL;
+    default:
+        return is_of_workers && mean_of(best, IDLE_SHARE) >= much_idle
+                   ? "one worker while most stand idle, which a more even share would relieve"
+                   : NULL;
+    }
+}
+
 static void add_verdict(struct page *page, const struct findings *findings)
 {
     const struct result *best = fastest(findings, NULL, MAKESPAN);
@@ -177,8 +204,32 @@ static void add_verdict(struct page *page, const struct findings *findings)
                   show_share(1 - bound / time).text);
     char *cause = bound_in_words(findings->bound, findings->cluster->disk_count,
                                  findings->cluster->store_count > 0);
-    page_more(page, "That bound comes from %s.", cause);
+    const char *remedy = findings->cluster->store_count > 0 ? NULL : other_remedy(findings, best);
+    const char *advice = strstr(cause, ", which");
+    if (remedy && advice)
+        page_more(page, "That bound comes from %.*s, but %s is held back by %s.",
+                  (int)(advice - cause), cause, best->policy, remedy);
+    else
+        page_more(page, "That bound comes from %s.", cause);
     free(cause);
+}
+
+static void add_empty_nodes(struct page *page, const struct findings *findings)
+{
+    const berth_layout *layout = &findings->data->layout;
+    if (!findings->job || findings_only_write(findings) || findings->data->store_count > 0)
+        return;
+    bool *holds = NEW(bool, layout->node_count);
+    uint32_t empty = layout->node_count;
+    for (uint32_t i = 0; i < layout->replica_start[layout->block_count]; i++) {
+        empty -= !holds[layout->replica_node[i]];
+        holds[layout->replica_node[i]] = true;
+    }
+    free(holds);
+    if (empty >= layout->node_count / 10.0)
+        page_item(page, "%s of the %s nodes hold%s none of the data; berth place finds moves.",
+                  show_count(empty).text, show_count(layout->node_count).text,
+                  empty == 1 ? "s" : "");
 }
 
 static void add_bottlenecks(struct page *page, const struct findings *findings)
@@ -191,6 +242,7 @@ static void add_bottlenecks(struct page *page, const struct findings *findings)
         page_item(page, "%s: %s.", result->policy, words);
         free(words);
     }
+    add_empty_nodes(page, findings);
 }
 
 static void add_busiest_nodes(struct page *page, const struct findings *findings)

@@ -16,28 +16,16 @@ from stand_in import Reply, StandIn
 SAMPLE, LAYOUT = ROOT / "data/spark/events.gz", ROOT / "data/spark/fsck.txt"
 TEXT = gzip.decompress(SAMPLE.read_bytes())
 LINES = TEXT.splitlines(keepends=True)
-PACKED = [
-    ROOT / f"tests/program/data/events.{x}" for x in ("lz4", "snappy", "zstd")
-]  # by Spark
+PACKED = [ROOT / f"tests/program/data/events.{x}" for x in ("lz4", "snappy", "zstd")]  # by Spark
 HOSTS, MB, START = ["a", "b", "c", "d"], 10**6, 1_700_000_000_000
 
 
 def event(name, **members):
-    return {"Event": "SparkListener" + name} | {
-        k.replace("_", " "): v for k, v in members.items()
-    }
+    return {"Event": "SparkListener" + name} | {k.replace("_", " "): v for k, v in members.items()}
 
 
 def task(
-    host,
-    at,
-    read=0,
-    cpu=0,
-    start=0,
-    fetch=0,
-    size=100 * MB,
-    place="NODE_LOCAL",
-    why="Success",
+    host, at, read=0, cpu=0, start=0, fetch=0, size=100 * MB, place="NODE_LOCAL", why="Success"
 ):
     run = read + cpu + fetch
     info = {"Host": host, "Locality": place, "Launch Time": START + round(1000 * at)}
@@ -49,11 +37,7 @@ def task(
         "Shuffle Read Metrics": {"Fetch Wait Time": round(1000 * fetch)},
     }
     return event(
-        "TaskEnd",
-        Stage_ID=1,
-        Task_End_Reason={"Reason": why},
-        Task_Info=info,
-        Task_Metrics=metrics,
+        "TaskEnd", Stage_ID=1, Task_End_Reason={"Reason": why}, Task_Info=info, Task_Metrics=metrics
     )
 
 
@@ -64,21 +48,13 @@ def in_turn(hosts=HOSTS, count=5, **times):
 
 def log(tasks, rdds=("/data",), hosts=HOSTS, settings=None, before=(), metrics=()):
     """One stage, on a slot of each host."""
-    stage = {
-        "Stage ID": 1,
-        "RDD Info": [{"Name": x} for x in rdds],
-        "Submission Time": START,
-    }
+    stage = {"Stage ID": 1, "RDD Info": [{"Name": x} for x in rdds], "Submission Time": START}
     stage["Completion Time"] = max(x["Task Info"]["Finish Time"] for x in tasks)
     stage["Accumulables"] = [{"ID": x} for x in metrics]
     events = [event("EnvironmentUpdate", Spark_Properties=settings or {}), *before]
     for host in hosts:
         info = {"Host": host, "Total Cores": 1}
-        events.append(
-            event(
-                "ExecutorAdded", Timestamp=START, Executor_ID=host, Executor_Info=info
-            )
-        )
+        events.append(event("ExecutorAdded", Timestamp=START, Executor_ID=host, Executor_Info=info))
     events += [*tasks, event("StageCompleted", Stage_Info=stage)]
     return "".join(json.dumps(x) + "\n" for x in events)
 
@@ -97,33 +73,22 @@ class Forms(Case):
         self.assertEqual(self.json("explain", path), self.json("explain", SAMPLE))
 
     def parts(self):
-        return {
-            f"events_{i + 1}_app": b"".join(LINES[12 * i : 12 * i + 12])
-            for i in range(12)
-        }
+        return {f"events_{i + 1}_app": b"".join(LINES[12 * i : 12 * i + 12]) for i in range(12)}
 
     def test_the_sums_are_those_of_another_parser(self):
-        ends = [
-            x for x in map(json.loads, LINES) if x["Event"] == "SparkListenerTaskEnd"
-        ]
+        ends = [x for x in map(json.loads, LINES) if x["Event"] == "SparkListenerTaskEnd"]
         found = self.json("explain", SAMPLE)
         self.assertEqual(counts(found), (60, 6, 60 << 20))
         metrics, (stage,) = [x["Task Metrics"] for x in ends], found["stages"]
-        cpu = sum(
-            x["Executor CPU Time"] / 1e9 + x["JVM GC Time"] / 1e3 for x in metrics
-        )
+        cpu = sum(x["Executor CPU Time"] / 1e9 + x["JVM GC Time"] / 1e3 for x in metrics)
         run = sum(x["Executor Run Time"] / 1e3 for x in metrics)
         self.assertClose(stage["cpu_seconds"], cpu, 1e-3)
         self.assertClose(stage["reading_seconds"], run - cpu, 1e-3)
-        self.assertEqual(
-            (stage["id"], stage["limit"], stage["paths"]), (90, "disks", ["/uniform"])
-        )
+        self.assertEqual((stage["id"], stage["limit"], stage["paths"]), (90, "disks", ["/uniform"]))
         self.assertEqual(rows(self.out("explain --csv", SAMPLE))[0]["limit"], "disks")
 
     def test_each_codec_and_other_spellings(self):
-        sorted_keys = "\r\n".join(
-            json.dumps(json.loads(x), sort_keys=True) for x in LINES
-        )
+        sorted_keys = "\r\n".join(json.dumps(json.loads(x), sort_keys=True) for x in LINES)
         for path in [
             *PACKED,
             self.put("plain", TEXT),
@@ -147,10 +112,7 @@ class Forms(Case):
         self.refuses(1, "has no events", "explain", self.put("empty", b""))
         self.refuses(1, "not a rolling log", "explain .")
         self.refuses(
-            1,
-            "the zip is damaged",
-            "explain",
-            self.put("zip", b"PK\3\4" + bytes(range(1, 99))),
+            1, "the zip is damaged", "explain", self.put("zip", b"PK\3\4" + bytes(range(1, 99)))
         )
         self.refuses(2, "--nic needs a layout", "explain --nic 1Gb/s", SAMPLE)
 
@@ -162,9 +124,7 @@ class Forms(Case):
         self.same("rolling")
         self.put("rolling/events_2_app.compact", b"".join(LINES[:24]))
         self.same("rolling")
-        self.put(
-            "bricks/eventlog-2024-01-01--10-00.gz", gzip.compress(b"".join(LINES[:70]))
-        )
+        self.put("bricks/eventlog-2024-01-01--10-00.gz", gzip.compress(b"".join(LINES[:70])))
         self.put("bricks/eventlog", b"".join(LINES[70:]))
         self.same("bricks")
 
@@ -175,9 +135,7 @@ class Forms(Case):
             {"app_2": TEXT, "app_1": b"".join(LINES[:50])},
             {"eventlog_v2_app/": b"", "eventlog_v2_app/appstatus_app": b""} | rolling,
         ]:
-            with zipfile.ZipFile(
-                self.dir / "logs.zip", "w", zipfile.ZIP_DEFLATED
-            ) as archive:
+            with zipfile.ZipFile(self.dir / "logs.zip", "w", zipfile.ZIP_DEFLATED) as archive:
                 for name, data in members.items():
                     archive.writestr(name, data)
             self.same("logs.zip")
@@ -193,10 +151,7 @@ class Forms(Case):
                 return Reply(files[request.path])
             if request.query["op"] == "OPEN":
                 return Reply(
-                    status=307,
-                    headers={
-                        "Location": f"http://{server.name}{request.target}&data=1"
-                    },
+                    status=307, headers={"Location": f"http://{server.name}{request.target}&data=1"}
                 )
             names = [""] if request.path in files else sorted(self.parts())
             status = {
@@ -206,17 +161,9 @@ class Forms(Case):
                 "replication": 1,
                 "permission": "644",
             }
-            listing = {
-                "FileStatuses": {
-                    "FileStatus": [status | {"pathSuffix": x} for x in names]
-                }
-            }
-            batch = {
-                "DirectoryListing": {"partialListing": listing, "remainingEntries": 0}
-            }
-            return Reply(
-                batch if request.query["op"] == "LISTSTATUS_BATCH" else listing
-            )
+            listing = {"FileStatuses": {"FileStatus": [status | {"pathSuffix": x} for x in names]}}
+            batch = {"DirectoryListing": {"partialListing": listing, "remainingEntries": 0}}
+            return Reply(batch if request.query["op"] == "LISTSTATUS_BATCH" else listing)
 
         server = StandIn(self, answer)
         self.same(server.url + "/one")
@@ -229,21 +176,11 @@ class Forms(Case):
             text = "".join(rng.choices('"\\{}[],: é' + "x" * 20, k=rng.randrange(50)))
             items = [value(depth - 1) for _ in range(rng.randrange(4) if depth else 0)]
             return rng.choice(
-                [
-                    text,
-                    -1.5e30,
-                    None,
-                    items,
-                    {text + str(i): x for i, x in enumerate(items)},
-                ]
+                [text, -1.5e30, None, items, {text + str(i): x for i, x in enumerate(items)}]
             )
 
-        tasks = [
-            {"x": value(4), "y": [value(4)]} | x for x in in_turn(count=100, read=1)
-        ]
-        self.assertEqual(
-            counts(self.json("explain -", stdin=log(tasks))), (400, 4, 40_000 * MB)
-        )
+        tasks = [{"x": value(4), "y": [value(4)]} | x for x in in_turn(count=100, read=1)]
+        self.assertEqual(counts(self.json("explain -", stdin=log(tasks))), (400, 4, 40_000 * MB))
 
     @unittest.skipUnless(CORPUS, "needs BERTH_CORPUS")
     def test_real_logs(self):
@@ -282,10 +219,7 @@ class Limits(Case):
 
     def test_a_slow_host(self):
         self.assertEqual(
-            self.stage(in_turn(HOSTS[1:], 12, read=1) + in_turn(["a"], 3, read=4))[
-                "slow_host"
-            ],
-            "a",
+            self.stage(in_turn(HOSTS[1:], 12, read=1) + in_turn(["a"], 3, read=4))["slow_host"], "a"
         )
 
     def test_waiting_for_locality(self):
@@ -295,27 +229,18 @@ class Limits(Case):
         self.assertEqual(self.stage(in_turn(cpu=2))["locality_wait_share"], 0)
 
     def test_failed_attempts_take_time_and_are_not_counted(self):
-        stage = self.stage(
-            [*in_turn(read=1), task("a", 5, read=3, why="ExceptionFailure")]
-        )
+        stage = self.stage([*in_turn(read=1), task("a", 5, read=3, why="ExceptionFailure")])
         self.assertEqual((stage["tasks"], stage["failed_seconds"]), (20, 3))
 
     def test_it_stops_when_locality_is_not_the_problem(self):
-        for text in [
-            log(in_turn(cpu=2)),
-            log(in_turn(read=2, place="ANY"), rdds=["gs://b/data"]),
-        ]:
+        for text in [log(in_turn(cpu=2)), log(in_turn(read=2, place="ANY"), rdds=["gs://b/data"])]:
             page = self.prose("explain -", stdin=text)
             self.assertRegex(page, "^Locality is not the problem")
             self.assertNotIn("What to do", page)
 
     def test_a_query_has_its_paths_and_no_secret_is_shown(self):
         place = "InMemoryFileIndex(2 paths)[hdfs://nn/é, s3a://key:secret@b/x]"
-        scan = {
-            "children": [],
-            "metadata": {"Location": place},
-            "metrics": [{"accumulatorId": 7}],
-        }
+        scan = {"children": [], "metadata": {"Location": place}, "metrics": [{"accumulatorId": 7}]}
         query = event("SQLExecutionStart", sparkPlanInfo={"children": [scan]})
         text = log(
             in_turn(read=1),
@@ -325,23 +250,18 @@ class Limits(Case):
             metrics=[7],
         )
         self.assertEqual(
-            self.json("explain -", stdin=text)["stages"][0]["paths"],
-            ["hdfs://nn/é", "s3a://b/x"],
+            self.json("explain -", stdin=text)["stages"][0]["paths"], ["hdfs://nn/é", "s3a://b/x"]
         )
         self.assertNotIn("secret", self.out("explain - --json", stdin=text))
 
 
 class WithLayout(Case):
     def explain(self, text, holders, *words):
-        table = "".join(
-            f"/data/f{i},b{i},{100 * MB},{x}\n" for i, x in enumerate(holders)
-        )
+        table = "".join(f"/data/f{i},b{i},{100 * MB},{x}\n" for i, x in enumerate(holders))
         self.write("layout.csv", "file,block,bytes,node\n" + table)
         self.write("nodes.csv", "node,rack\n" + "".join(f"{x},/r\n" for x in HOSTS))
         return self.json(
-            "explain - --layout layout.csv --topology nodes.csv --disks 1",
-            *words,
-            stdin=text,
+            "explain - --layout layout.csv --topology nodes.csv --disks 1", *words, stdin=text
         )
 
     def test_the_fit_finds_the_testbeds_disks(self):
@@ -351,9 +271,7 @@ class WithLayout(Case):
         self.assertClose(stage["predicted_seconds"], stage["measured_seconds"], 0.15)
         self.assertIsNone(stage["fit"]["remote_rate"]["mean"])
         self.assertEqual(found["advice"][0]["action"], "scheduler")
-        self.assertIn(
-            "spark.plugins=berth.spark.BerthPlugin", found["advice"][0]["how"]
-        )
+        self.assertIn("spark.plugins=berth.spark.BerthPlugin", found["advice"][0]["how"])
         again = self.results(
             "simulate --scenario fit.yaml --policy spark --workers", SAMPLE, LAYOUT
         )
@@ -362,9 +280,7 @@ class WithLayout(Case):
         )
 
     def test_data_on_half_of_the_nodes_calls_for_the_balancer(self):
-        text = log(
-            in_turn(HOSTS[:2], 40, read=1), settings={"spark.locality.wait": "1h"}
-        )
+        text = log(in_turn(HOSTS[:2], 40, read=1), settings={"spark.locality.wait": "1h"})
         found = self.explain(text, "ab" * 40)
         self.assertClose(found["stages"][0]["predicted_seconds"], 40, 0.01)
         gains = {x["action"]: x["speedup"]["mean"] for x in found["advice"]}
@@ -375,21 +291,15 @@ class WithLayout(Case):
     def test_executors_away_from_the_data_are_moved(self):
         tasks = in_turn(["a"], 20, read=1) + in_turn(["c"], 5, read=4, place="ANY")
         found = self.explain(
-            log(tasks, hosts="ac", settings={"spark.locality.wait": "0"}),
-            "a" * 15 + "b" * 10,
+            log(tasks, hosts="ac", settings={"spark.locality.wait": "0"}), "a" * 15 + "b" * 10
         )
         (how,) = (x["how"] for x in found["advice"] if x["action"] == "executors")
         self.assertTrue(how.endswith(" a b"), how)
 
     def test_computing_that_waits_for_locality_calls_for_a_shorter_wait(self):
-        text = log(
-            in_turn(["a"], 40, read=0.1, cpu=2),
-            settings={"spark.locality.wait": "60000"},
-        )
+        text = log(in_turn(["a"], 40, read=0.1, cpu=2), settings={"spark.locality.wait": "60000"})
         advice = {x["action"]: x for x in self.explain(text, "a" * 40)["advice"]}
-        self.assertEqual(
-            advice["locality-wait"]["how"], "--conf spark.locality.wait=0s"
-        )
+        self.assertEqual(advice["locality-wait"]["how"], "--conf spark.locality.wait=0s")
         self.assertTrue(3 < advice["locality-wait"]["speedup"]["mean"] <= 4)
 
     def test_no_advice_where_nothing_helps_or_the_model_is_wrong(self):
@@ -397,10 +307,11 @@ class WithLayout(Case):
         for tasks, holders, obstacle in [
             (in_turn(read=1), "abcd" * 5, None),
             (in_turn(read=0.1, cpu=3), "abcd" * 5, None),
+            (late, "abcd" * 5, "the model's time is more than 25% from the measured one"),
             (
-                late,
-                "abcd" * 5,
-                "the model's time is more than 25% from the measured one",
+                in_turn(read=1),
+                "wxyz" * 5,
+                "it had local tasks, but the layout has none of its data on their hosts",
             ),
             (in_turn(read=1), "abcd" * 9, "its files make 36 tasks, and it ran 20"),
         ]:
@@ -414,17 +325,26 @@ class WithLayout(Case):
         self.explain(log(in_turn(read=1)), "ababab")
         self.write("layout.csv", self.read("layout.csv") + "/other,x,1000000000,c\n")
         self.write("log", log(in_turn("ab", 3, read=9, cpu=2), hosts="ab"))
-        flags = (
-            "--hardware ideal --disk 100MB/s --policy opass --tasks log --workers log"
-        )
+        flags = "--hardware ideal --disk 100MB/s --policy opass --tasks log --workers log"
         self.assertClose(
-            self.results(f"simulate layout.csv {flags}")["opass"]["makespan_seconds"][
-                "mean"
-            ],
+            self.results(f"simulate layout.csv {flags}")["opass"]["makespan_seconds"]["mean"],
             9,
             1e-6,
         )
         self.refuses(1, "give it to berth explain", "simulate log")
+
+
+class SimulatesAdvice(Case):
+    def test_it_follows_the_bottleneck_and_counts_empty_nodes(self):
+        flags = "simulate --nodes 16 --racks 4 --placement grown --new-nodes 25% --policy"
+        page = self.prose(flags + " rank --uplink 1Gb/s")
+        self.assertIn("rank: the uplink", page)
+        self.assertIn("held back by a rack's uplink", page)
+        self.assertNotRegex(page, "more replicas|faster disks|faster ones|more workers")
+        self.assertIn("4 of the 16 nodes hold none of the data", page)
+        self.assertNotRegex(self.prose("simulate --nodes 16"), "held back|none of the data")
+        idle = "--add-nodes 100 --compute 5s --node-wait 100s"
+        self.assertIn("while most stand idle", self.prose(f"{flags} spark {idle} --blocks 600"))
 
 
 if __name__ == "__main__":

@@ -103,6 +103,9 @@ static bool add_replica(struct what_if *what_if, struct price *price)
     if (replicas == 1 || replicas > what_if->site->roster->first_stranger ||
         (price->replicas && price->replicas != replicas))
         return false;
+    for (uint32_t i = 0; i < paths->count; i++)
+        if (strstr(paths->items[i], "...")) /* Spark cut it short, so no command can name it */
+            return false;
     what_if->scenario.recipe.replicas = price->replicas = replicas;
     for (uint32_t i = 0; i < paths->count; i++)
         add_name(price, paths->items[i]);

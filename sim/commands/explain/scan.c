@@ -228,6 +228,8 @@ static char *find_obstacle(const struct stage_breakdown *stage, const struct sta
         return text_format("the layout has no data under %.300s", stage->stage->paths.items[0]);
     if (input->roster.host_count == 0)
         return text_copy("the log names no executor that was there");
+    if (stage->local_tasks > 0 && stage_input_empty_hosts(input) == input->roster.host_count)
+        return text_copy("it had local tasks, but the layout has none of its data on their hosts");
     if (stage->stage->computes_outside)
         return text_copy("it computes outside the JVM, which the log does not tell from reading");
     return stage->stage->has_ended ? NULL : text_copy("it had not ended");

@@ -123,7 +123,7 @@ bool json_next_item(struct json_cursor *cursor)
     return peek(cursor) || give_up(cursor);
 }
 
-/* The depth is that of the fields. */
+/* NOLINTNEXTLINE(misc-no-recursion): as deep as the fields are, whatever the input */
 void json_pick(struct json_cursor *cursor, const struct json_field *fields, void *spans)
 {
     if (!json_enter(cursor, '{'))

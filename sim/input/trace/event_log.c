@@ -353,7 +353,8 @@ static void group_tasks(struct application *app)
         first += app->stages[i].task_count;
         app->stages[i].task_count = 0;
     }
-    for (const struct spark_task *task = app->tasks; task < app->tasks + app->task_count; task++) {
+    for (uint32_t i = 0; i < app->task_count; i++) {
+        const struct spark_task *task = &app->tasks[i];
         struct spark_stage *stage = &app->stages[task->stage];
         grouped[stage->first_task + stage->task_count++] = *task;
         if (stage->submitted == 0 || task->launched < stage->submitted)

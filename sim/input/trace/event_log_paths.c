@@ -44,6 +44,7 @@ static void add_scan(struct scans *scans, struct span location, struct span metr
     }
 }
 
+/* NOLINTNEXTLINE(misc-no-recursion): at most MOST_PLAN_DEPTH deep */
 static void add_plan(struct scans *scans, struct json_cursor *cursor, unsigned depth)
 {
     struct item metadata = {0};
