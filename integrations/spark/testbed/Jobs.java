@@ -93,7 +93,10 @@ public final class Jobs {
     private long run(String kind, String path) throws Exception {
         switch (kind) {
             case "await":
-                while (spark.sparkContext().getExecutorIds().size() < Integer.parseInt(path)) Thread.sleep(50);
+                for (int tries = 0; spark.sparkContext().getExecutorIds().size() < Integer.parseInt(path); tries++) {
+                    if (tries == 3000) throw new IllegalStateException("the executors did not come");
+                    Thread.sleep(50);
+                }
                 return 0;
             case "text": return sum(lines(path));
             case "empty":

@@ -212,7 +212,7 @@ class Rig:
                 "executorEnv.JAVA_HOME": str(java_home),
                 "executor.instances": str(len(self.addresses)),
                 "executor.cores": str(SLOTS),
-                "executor.memoryOverhead": "700m",  # so that no node has room for two
+                "executor.memoryOverhead": "1700m",  # so that no node has room for two
                 "yarn.am.memory": "256m",
             }
         command = [str(self.home / "bin/spark-submit"), "--master", self.master]

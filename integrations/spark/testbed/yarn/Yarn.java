@@ -7,7 +7,6 @@ import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 import org.apache.hadoop.yarn.conf.YarnConfiguration;
 import org.apache.hadoop.yarn.server.nodemanager.NodeManager;
 import org.apache.hadoop.yarn.server.resourcemanager.ResourceManager;
-import org.apache.hadoop.yarn.server.resourcemanager.scheduler.fifo.FifoScheduler;
 
 /** A ResourceManager, and a NodeManager for each address, in one process: Yarn CORES ADDRESS... */
 public final class Yarn {
@@ -26,10 +25,12 @@ public final class Yarn {
             try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
                 conf.set("yarn.resourcemanager." + service + "address", "127.0.0.1:" + free.getLocalPort());
             }
-        conf.set("yarn.resourcemanager.scheduler.class", FifoScheduler.class.getName());
+        conf.set("yarn.scheduler.capacity.root.queues", "default");
+        conf.set("yarn.scheduler.capacity.root.default.capacity", "100");
+        conf.set("yarn.scheduler.capacity.maximum-am-resource-percent", "1");
         conf.set("yarn.scheduler.minimum-allocation-mb", "128");
         conf.set("yarn.nodemanager.resource.cpu-vcores", words[0]);
-        conf.set("yarn.nodemanager.resource.memory-mb", "2048");
+        conf.set("yarn.nodemanager.resource.memory-mb", "4096");
         conf.set("yarn.nodemanager.vmem-check-enabled", "false");
         conf.set("yarn.nodemanager.disk-health-checker.enable", "false");
         try (OutputStream out = Files.newOutputStream(Path.of("yarn-site.xml"))) {
