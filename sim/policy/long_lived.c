@@ -70,6 +70,8 @@ static berth_input describe_input(const struct long_lived *all, const struct job
 {
     const berth_layout *layout = job->work.layout;
     berth_input input = {.bytes = berth_block_bytes(layout, block), .replicas = replicas};
+    if (all->view->only_writes)
+        return input;
     if (all->hides_replicas) {
         input.cache_key =
             all->view->keys.of_block(all->view->keys.context, job_view_block_id(job, block));

@@ -22,7 +22,8 @@ struct cluster_view {
     const berth_directory *directory; /* what the caches hold; NULL without any */
     struct name_keys keys;
 
-    bool is_fair; /* the job with the fewest tasks running goes first, and not the earliest */
+    bool only_writes; /* the tasks' inputs give their sizes, and are not read */
+    bool is_fair;     /* the job with the fewest tasks running goes first, and not the earliest */
     double node_wait, rack_wait; /* seconds; 0 is no wait */
     uint32_t window;             /* of the policies for caches */
     double threshold;

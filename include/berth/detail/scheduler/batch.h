@@ -204,6 +204,22 @@ static inline void berthi_batch_sort(const berthi_task_batch *batch, uint8_t *cl
         sorted[start[class_of[t]]++] = batch->task[t];
 }
 
+/* Nodes with the least choice are asked first, or others would take the few tasks that they hold.
+ */
+static inline void berthi_wake_in_turn(berth_scheduler *scheduler, berthi_queue *const *queue,
+                                       size_t count)
+{
+    enum { PLENTY = 5 };
+    for (uint32_t choice = 0; choice <= PLENTY; choice++)
+        for (size_t at = 0; at < count; at++) {
+            berthi_node *node = queue[at]->disk->node;
+            if (node && (queue[at]->waiting < PLENTY ? queue[at]->waiting : PLENTY) == choice) {
+                berthi_unlist(&scheduler->changed_nodes, &node->among_changed);
+                berthi_node_wake(scheduler, node);
+            }
+        }
+}
+
 static inline void berthi_batch_commit(const berthi_task_batch *batch, berthi_task *const *sorted)
 {
     berth_scheduler *scheduler = batch->scheduler;
@@ -218,10 +234,9 @@ static inline void berthi_batch_commit(const berthi_task_batch *batch, berthi_ta
             berthi_task_enqueue(sorted[t]);
         job->waiting_bytes += sorted[t]->bytes;
     }
-    for (size_t at = 0; at < batch->promising_count; at++) {
+    for (size_t at = 0; at < batch->promising_count; at++)
         berthi_queue_rerank(promising[at]);
-        berthi_node_wake(scheduler, promising[at]->disk->node);
-    }
+    berthi_wake_in_turn(scheduler, promising, batch->promising_count);
     if (scheduler->order_count == 0)
         scheduler->event_at = scheduler->now;
     job->progress.waiting += batch->count;

@@ -111,31 +111,40 @@ static inline bool berthi_rival_is_sooner(const berthi_request *request, const b
     return here * (1 + queued) > backlog + there * (1.25 + berthi_disk_streams(rival->disk));
 }
 
-/* Whether the task is better left to the slots of the node that holds it. */
-static inline bool berthi_holder_is_sooner(berthi_request *request, const berthi_queue *queue,
-                                           berthi_queue_entry entry)
+/* Whether the task is better left to the slots of this holder than read from that disk. */
+static inline bool berthi_holder_is_sooner(berthi_request *request, const berthi_disk *held,
+                                           const berthi_queue *from, double bytes)
 {
-    const berthi_job *job = queue->job;
-    const berthi_disk *disk = queue->disk;
-    const berthi_node *holder = disk->node;
-    if (holder->slots == 0)
+    const berthi_job *job = from->job;
+    const berthi_node *holder = held->node;
+    if (!holder->present || holder->slots == 0 || holder == request->node)
         return false;
-    if (disk->kind == BERTHI_NODE_CACHE)
-        return queue->waiting + holder->running <= 2 * (uint64_t)holder->slots;
-    double rate = berthi_disk_rate(job, disk);
-    if (berthi_node_is_free(holder)) {
+    if (held->kind == BERTHI_NODE_CACHE)
+        return from->waiting + holder->running <= 2 * (uint64_t)holder->slots;
+    double seconds = bytes / berthi_disk_rate(job, held);
+    if (berthi_node_is_free(holder) && (held == from->disk || held->load.streams == 0)) {
         /* It is about to ask, unless the caller holds it back. */
-        double until = berthi_most(disk->load.changed_at, job->added_at) + entry.bytes / rate / 50;
+        double until = berthi_most(held->load.changed_at, job->added_at) + seconds / 50;
         if (request->scheduler->now < until) {
             request->retry_at = berthi_least(request->retry_at, until);
             return true;
         }
     }
-    double path = berthi_new_path_rate(disk, request->node);
-    if (path >= BERTHI_THROTTLED * rate)
+    double path = berthi_new_path_rate(from->disk, request->node);
+    if (path >= BERTHI_THROTTLED * berthi_disk_rate(job, from->disk))
         return false;
-    double wait = berthi_slot_seconds(job, disk, holder->backlog / holder->slots + entry.bytes / 2);
-    return entry.bytes / path > 0.7 * wait + entry.bytes / rate;
+    double wait = berthi_slot_seconds(job, held, holder->backlog / holder->slots + bytes / 2);
+    return bytes / path > 0.7 * wait + seconds;
+}
+
+static inline bool berthi_any_holder_is_sooner(berthi_request *request, const berthi_queue *from,
+                                               berthi_queue_entry entry)
+{
+    for (int at = 0; at < 2 && entry.other[at] != BERTH_NONE; at++)
+        if (berthi_holder_is_sooner(request, from->job->queue[entry.other[at]]->disk, from,
+                                    entry.bytes))
+            return true;
+    return berthi_holder_is_sooner(request, from->disk, from, entry.bytes);
 }
 
 /* The task that the asking node should take from this queue, or NULL. */
@@ -151,7 +160,7 @@ static inline berthi_task *berthi_queue_offer(berthi_request *request, const ber
     if (request->impatient || !disk->node)
         return entry.task;
     if (berthi_rival_is_sooner(request, queue, entry) ||
-        (disk->node != request->node && berthi_holder_is_sooner(request, queue, entry)))
+        (disk->node != request->node && berthi_any_holder_is_sooner(request, queue, entry)))
         return NULL;
     return entry.task;
 }

@@ -123,7 +123,7 @@ static inline double berthi_demand_limit(const berth_scheduler *scheduler, const
     double ratio = berthi_yield_or(job->shared, keeps) / berthi_yield_or(job->alone, 1);
     if (ratio < BERTHI_FREE_SHARING)
         return ratio;
-    return hears ? ratio + 0.5 : INFINITY;
+    return hears && ratio < 1.15 ? ratio + 0.5 : INFINITY;
 }
 
 static inline bool berthi_disk_has_room(const berth_scheduler *scheduler, const berthi_job *job,
@@ -134,6 +134,8 @@ static inline bool berthi_disk_has_room(const berth_scheduler *scheduler, const 
     double limit = berthi_demand_limit(scheduler, job, disk), demand = 0;
     if (disk->load.streams < limit)
         return true;
+    if (disk->load.streams > 1) /* sharing has its cost already, so the disk may as well be full */
+        limit = berthi_most(limit, 1.25);
     for (berthi_member *at = disk->reads.first; at && demand < limit; at = at->next)
         demand += berthi_read_demand(BERTHI_OWNER(at, berthi_attempt, among_reads));
     return demand < limit;
@@ -227,7 +229,9 @@ static inline void berthi_learn(berth_scheduler *scheduler, berthi_attempt *atte
     berthi_yield *yield = streams < 1.25 ? &job->alone : &job->shared;
     double usual = berthi_yield_or(*yield, 0);
     if (berthi_hears_pure_reads(scheduler) || berthi_demand_limit(scheduler, job, disk) < 1)
-        berthi_learn_links(attempt, bytes, served * disk->speed * usual > 1.5 * ideal);
+        berthi_learn_links(attempt, bytes,
+                           served * disk->speed * berthi_yield_or(*yield, attempt->throttled) >
+                               1.5 * ideal);
     if (berthi_disk_was_throttled(attempt) || (streams > 1.1 && streams < 1.6))
         return;
     double speed = disk->speed;
