@@ -8,12 +8,11 @@
 
 enum { DISKS = 12, RACK_SIZE = 40, FAILS_ONE_IN = 100, SMALL_JOBS = 20000, SMALL_TASKS = 10 };
 
-static berth_task_spec *make_tasks(const berth_layout *layout)
+static berth_task_spec *make_tasks(const berth_layout *layout, berth_input *inputs,
+                                   berth_replica *replicas)
 {
     uint32_t count = layout->block_count;
     berth_task_spec *tasks = BENCH_NEW(berth_task_spec, count);
-    berth_input *inputs = BENCH_NEW(berth_input, count);
-    berth_replica *replicas = BENCH_NEW(berth_replica, layout->replica_start[count]);
     berth_rng rng = berth_rng_seed(1);
     for (uint32_t r = 0; r < layout->replica_start[count]; r++)
         replicas[r] = (berth_replica){layout->replica_node[r], berth_rng_below(&rng, DISKS)};
@@ -71,7 +70,9 @@ int main(int argc, char **argv)
     if (count < 100 * SMALL_TASKS)
         bench_fail("give at least 1000 tasks");
     berth_layout layout = bench_layout("uniform", count, nodes);
-    berth_task_spec *tasks = make_tasks(&layout);
+    berth_input *inputs = BENCH_NEW(berth_input, count);
+    berth_replica *replicas = BENCH_NEW(berth_replica, layout.replica_start[count]);
+    berth_task_spec *tasks = make_tasks(&layout, inputs, replicas);
     berth_scheduler *scheduler = NULL;
     bench_require(berth_scheduler_new(&(berth_scheduler_options){.max_failures = 100}, &scheduler));
     berth_disk_spec disks[DISKS];
@@ -95,8 +96,8 @@ int main(int argc, char **argv)
     bench_figure("small", (bench_cpu_seconds() - began) / SMALL_JOBS);
 
     berth_scheduler_free(scheduler);
-    free((void *)tasks->inputs->replicas);
-    free((void *)tasks->inputs);
+    free(replicas);
+    free(inputs);
     free(tasks);
     bench_layout_free(&layout);
     return 0;

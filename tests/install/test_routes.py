@@ -32,7 +32,7 @@ class Routes(unittest.TestCase):
         return shell(command, self.dir, env=environment)
 
     def check_example(self, program):
-        self.assertEqual(self.sh(program), self.sh(str(BUILD / "examples/scheduler")))
+        self.assertEqual(self.sh(program), self.sh(str(BUILD / "examples/matching")))
 
     def check_prefix(self, prefix):
         self.assertIn(

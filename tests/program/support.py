@@ -17,7 +17,9 @@ BERTH = os.path.abspath(os.environ["BERTH"])
 ROOT = Path(__file__).resolve().parents[2]
 CORPUS = Path(os.environ["BERTH_CORPUS"]) if os.environ.get("BERTH_CORPUS") else None
 SANITIZED = bool(os.environ.get("BERTH_SANITIZED"))
-POLICIES = "rank random opass balanced fifo local delay spark slam probability steal datanet".split()
+POLICIES = (
+    "rank random opass balanced fifo local delay spark slam probability steal datanet".split()
+)
 POLICIES += ["berth", "impala", "affinity"]
 needs_corpus = unittest.skipUnless(CORPUS, "BERTH_CORPUS names no directory of real captures")
 

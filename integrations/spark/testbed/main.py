@@ -168,7 +168,7 @@ def predict(rig: Rig, case: Case, policy: str, wait: str) -> float | None:
     given = dict(zip(*[iter(flags.replace("--json", "").split())] * 2, strict=True))
     words = case.model.split()
     kept = [word for flag in given if flag not in words for word in (flag, given[flag])]
-    layout = [rig.state / "fsck.txt", "--topology", rig.state / "report.txt"]
+    layout = [f"{rig.state}/fsck.txt", "--topology", f"{rig.state}/report.txt"]
     report = json.loads(call(ROOT / "build/berth", "simulate", "--json", *layout, *kept, *words))
     return float(report["results"][0]["makespan_seconds"]["mean"])
 

@@ -76,7 +76,7 @@ def fetch_spark(version: str) -> Path:
             print(f"Fetching Spark {version} into {target}", file=sys.stderr)
             draft = CACHE / f"spark-{version}.new"
             call(sys.executable, "-m", "venv", "--clear", draft)
-            pip = [draft / "bin/pip", "install", "--quiet", "--no-compile", "--no-cache-dir"]
+            pip = [f"{draft}/bin/pip", "install", "--quiet", "--no-compile", "--no-cache-dir"]
             call(*pip, "--use-pep517", f"--target={draft}/lib/spark", f"pyspark=={version}")
             draft.rename(target)
     return target / "lib/spark/pyspark"

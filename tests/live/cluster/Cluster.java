@@ -109,27 +109,27 @@ final class Cluster {
 
     int run(String command, String[] words) throws Exception {
         switch (command) {
-            case "dfs": return tool(new FsShell(), words);
-            case "dfsadmin": return tool(new DFSAdmin(), words);
-            case "ec": return tool(new ECAdmin(client()), words);
-            case "storagepolicies": return tool(new StoragePolicyAdmin(client()), words);
-            case "fsck": return tool(new DFSck(client(), System.out), words);
-            case "info": System.out.println(info()); break;
-            case "add": System.out.println(String.join("\n", add(words))); break;
-            case "kill": for (String name : words) kill(member(name)); break;
-            case "revive": revive(words); break;
-            case "crash": for (String name : words) crash(member(name)); break;
-            case "state": state(words); break;
-            case "observe": observe(); break;
-            case "httpfs": System.out.println(httpFs()); break;
-            case "failover": failover(); break;
-            case "throttle": Throttle.apply(hdfs.getDataNodes(), Server.options(words, 0)); break;
-            case "settle": settle(); break;
-            case "write": writer.write(files(), words[0], Server.options(words, 1)); break;
-            case "hollow": Hollow.write(hdfs, active, words[0], Server.options(words, 1)); break;
-            case "read": read(words[0], Server.options(words, 1)); break;
-            case "close": writer.close(words[0]); break;
-            default: throw new IllegalArgumentException("there is no command " + command);
+            case "dfs" -> { return tool(new FsShell(), words); }
+            case "dfsadmin" -> { return tool(new DFSAdmin(), words); }
+            case "ec" -> { return tool(new ECAdmin(client()), words); }
+            case "storagepolicies" -> { return tool(new StoragePolicyAdmin(client()), words); }
+            case "fsck" -> { return tool(new DFSck(client(), System.out), words); }
+            case "info" -> System.out.println(info());
+            case "add" -> System.out.println(String.join("\n", add(words)));
+            case "kill" -> { for (String name : words) kill(member(name)); }
+            case "revive" -> revive(words);
+            case "crash" -> { for (String name : words) crash(member(name)); }
+            case "state" -> state(words);
+            case "observe" -> observe();
+            case "httpfs" -> System.out.println(httpFs());
+            case "failover" -> failover();
+            case "throttle" -> Throttle.apply(hdfs.getDataNodes(), Server.options(words, 0));
+            case "settle" -> settle();
+            case "write" -> writer.write(files(), words[0], Server.options(words, 1));
+            case "hollow" -> Hollow.write(hdfs, active, words[0], Server.options(words, 1));
+            case "read" -> read(words[0], Server.options(words, 1));
+            case "close" -> writer.close(words[0]);
+            default -> throw new IllegalArgumentException("there is no command " + command);
         }
         return 0;
     }
