@@ -24,5 +24,5 @@ def rows(bench: Bench) -> Iterator[Row]:
         row = {"Workload": name}
         for result in results:
             seconds, misses = result["makespan_seconds"]["mean"], result["misses"]["mean"]
-            row[f"`{result['policy']}`"] = f"{duration(seconds)}, {misses:.0%}"
+            row[f"`{result['policy']}`"] = f"{duration(seconds)}, {misses:,.0f}"
         yield row
