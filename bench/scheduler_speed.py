@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from harness import Bench, Row, at_most, measure, rounded
+from harness import Bench, Command, Row, Run, at_most, measure, rounded
 
 
 def row(what: str, ours: float, beside: str, theirs: float, target: float) -> Row:
@@ -12,10 +12,18 @@ def row(what: str, ours: float, beside: str, theirs: float, target: float) -> Ro
     return cells | at_most(ratio, target)
 
 
+def best_of_three(command: Command) -> Run:
+    return min((measure(command) for _ in range(3)), key=lambda run: run.seconds)
+
+
 def rows(bench: Bench) -> Iterator[Row]:
     scheduler = bench.program("bench/scheduler")
-    large, tenth = measure([scheduler, "1e6", "1e4"]), measure([scheduler, "1e5", "1e3"])
-    slam = measure([bench.program("bench/dispatch"), "slam", "uniform", "turn", "1e3", "1e4"])
+    large, tenth = (
+        best_of_three([scheduler, "1e6", "1e4"]),
+        best_of_three([scheduler, "1e5", "1e3"]),
+    )
+    dispatch = bench.program("bench/dispatch")
+    slam = best_of_three([dispatch, "slam", "uniform", "turn", "1e3", "1e4"])
     yield row("a decision and its end", large.seconds / 1e6, "`slam`", slam.seconds / 1e6, 1.5)
     adding, adding_tenth = (float(run.figures["adding"]) for run in (large, tenth))
     yield row("adding a task", adding / 1e6, "a tenth the size", adding_tenth / 1e5, 2)

@@ -40,7 +40,7 @@ class Spark(unittest.TestCase):
     def check(self, run, scheduled, share=1):
         """`scheduled` is each stage's number of tasks under Berth."""
         self.assertEqual(run.result, self.sum * share)
-        self.assertNotRegex(run.log, "Berth (is off|leaves)")
+        self.assertNotRegex(run.log, "Berth (is off|leaves)|Starting task")
         lines = re.findall(r"Berth scheduled (\d+) of \1 tasks", run.log)
         self.assertEqual(sorted(map(int, lines)), scheduled, run.log)
 

@@ -47,6 +47,12 @@ final class Stage extends TaskSetManager {
         if (driver != null) super.addPendingTask(index, resolveRacks, speculatable);
     }
 
+    /** Spark's own lines keep their logger, which users filter by. */
+    @Override
+    public String logName() {
+        return TaskSetManager.class.getName();
+    }
+
     @Override
     public boolean isSchedulable() {
         return keepsTasks() || super.isSchedulable();
