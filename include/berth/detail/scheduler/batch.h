@@ -209,11 +209,11 @@ static inline void berthi_batch_sort(const berthi_task_batch *batch, uint8_t *cl
 static inline void berthi_wake_in_turn(berth_scheduler *scheduler, berthi_queue *const *queue,
                                        size_t count)
 {
-    enum { PLENTY = 5 };
-    for (uint32_t choice = 0; choice <= PLENTY; choice++)
+    const uint32_t plenty = 5;
+    for (uint32_t choice = 0; choice <= plenty; choice++)
         for (size_t at = 0; at < count; at++) {
             berthi_node *node = queue[at]->disk->node;
-            if (node && (queue[at]->waiting < PLENTY ? queue[at]->waiting : PLENTY) == choice) {
+            if (node && (queue[at]->waiting < plenty ? queue[at]->waiting : plenty) == choice) {
                 berthi_unlist(&scheduler->changed_nodes, &node->among_changed);
                 berthi_node_wake(scheduler, node);
             }
