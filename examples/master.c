@@ -107,7 +107,7 @@ static void hear_from(struct master *master, uint32_t worker)
     berth_scheduler_leave(master->scheduler, worker, seconds());
     close(master->line[worker].fd);
     master->line[worker].fd = -1;
-    printf("%s died\n", host[worker]);
+    printf("%s died in task %u\n", host[worker], (unsigned)master->running[worker].task);
     require(--master->alive > 0, "every worker has died");
 }
 

@@ -16,9 +16,9 @@ class Master(unittest.TestCase):
         self.assertTrue(self.output.endswith(f"the total is {sum(range(12_000))}\n"), self.output)
 
     def test_the_dead_workers_task_is_done_elsewhere(self) -> None:
-        before, after = self.output.split("cedar died\n")
+        before, task, after = re.split(r"cedar died in task (\d+)\n", self.output)
         self.assertNotIn("cedar", before + after)
-        self.assertIn(" finished task 0 (remote)\n", after)
+        self.assertRegex(after, rf" finished task {task}\b")
 
 
 if __name__ == "__main__":
