@@ -16,6 +16,7 @@ CASES_OF_A_KIND = 40
 LAYOUTS = ["hdfs", "grown --new-nodes 25%", "grown --new-nodes 50%", "skewed", "writer"]
 COMPUTE = ["0", "1ms/MB", "5ms/MB", "exponential:2s", "lognormal:20s:5s"]
 DISK_BOUND = "several disks are the limit"
+REAL_TASKS = "--task-start 30ms --overlap 1 --page-cache 16GB --page-cache-warm 0.1"
 KINDS = {
     DISK_BOUND: "",
     "any disks, slots and compute": "",
@@ -26,6 +27,11 @@ KINDS = {
     "small blocks": "--block-size 4MB",
     "several inputs": "--inputs 60MB,40MB,20MB",
     "fewer tasks than slots": "",
+    "tasks take time to start": "--task-start 100ms",
+    "tasks stream": "--overlap 1",
+    "warm page caches": "--page-cache 16GB --page-cache-warm 0.3",
+    "all three": REAL_TASKS,
+    f"{DISK_BOUND}, and all three": REAL_TASKS,
     "many jobs, first come": "--job-order fifo",
     "many jobs, fair": "--job-order fair",
 }
@@ -53,7 +59,7 @@ def write_jobs(path: Path, rng: random.Random, blocks: int, seconds: float) -> N
 def draw(berth: Path, scratch: Path, kind: str, rng: random.Random) -> str:
     nodes, disks = rng.choice([8, 24, 48]), rng.choice([1, 2, 4, 12])
     slots, compute = rng.choice([1, 4, 8, 32]), rng.choice(COMPUTE)
-    if kind == DISK_BOUND:
+    if kind.startswith(DISK_BOUND):
         disks, compute = rng.choice([4, 6, 12]), rng.choice(COMPUTE[:2])
         slots = rng.choice([disks, 2 * disks, 32])
     blocks = nodes * max(disks, slots // 2) * rng.choice([3, 9, 21])
@@ -101,7 +107,7 @@ def rows(bench: Bench) -> Iterator[Row]:
         outcomes = [compare(berth, flags) for flags in cases]
         gains = [outcome.gain for outcome in outcomes]
         met = at_least(min(gains), 1 / 1.03)["Met"]
-        if kind == DISK_BOUND and met == "yes":
+        if kind.startswith(DISK_BOUND) and met == "yes":
             met = at_least(geometric_mean(gains), 1.6)["Met"]
         yield {
             "Cases": kind,

@@ -81,6 +81,26 @@ static const struct setting scheduling_settings[] = {
 };
 const struct setting_group scheduling_group = {SETTING_GROUP("The job", scheduling_settings)};
 
+static const struct setting task_settings[] = {
+    {"task-start", "TIME", SETTING_TIME, AT(task_start),
+     .help = "time for which a task holds its slot before it reads (default: 0)"},
+    {"overlap", "SHARE", SETTING_SHARE, AT(overlap),
+     .help = "the share of its computing that a task does while it reads; 1 for one that streams "
+             "(default: 0)"},
+};
+static const struct setting_group task_group = {SETTING_GROUP("The job", task_settings)};
+
+static const struct setting page_cache_settings[] = {
+    {"page-cache", "SIZE", SETTING_SIZE, AT(page_cache.bytes),
+     .help = "memory in which each node keeps the blocks that it served last (default: none)"},
+    {"page-cache-warm", "SHARE", SETTING_SHARE, AT(page_cache.warm_share),
+     .help = "the share of the replicas that are in it at the start, if they fit (default: 0)"},
+    {"page-cache-rate", "RATE", SETTING_RATE, AT(page_cache.rate),
+     "rate of each read that it serves (default: 5GB/s)", .least = 1, .most = 1e18},
+};
+static const struct setting_group page_cache_group = {
+    SETTING_GROUP("Page cache", page_cache_settings)};
+
 static const struct setting packing_settings[] = {
     {"pack", "SIZE", SETTING_SIZE, AT(packing.most_bytes),
      "pack small files into tasks of at most this size, as Spark SQL does; its "
@@ -118,14 +138,18 @@ void scenario_bind(struct command_line *line, struct scenario *scenario, enum pu
         changes_bind(line, scenario, purpose == TO_SIMULATE);
     line_bind(line, &hardware_group, scenario);
     line_bind(line, &work_group, scenario);
+    if (purpose == TO_SIMULATE)
+        line_bind(line, &task_group, scenario);
     if (purpose != TO_DESCRIBE)
         line_bind(line, &scheduling_group, scenario);
     if (purpose != TO_DESCRIBE)
         line_bind(line, &window_group, scenario);
     if (purpose != TO_DESCRIBE)
         line_bind(line, &writing_group, scenario);
-    if (purpose == TO_SIMULATE)
+    if (purpose == TO_SIMULATE) {
+        line_bind(line, &page_cache_group, scenario);
         diffusion_bind(line, scenario);
+    }
     if (purpose != TO_DESCRIBE) {
         line_bind(line, &packing_group, scenario);
         line_bind(line, &truth_group, scenario);
@@ -152,6 +176,11 @@ void scenario_settle(struct command_line *line, struct scenario *scenario, bool 
         line_suggest(line, "open-cost", "4MiB");
     else if (line_given(line, "open-cost"))
         fail_usage("--open-cost is for packing files into tasks; add --pack 128MiB");
+    const char *cached = line_given_in(line, &page_cache_group);
+    if (line_given(line, "page-cache"))
+        line_suggest(line, "page-cache-rate", "5GB/s");
+    else if (cached)
+        fail_usage("--%s is for the page cache; add its size, as in --page-cache 64GB", cached);
     recipe_settle(line, &scenario->recipe, has_layout);
 }
 
@@ -164,6 +193,8 @@ void scenario_state(const struct command_line *line, bool has_layout, struct sta
     changes_state(line, statement);
     line_state(line, &hardware_group, statement);
     line_state(line, &work_group, statement);
+    line_state(line, &task_group, statement);
+    line_state(line, &page_cache_group, statement);
     line_state(line, &scheduling_group, statement);
     line_state(line, &subset_group, statement);
     line_state(line, &window_group, statement);

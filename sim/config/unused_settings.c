@@ -69,6 +69,8 @@ static void check_scope(struct request request, struct scope scope, const struct
                         uint32_t count)
 {
     check_basics(request, scope, chosen, count);
+    need(request, "overlap", scope.computes, "no task computes; add --compute");
+    need(request, "page-cache", scope.reads, "no task reads; drop --write-only");
     need(request, "job-order", scope.has_jobs, "there is one job; give several with --tasks");
     need(request, "cache", scope.reads, "no task reads; drop --write-only");
 }

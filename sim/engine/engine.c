@@ -14,8 +14,7 @@
 enum activity { IDLE, SLEEPING, AWAITING_BYTES, FLOWING, HAS_READ };
 
 struct worker {
-    uint64_t bytes;
-    uint32_t disk;
+    struct read_flow read;
     enum activity activity;
 };
 
@@ -99,17 +98,23 @@ static void end_read(struct engine *engine, uint32_t worker)
 static void end_latency(struct engine *engine, uint32_t worker)
 {
     struct worker *reader = &engine->workers[worker];
-    if (reader->bytes == 0) {
+    if (reader->read.bytes == 0) {
         end_read(engine, worker);
         return;
     }
     reader->activity = FLOWING;
-    network_start(&engine->network, worker, reader->disk, reader->bytes);
+    network_start(&engine->network, worker, &reader->read);
 }
 
 void engine_read(struct engine *engine, uint32_t worker, uint32_t disk, uint64_t bytes)
 {
-    engine->workers[worker] = (struct worker){bytes, disk, AWAITING_BYTES};
+    engine_read_paced(engine, worker, disk, bytes, INFINITY, false);
+}
+
+void engine_read_paced(struct engine *engine, uint32_t worker, uint32_t disk, uint64_t bytes,
+                       double pace, bool is_in_memory)
+{
+    engine->workers[worker] = (struct worker){{bytes, pace, disk, is_in_memory}, AWAITING_BYTES};
     double flows_at = engine->now + engine->network.cluster->latency;
     if (flows_at > engine->now)
         set_timer(engine, engine->alarm_count + worker, flows_at);
@@ -158,7 +163,7 @@ void engine_sleep(struct engine *engine, uint32_t worker, double until)
 void engine_cancel(struct engine *engine, uint32_t worker)
 {
     if (engine->workers[worker].activity == FLOWING)
-        network_stop(&engine->network, worker, engine->workers[worker].disk);
+        network_stop(&engine->network, worker, &engine->workers[worker].read);
     clear_timer(engine, engine->alarm_count + worker);
     engine->workers[worker].activity = IDLE;
 }
@@ -197,7 +202,7 @@ static void end_flow(struct engine *engine, uint32_t flow)
         engine_stop_write(engine, timer - engine->first_writer);
         set_timer(engine, timer, engine->now);
     } else {
-        network_stop(&engine->network, flow, engine->workers[flow].disk);
+        network_stop(&engine->network, flow, &engine->workers[flow].read);
         end_read(engine, flow);
     }
 }

@@ -42,6 +42,11 @@ double engine_now(const struct engine *engine);
 /* Start a read on an idle worker: the latency, then a flow from the disk to the worker's node. */
 void engine_read(struct engine *engine, uint32_t worker, uint32_t disk, uint64_t bytes);
 
+/* The same, at no more than `pace` bytes a second; and from the memory of the disk's node, if it is
+ * there. Either needs a cluster that has paced reads. */
+void engine_read_paced(struct engine *engine, uint32_t worker, uint32_t disk, uint64_t bytes,
+                       double pace, bool is_in_memory);
+
 /* Start a write for a worker that has none, beside whatever else it does: from flows_at, or from
  * now if that is past, one flow through every disk and link of the pipeline, which is borrowed. */
 void engine_write(struct engine *engine, uint32_t worker, struct pipeline pipeline, double bytes,

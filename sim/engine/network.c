@@ -45,7 +45,7 @@ static void number_nics(struct network *network, struct numbering *numbering, do
              disk++)
             served += peak_rate(cluster, disk);
         double taken = workers[node] * stream_peak;
-        if (network->longest_pipeline > 0)
+        if (network->longest_pipeline > 0 || cluster->memory_rate > 0)
             served = taken = INFINITY;
         network->nics[node].out = number_if_short(numbering, rate, served);
         network->nics[node].in = number_if_short(numbering, rate, taken);
@@ -68,10 +68,10 @@ static void number_resources(struct network *network, struct numbering *numberin
         network->uplinks[rack].in =
             number_if_short(numbering, cluster_uplink(cluster, rack), INFINITY);
     }
-    if (cluster->stream_cap < disk_peak) {
+    if (cluster->stream_cap < disk_peak || cluster->has_paced_reads) {
         network->first_cap = numbering->count;
         for (uint32_t worker = 0; worker < cluster->worker_count; worker++)
-            number(numbering, cluster->stream_cap);
+            number(numbering, fmin(cluster->stream_cap, disk_peak));
     }
 }
 
@@ -148,22 +148,30 @@ static void drop_stream(struct network *network, uint32_t disk)
         update_disk(network, disk);
 }
 
-void network_start(struct network *network, uint32_t worker, uint32_t disk, uint64_t bytes)
+void network_start(struct network *network, uint32_t worker, const struct read_flow *read)
 {
     const struct cluster *cluster = network->cluster;
-    uint32_t source = cluster->disk_node[disk], reader = cluster->worker_node[worker];
-    uint32_t path[READ_PATH] = {disk};
-    uint32_t length = hop(network, source, reader, path, 1);
-    if (source != reader && network->first_cap != BERTH_NONE)
+    uint32_t source = cluster->disk_node[read->disk], reader = cluster->worker_node[worker];
+    uint32_t path[READ_PATH] = {read->disk};
+    uint32_t length = hop(network, source, reader, path, read->is_in_memory ? 0 : 1);
+    double cap = source == reader ? read->pace : fmin(read->pace, cluster->stream_cap);
+    if (read->is_in_memory)
+        cap = fmin(cap, cluster->memory_rate);
+    else
+        add_stream(network, read->disk);
+    if (cap < INFINITY && network->first_cap != BERTH_NONE) {
         path[length++] = network->first_cap + worker;
-    add_stream(network, disk);
-    sharing_add(network->sharing, worker, path, length, (double)bytes);
+        if (cluster->has_paced_reads)
+            sharing_set_capacity(network->sharing, network->first_cap + worker, cap);
+    }
+    sharing_add(network->sharing, worker, path, length, (double)read->bytes);
 }
 
-void network_stop(struct network *network, uint32_t worker, uint32_t disk)
+void network_stop(struct network *network, uint32_t worker, const struct read_flow *read)
 {
     sharing_remove(network->sharing, worker);
-    drop_stream(network, disk);
+    if (!read->is_in_memory)
+        drop_stream(network, read->disk);
 }
 
 void network_start_write(struct network *network, uint32_t worker, struct pipeline pipeline,

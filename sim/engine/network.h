@@ -22,11 +22,18 @@ struct network {
     uint32_t *streams;  /* by disk */
 };
 
+struct read_flow {
+    uint64_t bytes;
+    double pace; /* the most that its reader takes in a second, or INFINITY */
+    uint32_t disk;
+    bool is_in_memory; /* of the disk's node, so that the disk does nothing */
+};
+
 struct network network_make(const struct cluster *cluster, uint32_t longest_pipeline);
 void network_free(struct network *network);
 
-void network_start(struct network *network, uint32_t worker, uint32_t disk, uint64_t bytes);
-void network_stop(struct network *network, uint32_t worker, uint32_t disk);
+void network_start(struct network *network, uint32_t worker, const struct read_flow *read);
+void network_stop(struct network *network, uint32_t worker, const struct read_flow *read);
 void network_start_write(struct network *network, uint32_t worker, struct pipeline pipeline,
                          double bytes);
 void network_stop_write(struct network *network, uint32_t worker, struct pipeline pipeline);

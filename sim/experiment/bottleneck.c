@@ -40,14 +40,18 @@ static double add_hop(struct loads *loads, const struct cluster *cluster, uint32
     return out > in ? out : in;
 }
 
-static void add_read(struct loads *loads, const struct cluster *cluster, const struct read *read)
+static void add_read(struct loads *loads, const struct cluster *cluster, const struct read *read,
+                     struct read_detail detail)
 {
     uint32_t source = cluster->disk_node[read->disk], node = cluster->worker_node[read->worker];
     double bytes = (double)read->bytes;
+    double rate = fmin(detail.is_in_memory ? cluster->memory_rate : cluster->disk_rate[read->disk],
+                       cluster_path_rate(cluster, source, node));
     add_load(&loads[PART_WORKER], read->worker, bytes,
-             cluster->latency + bytes / cluster_solo_rate(cluster, read->disk, node) +
+             detail.starting + cluster->latency + fmax(bytes / rate, detail.overlapped) +
                  read->compute);
-    add_load(&loads[PART_DISK], read->disk, bytes, bytes / cluster->disk_rate[read->disk]);
+    if (!detail.is_in_memory)
+        add_load(&loads[PART_DISK], read->disk, bytes, bytes / cluster->disk_rate[read->disk]);
     add_hop(loads, cluster, source, node, bytes);
 }
 
@@ -134,7 +138,7 @@ static double *charge_sharing(struct loads *disks, const struct cluster *cluster
         return shared;
     uint32_t *end = NEW(uint32_t, cluster->disk_count + 1);
     for (uint32_t i = 0; i < trace->plan.count; i++)
-        end[trace->plan.reads[i].disk + 1]++;
+        end[trace->plan.reads[i].disk + 1] += !trace_detail(trace, i).is_in_memory;
     const struct written *written = &trace->written;
     for (size_t i = 0; i < written->transfer_count; i++)
         for (uint32_t at = 0; at < written->transfers[i].length; at++)
@@ -147,8 +151,9 @@ static double *charge_sharing(struct loads *disks, const struct cluster *cluster
             flows[end[written->disks[written->transfers[i].first_disk + at]]++] =
                 written->transfers[i].span;
     for (uint32_t i = 0; i < trace->plan.count; i++)
-        flows[end[trace->plan.reads[i].disk]++] =
-            (struct period){trace->spans[i].start + cluster->latency, trace->spans[i].finish};
+        if (!trace_detail(trace, i).is_in_memory)
+            flows[end[trace->plan.reads[i].disk]++] =
+                (struct period){trace->spans[i].start + cluster->latency, trace->spans[i].finish};
     for (uint32_t disk = 0, first = 0; disk < cluster->disk_count; first = end[disk++]) {
         if (cluster_disk_shared(cluster, disk) < 1)
             shared[disk] = overlap_seconds(flows + first, end[disk] - first);
@@ -165,16 +170,16 @@ static double *charge_sharing(struct loads *disks, const struct cluster *cluster
 }
 
 static void describe_worker(struct bottleneck *worker, const struct cluster *cluster,
-                            const struct plan *plan)
+                            const struct trace *trace)
 {
-    for (uint32_t i = 0; i < plan->count; i++) {
-        const struct read *read = &plan->reads[i];
+    for (uint32_t i = 0; i < trace->plan.count; i++) {
+        const struct read *read = &trace->plan.reads[i];
         if (read->worker != worker->index)
             continue;
         worker->reads++;
         worker->remote_reads +=
             cluster->disk_node[read->disk] != cluster->worker_node[read->worker];
-        worker->compute_seconds += read->compute;
+        worker->compute_seconds += read->compute + trace_detail(trace, i).overlapped;
     }
 }
 
@@ -202,7 +207,7 @@ struct bottleneck find_bottleneck(const struct cluster *cluster, const struct tr
         loads[part] =
             (struct loads){counts[part], NEW(double, counts[part]), NEW(double, counts[part])};
     for (uint32_t i = 0; i < trace->plan.count; i++)
-        add_read(loads, cluster, &trace->plan.reads[i]);
+        add_read(loads, cluster, &trace->plan.reads[i], trace_detail(trace, i));
     add_writes(loads, cluster, &trace->written);
     *bound = 0;
     for (int part = 0; part < PART_COUNT; part++)
@@ -223,7 +228,7 @@ struct bottleneck find_bottleneck(const struct cluster *cluster, const struct tr
     if (worst.part == PART_DISK && cluster->store_count > 0)
         worst.mean_bytes *= (double)cluster->disk_count / cluster->store_count;
     if (worst.part == PART_WORKER)
-        describe_worker(&worst, cluster, &trace->plan);
+        describe_worker(&worst, cluster, trace);
     describe_writes(&worst, &trace->written);
     free(shared);
     return worst;

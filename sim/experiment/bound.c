@@ -8,6 +8,7 @@
 #include "base/order.h"
 #include "experiment/write_bound.h"
 #include "model/incidents.h"
+#include "model/page_cache.h"
 #include "problem/excerpt.h"
 
 /* Of the k * bins + 1 largest items some bin gets k + 1, and so at least the smallest k + 1 of
@@ -144,29 +145,44 @@ static bool is_cacheable(const struct job *job, uint32_t block)
     return room > 0 && berth_block_bytes(job->work.layout, block) <= room;
 }
 
-/* With caches, only the first read of a block that fits has to come from where it is stored. */
+/* By block: whether some page cache has it at the start. The caller frees them. */
+static bool *warm_blocks(const struct job *job)
+{
+    const berth_layout *layout = job->work.layout;
+    bool *blocks = NEW(bool, layout->block_count), *replicas = warm_replicas(job);
+    for (uint32_t block = 0; block < layout->block_count; block++)
+        for (uint32_t r = layout->replica_start[block]; r < layout->replica_start[block + 1]; r++)
+            blocks[block] |= replicas[r];
+    free(replicas);
+    return blocks;
+}
+
+/* With caches, only the first read of a block that fits has to come from where it is stored, and
+ * not even that if it is warm. */
 static void spread_first_reads(struct bound *bound, const struct job *job)
 {
-    bool *seen = NEW(bool, job->work.layout->block_count);
+    bool *seen = warm_blocks(job);
     uint32_t *blocks = NEW(uint32_t, workload_input_count(&job->work)), count = 0;
     for (uint32_t input = 0; input < workload_input_count(&job->work); input++) {
         uint32_t block = berth_input_block(&job->work.tasks, input);
-        if (!seen[block] || !is_cacheable(job, block))
+        if (!seen[block] || !(is_cacheable(job, block) || page_cache_fits(job, block)))
             blocks[count++] = block;
         seen[block] = true;
     }
     struct job first = *job;
     first.work.tasks = (berth_tasks){.count = count, .input_block = blocks};
-    spread_inputs(bound, &first);
+    if (count > 0)
+        spread_inputs(bound, &first);
     free(blocks);
     free(seen);
 }
 
 void bound_disks(struct bound *bound, const struct job *job)
 {
-    if (!job->scenario->writing.only)
-        bound_safely(bound, job,
-                     job->scenario->diffusion.cache_bytes > 0 ? spread_first_reads : spread_inputs);
+    const struct scenario *scenario = job->scenario;
+    bool has_caches = scenario->diffusion.cache_bytes > 0 || scenario->page_cache.bytes > 0;
+    if (!scenario->writing.only)
+        bound_safely(bound, job, has_caches ? spread_first_reads : spread_inputs);
 }
 
 /* The most that a read of the block can get, from whichever replica and worker. */
@@ -188,16 +204,34 @@ static double best_rate(const struct job *job, const bool *has_worker, uint32_t 
 /* What the workers can do at best. */
 struct crew {
     bool *on_node;
-    double top_speed, top_disk_rate;
+    bool *in_memory; /* by block: a read may find it in a page cache; NULL without any */
+    double top_speed, least_speed, top_disk_rate;
 };
 
-static struct crew muster_crew(const struct cluster *cluster)
+static bool *blocks_in_memory(const struct job *job)
 {
-    struct crew crew = {.on_node = NEW(bool, cluster->node_count)};
+    bool *may_hit = warm_blocks(job), *seen = NEW(bool, job->work.layout->block_count);
+    for (uint32_t input = 0; input < workload_input_count(&job->work); input++) {
+        uint32_t block = berth_input_block(&job->work.tasks, input);
+        /* After a failure, a task reads again what it has read. */
+        may_hit[block] |= (seen[block] || job->incident_count > 0) && page_cache_fits(job, block);
+        seen[block] = true;
+    }
+    free(seen);
+    return may_hit;
+}
+
+static struct crew muster_crew(const struct job *job)
+{
+    const struct cluster *cluster = &job->cluster;
+    struct crew crew = {.on_node = NEW(bool, cluster->node_count),
+                        .in_memory = cluster->memory_rate > 0 ? blocks_in_memory(job) : NULL,
+                        .least_speed = INFINITY};
     for (uint32_t worker = 0; worker < cluster->worker_count; worker++) {
         uint32_t node = cluster->worker_node[worker];
         crew.on_node[node] = true;
         crew.top_speed = fmax(crew.top_speed, cluster->node_speed[node]);
+        crew.least_speed = fmin(crew.least_speed, cluster->node_speed[node]);
     }
     for (uint32_t disk = 0; disk < cluster->disk_count; disk++)
         if (crew.on_node[cluster->disk_node[disk]])
@@ -205,15 +239,24 @@ static struct crew muster_crew(const struct cluster *cluster)
     return crew;
 }
 
-static double least_reading(const struct job *job, const struct crew *crew, uint32_t task)
+/* The least time for which a task waits for its input without computing, at this speed. */
+static double least_waiting(const struct job *job, const struct crew *crew, uint32_t task,
+                            double speed)
 {
-    double seconds = 0;
+    if (job->scenario->writing.only)
+        return 0;
+    double seconds = 0, overlapped = job->scenario->overlap * task_compute(&job->work, task);
+    if (overlapped > 0) /* from here on, for each byte */
+        overlapped /= speed * fmax(1, (double)task_bytes(&job->work, task));
     for (uint32_t i = berth_first_input(&job->work.tasks, task);
          i < berth_first_input(&job->work.tasks, task + 1); i++) {
         uint32_t block = berth_input_block(&job->work.tasks, i);
         double rate = fmax(best_rate(job, crew->on_node, block),
                            is_cacheable(job, block) ? crew->top_disk_rate : 0);
-        seconds += job->cluster.latency + (double)berth_block_bytes(job->work.layout, block) / rate;
+        if (crew->in_memory && crew->in_memory[block])
+            rate = fmax(rate, job->cluster.memory_rate);
+        double bytes = (double)berth_block_bytes(job->work.layout, block);
+        seconds += job->cluster.latency + fmax(0, bytes / rate - bytes * overlapped);
     }
     return seconds;
 }
@@ -253,16 +296,20 @@ static double after_arrivals(const struct job *job, const double *least)
 
 static void share_tasks(struct bound *bound, const struct job *job)
 {
-    struct crew crew = muster_crew(&job->cluster);
+    struct crew crew = muster_crew(job);
     struct write_limits limits = write_limits_of(job);
     double *least = NEW(double, job->work.tasks.count);
     long double reading = 0, computing = 0;
     for (uint32_t task = 0; task < job->work.tasks.count; task++) {
-        least[task] = job->scenario->writing.only ? 0 : least_reading(job, &crew, task);
-        least[task] += least_writing(&limits, task);
-        reading += least[task];
-        computing += task_compute(&job->work, task);
-        least[task] += task_compute(&job->work, task) / crew.top_speed;
+        /* The slowest worker hides the most reading behind its computing. */
+        double compute = task_compute(&job->work, task);
+        double fixed = job->scenario->task_start + least_writing(&limits, task);
+        least[task] = fixed + least_waiting(job, &crew, task, crew.top_speed);
+        reading += job->scenario->overlap > 0
+                       ? fixed + least_waiting(job, &crew, task, crew.least_speed)
+                       : least[task];
+        computing += compute;
+        least[task] += compute / crew.top_speed;
     }
     bound->seconds[BOUND_WORK] = spread_work(&job->cluster, (double)reading, (double)computing);
     bound->seconds[BOUND_ARRIVALS] = job->work.arrival ? after_arrivals(job, least) : 0;
@@ -271,6 +318,7 @@ static void share_tasks(struct bound *bound, const struct job *job)
         forced_load(least, job->work.tasks.count, job->workers.count, &bound->crowd);
     free(least);
     free(crew.on_node);
+    free(crew.in_memory);
 }
 
 void bound_workers(struct bound *bound, const struct job *job)

@@ -99,11 +99,17 @@ static void run_policy(struct comparison *comparison, const struct job *job, str
     phase_end("measure", began);
 }
 
+static bool has_fixed_disk_bound(const struct comparison *comparison)
+{
+    return world_is_fixed(comparison->data, comparison->scenario) &&
+           comparison->scenario->page_cache.warm_share == 0;
+}
+
 static void run_bound(struct comparison *comparison, const struct job *job, uint32_t run)
 {
     double began = clock_seconds();
     bound_workers(&comparison->bounds[run], job);
-    if (run == 0 || !world_is_fixed(comparison->data, comparison->scenario))
+    if (run == 0 || !has_fixed_disk_bound(comparison))
         bound_disks(&comparison->bounds[run], job);
     phase_end("bound", began);
 }
@@ -139,7 +145,7 @@ bool comparison_close(struct comparison *comparison, struct error *error)
                     "the recorded runs differ in their jobs; remove the record, and run again");
     }
     struct bound *bounds = comparison->bounds;
-    bool is_fixed = world_is_fixed(comparison->data, comparison->scenario);
+    bool is_fixed = has_fixed_disk_bound(comparison);
     for (uint32_t run = 0; run < comparison->runs; run++) {
         if (is_fixed)
             bounds[run].seconds[BOUND_DISKS] = bounds[0].seconds[BOUND_DISKS];

@@ -56,7 +56,7 @@ static double model_seconds(const struct job *job, const struct totals *totals,
 {
     const struct cluster *cluster = &job->cluster;
     double bytes = totals->bytes / totals->tasks;
-    double latency = cluster->latency * totals->reads / totals->tasks;
+    double latency = job->scenario->task_start + cluster->latency * totals->reads / totals->tasks;
     double disk = totals->workers <= totals->disks
                       ? totals->disk_rate
                       : totals->all_disks * cluster->disk_shared / totals->workers;
@@ -78,8 +78,8 @@ static double model_seconds(const struct job *job, const struct totals *totals,
 /* With every byte on the disks of the node that reads it. */
 static double all_local_seconds(const struct job *job, const struct totals *totals)
 {
-    double work =
-        totals->compute + totals->reads * job->cluster.latency + totals->bytes / totals->disk_rate;
+    double work = totals->compute + totals->tasks * job->scenario->task_start +
+                  totals->reads * job->cluster.latency + totals->bytes / totals->disk_rate;
     return fmax(totals->last_ready,
                 fmax(work / totals->workers, totals->bytes / totals->all_disks));
 }
@@ -107,8 +107,8 @@ static void record_times(double *const *samples, uint32_t run, const struct job 
     struct totals totals = totals_of(job);
     double ideal = fmax(totals.last_ready, totals.compute / totals.workers);
     samples[SLOWDOWN][run] = ratio(trace->makespan, ideal);
-    if (writing_is_on(&job->scenario->writing))
-        return; /* the formulas know only reads */
+    if (writing_is_on(&job->scenario->writing) || job->cluster.has_paced_reads)
+        return; /* the formulas know only reads, from disks and before the computing */
     samples[MODEL_TIME][run] = model_seconds(job, &totals, trace->series);
     samples[ALL_LOCAL_TIME][run] = all_local_seconds(job, &totals);
     if (job->scenario->diffusion.demand.workload == WORKLOAD_ALL_PAIRS)

@@ -102,7 +102,7 @@ static void measure_times(const struct cluster *cluster, const struct trace *tra
     for (uint32_t i = 0; i < trace->plan.count; i++) {
         double seconds = trace->spans[i].finish - trace->spans[i].start;
         reading += seconds;
-        computing += trace->plan.reads[i].compute;
+        computing += trace->plan.reads[i].compute + trace_detail(trace, i).starting;
         longest = seconds > longest ? seconds : longest;
     }
     double writing = measure_writes(cluster, trace, metrics);

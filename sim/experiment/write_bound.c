@@ -78,7 +78,8 @@ double least_storing(const struct write_limits *limits)
     const struct cluster *cluster = &job->cluster;
     if (limits->rate == INFINITY)
         return 0;
-    bool spares_reads = job->scenario->writing.only || job->scenario->diffusion.cache_bytes > 0;
+    bool spares_reads = job->scenario->writing.only || job->scenario->diffusion.cache_bytes > 0 ||
+                        job->scenario->page_cache.bytes > 0;
     long double read = 0, written = 0, all_disks = 0;
     for (uint32_t task = 0; task < job->work.tasks.count; task++) {
         read += spares_reads ? 0 : task_bytes(&job->work, task);

@@ -109,6 +109,8 @@ void cluster_build(struct cluster *cluster, const struct dataset *data,
         .disk_shared = hardware->disk_shared,
         .stream_cap = hardware->stream_cap,
         .latency = hardware->latency,
+        .memory_rate = scenario->page_cache.bytes > 0 ? scenario->page_cache.rate : 0,
+        .has_paced_reads = scenario->page_cache.bytes > 0 || scenario->overlap > 0,
         .store_count = data->store_count,
     };
     struct fleet fleet = fleet_make(data, scenario, run, error);

@@ -10,6 +10,7 @@ sim_sources += files(
   'job.c',
   'machines.c',
   'packing.c',
+  'page_cache.c',
   'pick.c',
   'replication.c',
   'select.c',

@@ -13,6 +13,13 @@ struct read {
     uint32_t disk; /* the source, as the cluster numbers its disks */
 };
 
+/* What else a read had to do with, where tasks take time to start, stream or find cached pages. */
+struct read_detail {
+    double starting;   /* seconds before it was issued, for a task's first */
+    double overlapped; /* seconds of computing that went on during it */
+    bool is_in_memory;
+};
+
 /* A read is issued at start, before its latency, and its last byte arrives at finish. */
 struct period {
     double start, finish;

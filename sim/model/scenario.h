@@ -104,6 +104,12 @@ struct packing {
     uint64_t open_cost;  /* bytes that each file counts for, beyond its own */
 };
 
+struct page_cache {
+    uint64_t bytes;    /* of each node; 0: none */
+    double warm_share; /* of the replicas, which are in it at the start as far as they fit */
+    double rate;       /* of each read that it serves */
+};
+
 struct scenario {
     struct recipe recipe;
     uint32_t hardware_set;
@@ -111,6 +117,9 @@ struct scenario {
     struct changes changes;
     struct storage storage;
     struct compute compute;
+    double task_start; /* seconds for which a task holds its slot before anything else */
+    double overlap;    /* the share of its computing that a task does while it reads */
+    struct page_cache page_cache;
     struct writing writing;
     struct diffusion diffusion;
     struct window window;
@@ -137,7 +146,8 @@ enum random_stream {
     STREAM_INCIDENTS,
     STREAM_DEMAND,
     STREAM_SUBSET,
-    STREAM_DISKS
+    STREAM_DISKS,
+    STREAM_PAGE_CACHE,
 };
 
 static inline uint64_t stream_seed(const struct scenario *scenario, uint32_t run,

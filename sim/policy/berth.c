@@ -62,10 +62,10 @@ berth_status start_berth(berth_policy *policy, const berth_policy_setup *setup)
     for (uint32_t i = 0; i < setup->parameter_count; i++) {
         berth_parameter given = setup->parameters[i];
         options.read_events = strcmp(given.value, "no") != 0;
-        options.computes_while_reading = strcmp(given.value, "mixed") == 0;
+        bool is_mixed = strcmp(given.value, "mixed") == 0;
+        options.computes_while_reading |= is_mixed;
         if (strcmp(given.name, "read-events") != 0 ||
-            (options.read_events && !options.computes_while_reading &&
-             strcmp(given.value, "yes") != 0)) {
+            (options.read_events && !is_mixed && strcmp(given.value, "yes") != 0)) {
             policy->complaint = "its only parameter is read-events, which is yes, mixed or no";
             return BERTH_INVALID;
         }

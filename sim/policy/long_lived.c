@@ -271,13 +271,15 @@ static void start(struct long_lived *all, const struct policy *policy)
     const struct cluster_view *view = all->view;
     char *text = text_copy(policy->parameters ? policy->parameters : ""), *rest;
     berth_parameter *parameters = NEW(berth_parameter, strlen(text));
-    berth_policy_setup setup = {
-        .options = {.allocator = program_allocator, .fair = view->is_fair, .read_events = true},
-        .seed = view->seed,
-        .node_count = view->cluster.node_count,
-        .disk_count = view->cluster.disk_count,
-        .job_count = view->job_count,
-        .parameters = parameters};
+    berth_policy_setup setup = {.options = {.allocator = program_allocator,
+                                            .fair = view->is_fair,
+                                            .read_events = true,
+                                            .computes_while_reading = view->overlaps},
+                                .seed = view->seed,
+                                .node_count = view->cluster.node_count,
+                                .disk_count = view->cluster.disk_count,
+                                .job_count = view->job_count,
+                                .parameters = parameters};
     for (char *name = strtok_r(text, ":", &rest); name; name = strtok_r(NULL, ":", &rest)) {
         char *equals = name + strcspn(name, "=");
         parameters[setup.parameter_count++] = (berth_parameter){name, equals + (*equals != '\0')};

@@ -23,6 +23,8 @@ struct cluster {
     double latency;        /* seconds before a read's bytes start to flow */
 
     double *disk_keeps;   /* [disk_count]: in place of disk_shared, where disks differ; or NULL */
+    double memory_rate;   /* of a read from a page cache; 0 without any */
+    bool has_paced_reads; /* some reads are held to a rate of their own */
     uint32_t store_count; /* the last so many nodes are storage servers */
 };
 
@@ -56,6 +58,9 @@ static inline uint32_t cluster_node_disks(const struct cluster *cluster, uint32_
 {
     return cluster->first_disk[node + 1] - cluster->first_disk[node];
 }
+
+/* What the links give a read that has them to itself; INFINITY within a node. */
+double cluster_path_rate(const struct cluster *cluster, uint32_t source, uint32_t node);
 
 /* The rate of a read that has the cluster to itself. */
 double cluster_solo_rate(const struct cluster *cluster, uint32_t disk, uint32_t node);

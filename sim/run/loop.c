@@ -30,6 +30,8 @@ static void set_node(struct loop *loop, uint32_t node, bool down)
     driver_set_node(&loop->driver, node, !down, engine_now(loop->engine));
     if (loop->caches && down)
         caches_lose(loop->caches, node);
+    if (loop->page_caches && down)
+        berth_cache_clear(&loop->page_caches[node]);
 }
 
 /* After any event. A node that joins gets its chance of a task before any is released. */
@@ -131,6 +133,7 @@ static void open_loop(struct loop *loop, const struct policy *policy, struct err
         loop->writes = writes_new(job, loop->engine, loop->down, loop->written);
     if (scenario->diffusion.cache_bytes > 0 && !policy->ignores_caches)
         loop->caches = caches_new(job, &loop->driver.scheduler);
+    loop->page_caches = page_caches_new(job);
     if (scenario->diffusion.provisioning.is_on)
         loop->pool = node_pool_new(job, loop->down);
     driver_open(&loop->driver, job, policy, loop->caches ? caches_directory(loop->caches) : NULL,
@@ -146,6 +149,7 @@ static void close_loop(struct loop *loop)
     writes_free(loop->writes);
     driver_close(&loop->driver);
     caches_free(loop->caches);
+    page_caches_free(loop->page_caches, loop->job);
     node_pool_free(loop->pool);
     engine_free(loop->engine);
     for (uint32_t worker = 0; worker < loop->job->cluster.worker_count; worker++)

@@ -2,6 +2,7 @@ sim_sources += files(
   'caches.c',
   'driver.c',
   'loop.c',
+  'page_caches.c',
   'pipelines.c',
   'plans.c',
   'provisioning.c',

@@ -29,8 +29,9 @@ struct step {
     /* Of READ_ENDED: when it was issued. Of TASK_ABORTED: when it began to compute after its reads,
      * or NAN if it was doing something else. */
     double since;
-    const struct read *read; /* of READ_ENDED */
-    bool from_peer;          /* a cache on another node served it */
+    const struct read *read;          /* of READ_ENDED */
+    const struct read_detail *detail; /* of the same */
+    bool from_peer;                   /* a cache on another node served it */
 };
 
 struct run_observer {

@@ -8,20 +8,22 @@
 #include "run/caches.h"
 #include "run/driver.h"
 #include "run/observer.h"
+#include "run/page_caches.h"
 #include "run/provisioning.h"
 #include "run/writes.h"
 
 /* At one instant, nodes fail and join before tasks arrive. */
 enum { ALARM_INCIDENT, ALARM_ARRIVAL, ALARM_PROVISION, ALARM_PICK, ALARM_COUNT };
 
-enum worker_state { IDLE, READING, COMPUTING, WRITING, GIVING_UP };
+enum worker_state { IDLE, STARTING, READING, COMPUTING, WRITING, GIVING_UP };
 
 struct worker {
     enum worker_state state;
     uint32_t task;
-    uint32_t input, disk; /* of the present read; the input counts from the task's first */
-    double began;         /* that read, or the computing */
-    double retry_at;      /* when idle */
+    uint32_t input, disk;      /* of the present read; the input counts from the task's first */
+    double began;              /* that read, or the computing */
+    double retry_at;           /* when idle */
+    struct read_detail detail; /* of the present read */
     struct chosen_disks chosen;
     berth_rng sources;
 };
@@ -32,9 +34,10 @@ struct loop {
     struct written *written;
     struct engine *engine;
     struct driver driver;
-    struct writes *writes;  /* NULL when the tasks write nothing */
-    struct caches *caches;  /* NULL without any */
-    struct node_pool *pool; /* NULL without provisioning */
+    struct writes *writes;    /* NULL when the tasks write nothing */
+    struct caches *caches;    /* NULL without any */
+    berth_cache *page_caches; /* by node; NULL without any */
+    struct node_pool *pool;   /* NULL without provisioning */
     double provision_at;
     struct worker *workers;
     berthi_link *idle;  /* the workers, and then the head of the idle ones, longest idle first */
@@ -53,7 +56,7 @@ static inline void notify(const struct loop *loop, struct step *step)
 void worker_retry(struct loop *loop, uint32_t index);
 void worker_end_read(struct loop *loop, uint32_t index);
 
-/* The worker has computed, or its write is closed. */
+/* The worker has started its task or computed, or its write is closed. */
 void worker_go_on(struct loop *loop, uint32_t index);
 
 void let_idle_workers_ask(struct loop *loop);

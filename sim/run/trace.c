@@ -6,7 +6,7 @@
 struct recorder {
     struct trace *trace;
     const struct job *job;
-    size_t span_capacity;
+    size_t span_capacity, detail_capacity;
     uint32_t *last_read; /* by worker */
     bool *was_aborted;   /* by task; NULL until one is */
     uint32_t done;
@@ -19,6 +19,10 @@ static void record_read(struct recorder *recorder, const struct step *step)
     RESERVE(plan->reads, plan->capacity, plan->count + 1);
     RESERVE(recorder->trace->spans, recorder->span_capacity, plan->count + 1);
     recorder->trace->spans[plan->count] = (struct period){step->since, step->time};
+    if (recorder->job->cluster.has_paced_reads || recorder->job->scenario->task_start > 0) {
+        RESERVE(recorder->trace->details, recorder->detail_capacity, plan->count + 1);
+        recorder->trace->details[plan->count] = *step->detail;
+    }
     recorder->last_read[step->worker] = plan->count;
     plan->reads[plan->count++] = *step->read;
 }
@@ -102,6 +106,7 @@ void trace_free(struct trace *trace)
 {
     plan_free(&trace->plan);
     free(trace->spans);
+    free(trace->details);
     free(trace->slowed_at);
     written_free(&trace->written);
     free(trace->batch_finish);

@@ -6,8 +6,9 @@
 #include "run/written.h"
 
 struct trace {
-    struct plan plan;     /* the reads that were completed; each worker's are in order */
-    struct period *spans; /* [plan.count] */
+    struct plan plan;            /* the reads that were completed; each worker's are in order */
+    struct period *spans;        /* [plan.count] */
+    struct read_detail *details; /* [plan.count]; NULL where all would be zero */
     struct written written;
     double makespan;   /* to the last close of a write, not to the end of its draining */
     double *slowed_at; /* [disks]: 0 for one that did not slow during the run; NULL if none did */
@@ -17,6 +18,11 @@ struct trace {
     double *batch_finish;       /* [batches]; NULL when there is one */
     struct time_series *series; /* NULL unless data diffusion is reported */
 };
+
+static inline struct read_detail trace_detail(const struct trace *trace, uint32_t read)
+{
+    return trace->details ? trace->details[read] : (struct read_detail){0};
+}
 
 void trace_free(struct trace *trace);
 

@@ -19,6 +19,32 @@ static double compute_seconds(const struct loop *loop, uint32_t index)
            loop->job->cluster.node_speed[node_of(loop, index)];
 }
 
+static double overlapped_seconds(const struct loop *loop, uint32_t index)
+{
+    double share = loop->job->scenario->overlap;
+    return share > 0 && task_bytes(&loop->job->work, loop->workers[index].task) > 0
+               ? share * compute_seconds(loop, index)
+               : 0;
+}
+
+/* A task that computes as it reads takes its bytes no faster than it can work on them. */
+static void issue_read(struct loop *loop, uint32_t index, uint32_t block)
+{
+    const struct job *job = loop->job;
+    struct worker *worker = &loop->workers[index];
+    uint64_t bytes = berth_block_bytes(job->work.layout, block);
+    double overlapped = overlapped_seconds(loop, index);
+    double pace =
+        overlapped > 0 ? (double)task_bytes(&job->work, worker->task) / overlapped : INFINITY;
+    worker->detail = (struct read_detail){
+        .starting = worker->input == 0 ? job->scenario->task_start : 0,
+        .overlapped = (double)bytes / pace,
+        .is_in_memory =
+            loop->page_caches &&
+            berth_cache_touch(&loop->page_caches[job->cluster.disk_node[worker->disk]], block)};
+    engine_read_paced(loop->engine, index, worker->disk, bytes, pace, worker->detail.is_in_memory);
+}
+
 static void start_read(struct loop *loop, uint32_t index)
 {
     const struct job *job = loop->job;
@@ -34,13 +60,26 @@ static void start_read(struct loop *loop, uint32_t index)
     if (disk == BERTH_NONE)
         engine_sleep(loop->engine, index, engine_now(loop->engine));
     else
-        engine_read(loop->engine, index, disk, berth_block_bytes(job->work.layout, block));
+        issue_read(loop, index, block);
 }
 
 static void restart_read(struct loop *loop, uint32_t index)
 {
     engine_cancel(loop->engine, index);
     start_read(loop, index);
+}
+
+static void end_starting(struct loop *loop, uint32_t index)
+{
+    struct worker *worker = &loop->workers[index];
+    worker->state = COMPUTING;
+    worker->began = engine_now(loop->engine);
+    if (!loop->job->scenario->writing.only) {
+        start_read(loop, index);
+        return;
+    }
+    loop->written->computed[index] += loop->job->scenario->task_start;
+    engine_sleep(loop->engine, index, worker->began + compute_seconds(loop, index));
 }
 
 static void start_task(struct loop *loop, uint32_t index, uint32_t task)
@@ -50,15 +89,15 @@ static void start_task(struct loop *loop, uint32_t index, uint32_t task)
     if (loop->pool)
         berth_provisioner_begin(node_pool_provisioner(loop->pool), node_of(loop, index));
     notify(loop, &(struct step){.kind = TASK_STARTED, .task = task, .worker = index});
-    worker->state = COMPUTING;
+    worker->state = STARTING;
     worker->task = task;
     worker->input = 0;
     worker->began = engine_now(loop->engine);
     worker->sources = task_source_rng(&loop->job->work, task);
-    if (loop->job->scenario->writing.only)
-        engine_sleep(loop->engine, index, worker->began + compute_seconds(loop, index));
+    if (loop->job->scenario->task_start > 0)
+        engine_sleep(loop->engine, index, worker->began + loop->job->scenario->task_start);
     else
-        start_read(loop, index);
+        end_starting(loop, index);
 }
 
 /* One that is idle already keeps its place. */
@@ -170,6 +209,10 @@ static void end_task(struct loop *loop, uint32_t index)
 void worker_go_on(struct loop *loop, uint32_t index)
 {
     struct worker *worker = &loop->workers[index];
+    if (worker->state == STARTING) {
+        end_starting(loop, index);
+        return;
+    }
     if (!loop->writes || worker->state != COMPUTING) {
         end_task(loop, index);
         return;
@@ -201,14 +244,19 @@ void worker_end_read(struct loop *loop, uint32_t index)
     bool is_last = berth_first_input(&work->tasks, task) + worker->input ==
                    berth_first_input(&work->tasks, task + 1);
     struct read read = {berth_block_bytes(work->layout, block),
-                        is_last ? compute_seconds(loop, index) : 0,
+                        is_last ? compute_seconds(loop, index) - overlapped_seconds(loop, index)
+                                : 0,
                         task,
                         block,
                         index,
                         worker->disk};
-    struct step step = {READ_ENDED, .task = task, .worker = index, .since = worker->began,
-                        .read = &read};
+    struct step step = {READ_ENDED,      .task = task,
+                        .worker = index, .since = worker->began,
+                        .read = &read,   .detail = &worker->detail};
     worker->state = COMPUTING;
+    if (loop->page_caches)
+        page_caches_keep(loop->page_caches, loop->job, loop->job->cluster.disk_node[read.disk],
+                         block);
     step.from_peer = loop->caches && caches_end_read(loop->caches, index);
     notify(loop, &step);
     worker->began = step.time;

@@ -95,6 +95,7 @@ struct told tell(const struct job *job, bool knows_disks, struct error *error)
                                  .job_count = job->batch_count,
                                  .keys = {node_key, block_key, job->data},
                                  .only_writes = scenario->writing.only,
+                                 .overlaps = scenario->overlap > 0,
                                  .is_fair = scenario->job_order == JOBS_FAIR,
                                  .node_wait = scenario->node_wait,
                                  .rack_wait = scenario->rack_wait,

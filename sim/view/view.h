@@ -23,6 +23,7 @@ struct cluster_view {
     struct name_keys keys;
 
     bool only_writes; /* the tasks' inputs give their sizes, and are not read */
+    bool overlaps;    /* tasks compute while they read */
     bool is_fair;     /* the job with the fewest tasks running goes first, and not the earliest */
     double node_wait, rack_wait; /* seconds; 0 is no wait */
     uint32_t window;             /* of the policies for caches */
