@@ -134,12 +134,13 @@ bool *stage_files(const struct spark_stage *stage, const struct catalog *catalog
 static void list_scan(struct task_list *list, const struct application *app,
                       const struct spark_stage *stage, const struct catalog *catalog, double *start)
 {
-    double busy = 0, read_bytes = 0, bytes = 0;
+    double busy = 0, read_bytes = 0, bytes = 0, shuffled = 0;
     for (const struct spark_task *task = app->tasks + stage->first_task,
                                  *end = task + stage->task_count;
          task < end; task++) {
         busy += task->succeeded ? task->finished - task->launched - task_waiting(task) : 0;
         read_bytes += (double)task->input_bytes;
+        shuffled += task->succeeded ? (double)task->shuffled_out : 0;
     }
     if (read_bytes == 0)
         return;
@@ -168,6 +169,8 @@ static void list_scan(struct task_list *list, const struct application *app,
     for (uint32_t task = first; bytes > 0 && task < list->task_names.count; task++)
         list->tasks[task].compute =
             busy * (double)catalog->blocks[list->input_block[task]].bytes / bytes;
+    if (list->task_names.count > first)
+        list->shuffles[list->job_names.count - 1].bytes = (uint64_t)fmin(shuffled, 0x1p62);
     free(is_read);
 }
 
@@ -175,6 +178,7 @@ void event_log_tasks(const struct application *app, const char *path, const stru
                      struct task_list *tasks)
 {
     double start = NAN;
+    tasks->shuffles = NEW(struct logged_shuffle, app->stage_count);
     for (uint32_t i = 0; i < app->stage_count; i++)
         list_scan(tasks, app, &app->stages[i], catalog, &start);
     if (tasks->task_names.count == 0)

@@ -6,6 +6,7 @@
 #include "commands/subset.h"
 #include "config/changes.h"
 #include "config/diffusion.h"
+#include "config/shuffling.h"
 #include "config/window.h"
 #include "config/writing.h"
 
@@ -26,7 +27,7 @@ static const char *parse_recorded(const char *rest, double *rate)
     return "give recorded, or with the rate at which the maps read, recorded:50MB/s";
 }
 
-static const char *parse_compute(const char *text, void *field)
+const char *parse_compute(const char *text, void *field)
 {
     struct compute *compute = field;
     *compute = (struct compute){0};
@@ -148,6 +149,7 @@ void scenario_bind(struct command_line *line, struct scenario *scenario, enum pu
         line_bind(line, &writing_group, scenario);
     if (purpose == TO_SIMULATE) {
         line_bind(line, &page_cache_group, scenario);
+        line_bind(line, &shuffling_group, scenario);
         diffusion_bind(line, scenario);
     }
     if (purpose != TO_DESCRIBE) {
@@ -171,6 +173,7 @@ void scenario_settle(struct command_line *line, struct scenario *scenario, bool 
     diffusion_settle(line, scenario, has_layout);
     changes_settle(line, scenario);
     writing_settle(line, scenario);
+    shuffling_settle(line, scenario);
     subset_settle(line, has_layout);
     if (line_given(line, "pack"))
         line_suggest(line, "open-cost", "4MiB");
@@ -199,6 +202,7 @@ void scenario_state(const struct command_line *line, bool has_layout, struct sta
     line_state(line, &subset_group, statement);
     line_state(line, &window_group, statement);
     line_state(line, &writing_group, statement);
+    line_state(line, &shuffling_group, statement);
     diffusion_state(line, statement);
     line_state(line, &packing_group, statement);
     line_state(line, &truth_group, statement);

@@ -8,6 +8,7 @@ sim_sources += files(
   'range.c',
   'recipe.c',
   'setting.c',
+  'shuffling.c',
   'unused_settings.c',
   'vary.c',
   'window.c',

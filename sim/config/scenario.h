@@ -8,6 +8,9 @@
 
 extern const struct setting_group work_group, scheduling_group, seed_group;
 
+/* Fills a struct compute. */
+const char *parse_compute(const char *text, void *field);
+
 /* What a command does with a cluster: describe it, simulate a job on it, or only plan one. */
 enum purpose { TO_DESCRIBE, TO_SIMULATE, TO_PLAN };
 

@@ -8,7 +8,7 @@
 
 #define AT(member) offsetof(struct scenario, writing.member)
 
-static const char *parse_output(const char *text, void *field)
+const char *parse_output(const char *text, void *field)
 {
     static const char advice[] =
         "give a size up to 1PB, such as 64MB, or a percentage of the input up to 100000%";

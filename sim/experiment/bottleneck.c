@@ -55,6 +55,18 @@ static void add_read(struct loads *loads, const struct cluster *cluster, const s
     add_hop(loads, cluster, source, node, bytes);
 }
 
+static void add_shuffle(struct loads *loads, const struct cluster *cluster,
+                        const struct plan *flows)
+{
+    for (uint32_t i = 0; i < flows->count; i++) {
+        const struct read *read = &flows->reads[i];
+        double bytes = (double)read->bytes;
+        add_load(&loads[PART_DISK], read->disk, bytes, bytes / cluster->disk_rate[read->disk]);
+        add_hop(loads, cluster, cluster->disk_node[read->disk], cluster->worker_node[read->worker],
+                bytes);
+    }
+}
+
 /* A worker is charged for a transfer that it waits for, at the rate that the pipeline has alone. */
 static void add_transfer(struct loads *loads, const struct cluster *cluster,
                          const struct transfer *transfer, const uint32_t *disks)
@@ -139,6 +151,9 @@ static double *charge_sharing(struct loads *disks, const struct cluster *cluster
     uint32_t *end = NEW(uint32_t, cluster->disk_count + 1);
     for (uint32_t i = 0; i < trace->plan.count; i++)
         end[trace->plan.reads[i].disk + 1] += !trace_detail(trace, i).is_in_memory;
+    const struct shuffled *shuffled = &trace->shuffled;
+    for (uint32_t i = 0; i < shuffled->flows.count; i++)
+        end[shuffled->flows.reads[i].disk + 1]++;
     const struct written *written = &trace->written;
     for (size_t i = 0; i < written->transfer_count; i++)
         for (uint32_t at = 0; at < written->transfers[i].length; at++)
@@ -154,6 +169,9 @@ static double *charge_sharing(struct loads *disks, const struct cluster *cluster
         if (!trace_detail(trace, i).is_in_memory)
             flows[end[trace->plan.reads[i].disk]++] =
                 (struct period){trace->spans[i].start + cluster->latency, trace->spans[i].finish};
+    for (uint32_t i = 0; i < shuffled->flows.count; i++)
+        flows[end[shuffled->flows.reads[i].disk]++] =
+            (struct period){shuffled->spans[i].start + cluster->latency, shuffled->spans[i].finish};
     for (uint32_t disk = 0, first = 0; disk < cluster->disk_count; first = end[disk++]) {
         if (cluster_disk_shared(cluster, disk) < 1)
             shared[disk] = overlap_seconds(flows + first, end[disk] - first);
@@ -208,6 +226,7 @@ struct bottleneck find_bottleneck(const struct cluster *cluster, const struct tr
             (struct loads){counts[part], NEW(double, counts[part]), NEW(double, counts[part])};
     for (uint32_t i = 0; i < trace->plan.count; i++)
         add_read(loads, cluster, &trace->plan.reads[i], trace_detail(trace, i));
+    add_shuffle(loads, cluster, &trace->shuffled.flows);
     add_writes(loads, cluster, &trace->written);
     *bound = 0;
     for (int part = 0; part < PART_COUNT; part++)

@@ -9,6 +9,7 @@
 #include "experiment/write_bound.h"
 #include "model/incidents.h"
 #include "model/page_cache.h"
+#include "model/shuffle.h"
 #include "problem/excerpt.h"
 
 /* Of the k * bins + 1 largest items some bin gets k + 1, and so at least the smallest k + 1 of
@@ -183,6 +184,7 @@ void bound_disks(struct bound *bound, const struct job *job)
     bool has_caches = scenario->diffusion.cache_bytes > 0 || scenario->page_cache.bytes > 0;
     if (!scenario->writing.only)
         bound_safely(bound, job, has_caches ? spread_first_reads : spread_inputs);
+    bound->seconds[BOUND_DISKS] += least_reducing(job, false);
 }
 
 /* The most that a read of the block can get, from whichever replica and worker. */
@@ -324,6 +326,9 @@ static void share_tasks(struct bound *bound, const struct job *job)
 void bound_workers(struct bound *bound, const struct job *job)
 {
     bound_safely(bound, job, share_tasks);
+    double reducing = least_reducing(job, true);
+    bound->seconds[BOUND_WORK] += reducing;
+    bound->seconds[BOUND_CROWD] += reducing;
 }
 
 double bound_seconds(const struct bound *bound)

@@ -26,6 +26,9 @@ static const struct {
     [LOST_OUTPUT] = {"lost_output_bytes", INFINITY},
     [KEY_LOAD] = {"max_key_bytes", INFINITY},
     [KEY_LOAD_BOUND] = {"max_key_bytes_bound", INFINITY},
+    [SHUFFLED] = {"shuffled_bytes", INFINITY},
+    [MAP_TIME] = {"map_seconds", INFINITY},
+    [MEAN_FETCH] = {"mean_fetch_seconds", INFINITY},
     [LOCAL_HITS] = {"local_hits", INFINITY},
     [PEER_HITS] = {"peer_hits", INFINITY},
     [MISSES] = {"misses", INFINITY},
@@ -87,7 +90,7 @@ static double measure_writes(const struct cluster *cluster, const struct trace *
     metrics[LOST_OUTPUT] = round(written->lost_bytes);
     for (uint32_t i = 0; i < written->count; i++) {
         const struct write *write = &written->writes[i];
-        busy += write->closed - write->start;
+        busy += write->is_of_reducer ? 0 : write->closed - write->start;
         metrics[WRITTEN] += write->durable > 0 ? (double)write->bytes : 0;
         metrics[DURABLE] = fmax(metrics[DURABLE], write->durable);
     }
@@ -106,6 +109,10 @@ static void measure_times(const struct cluster *cluster, const struct trace *tra
         longest = seconds > longest ? seconds : longest;
     }
     double writing = measure_writes(cluster, trace, metrics);
+    const struct shuffled *shuffled = &trace->shuffled;
+    writing += shuffled->spilling_seconds;
+    for (uint32_t i = 0; i < shuffled->reducer_count; i++)
+        computing += shuffled->reducers[i].finish - shuffled->reducers[i].start;
     double available = trace->makespan * cluster->worker_count;
     double idle = available > 0 ? 1 - (reading + computing + writing) / available : 0;
     metrics[MAKESPAN] = metrics[MEAN_JOB] = trace->makespan;

@@ -41,6 +41,9 @@ enum metric {
     ACTIVE_STORAGE_TIME,
     KEY_LOAD, /* the bytes of a sub-dataset that the busiest node processed */
     KEY_LOAD_BOUND,
+    SHUFFLED,
+    MAP_TIME,   /* to the end of the last task that is no reducer */
+    MEAN_FETCH, /* from a reducer's start until it has all its input */
     METRIC_COUNT
 };
 

@@ -63,12 +63,24 @@ static struct job_outcome *job_outcomes(const struct job *job, const struct trac
     return outcomes;
 }
 
+static void record_shuffle(struct result *result, uint32_t run, const struct shuffled *shuffled)
+{
+    double fetching = 0;
+    for (uint32_t i = 0; i < shuffled->reducer_count; i++)
+        fetching += shuffled->reducers[i].fetched - shuffled->reducers[i].start;
+    result->samples[SHUFFLED][run] = shuffled->fetched_bytes;
+    result->samples[MAP_TIME][run] = shuffled->last_map;
+    result->samples[MEAN_FETCH][run] = fetching / fmax(1, shuffled->reducer_count);
+}
+
 void result_record_jobs(struct result *result, uint32_t run, const struct job *job,
                         const struct trace *trace)
 {
     result->samples[REDONE_TASKS][run] = trace->redone_tasks;
     result->samples[LOST_TASKS][run] = job->lost_tasks + trace->lost_tasks;
     result->samples[LOST_BYTES][run] = (double)(job->lost_bytes + trace->lost_bytes);
+    if (job->reduces)
+        record_shuffle(result, run, &trace->shuffled);
     if (trace->series)
         diffusion_record(result, run, job, trace);
     if (job->work.weight) {

@@ -29,6 +29,12 @@ static uint32_t sure_copies(const struct job *job, const bool *down)
     return room == 0 ? 1 : room < wanted ? room : wanted;
 }
 
+/* Reducers have slots of their own. */
+static double writer_count(const struct job *job)
+{
+    return job->cluster.worker_count * (job->reduces && job->batch_count > 1 ? 2.0 : 1.0);
+}
+
 struct write_limits write_limits_of(const struct job *job)
 {
     const struct cluster *cluster = &job->cluster;
@@ -38,7 +44,7 @@ struct write_limits write_limits_of(const struct job *job)
         return limits;
     bool *down = ever_down(job), some_stay = cluster->store_count == 0;
     limits.copies = sure_copies(job, down);
-    double disk_rate = 0, nic_rate = 0, buffers = cluster->worker_count;
+    double disk_rate = 0, nic_rate = 0, buffers = writer_count(job);
     for (uint32_t node = first_target(cluster); node < cluster->node_count; node++) {
         some_stay |= !down[node];
         for (uint32_t disk = cluster->first_disk[node]; disk < cluster->first_disk[node + 1];
@@ -60,13 +66,13 @@ struct write_limits write_limits_of(const struct job *job)
 
 static double output_of(const struct job *job, uint32_t task)
 {
-    return (double)writing_bytes(&job->scenario->writing, task_bytes(&job->work, task));
+    return (double)output_bytes(job->scenario->writing.size, task_bytes(&job->work, task));
 }
 
 double least_writing(const struct write_limits *limits, uint32_t task)
 {
     const struct job *job = limits->job;
-    if (limits->rate == INFINITY)
+    if (limits->rate == INFINITY || job->reduces)
         return 0;
     double awaited = output_of(job, task) - (double)writing_buffer(&job->scenario->writing);
     return awaited > 0 ? job->cluster.latency + awaited / limits->rate : 0;
@@ -89,6 +95,6 @@ double least_storing(const struct write_limits *limits)
          disk++)
         all_disks += cluster->disk_rate[disk];
     double flowed = fmax(0, (double)written - limits->buffered);
-    return fmax(flowed / (limits->rate * cluster->worker_count),
+    return fmax(flowed / (limits->rate * writer_count(job)),
                 (double)((read + limits->copies * flowed) / all_disks));
 }

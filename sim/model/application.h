@@ -14,6 +14,7 @@ struct spark_task {
     double launched, finished;
     float run, cpu, shuffle_fetch, shuffle_write; /* seconds; the last three are within the run */
     uint64_t input_bytes, shuffle_bytes;          /* read */
+    uint64_t shuffled_out;
     uint32_t stage, host;
     uint8_t locality;
     bool succeeded, is_retry;

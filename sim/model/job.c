@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "model/disks.h"
 #include "model/incidents.h"
+#include "model/shuffle.h"
 #include "model/tasks.h"
 
 bool job_build(struct job *job, const struct dataset *data, const struct scenario *scenario,
@@ -28,7 +29,8 @@ bool job_build(struct job *job, const struct dataset *data, const struct scenari
     if (error_is_set(error))
         return false;
     job_add_disks(job);
-    return true;
+    job_add_shuffle(job, error);
+    return !error_is_set(error);
 }
 
 void job_free(struct job *job)
@@ -40,6 +42,7 @@ void job_free(struct job *job)
     free(job->work.compute);
     free(job->work.weight);
     free(job->work.arrival);
+    free(job->reduces);
     free(job->incidents);
     free(job->batch_start);
     free(job->batch_origin);

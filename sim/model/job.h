@@ -33,6 +33,8 @@ struct job {
     uint32_t *batch_start;  /* [batch_count + 1]: each batch is a range of tasks */
     uint32_t *batch_origin; /* [batch_count], in a task list that has only jobs; else NULL */
 
+    struct reduce_stage *reduces; /* [batch_count]; NULL without a shuffle */
+
     struct incident *incidents; /* by time */
     uint32_t incident_count;
     uint32_t lost_tasks; /* left out, because a what-if removed all their data */

@@ -19,8 +19,14 @@ struct record {
     double seconds;   /* the same, from the job's submission */
 };
 
+struct logged_shuffle {
+    uint64_t bytes;
+    uint32_t reducers; /* 0 if not known */
+};
+
 struct logged_job {
     double submit; /* in seconds; NAN if not known */
+    struct logged_shuffle shuffle;
 
     uint64_t bytes; /* SWIM: it reads so much from the start of its file */
     uint32_t file;

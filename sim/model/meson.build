@@ -14,9 +14,10 @@ sim_sources += files(
   'pick.c',
   'replication.c',
   'select.c',
+  'shuffle.c',
+  'task_list.c',
   'tasks.c',
   'timetable.c',
   'weights.c',
-  'task_list.c',
   'world.c',
 )

@@ -85,6 +85,21 @@ static inline double compute_draw(const struct compute *compute, uint64_t bytes,
     return compute->per_bytes > 0 ? seconds * ((double)bytes / compute->per_bytes) : seconds;
 }
 
+enum { MOST_REDUCERS = 10000000 };
+
+/* Zeroed, jobs have no reducers. */
+struct shuffling {
+    struct output_size size; /* of each task */
+    bool is_recorded;        /* in place of that */
+    uint32_t reducers;       /* 0: by the bytes */
+    struct compute compute;
+};
+
+static inline bool shuffling_is_on(const struct shuffling *shuffling)
+{
+    return shuffling->is_recorded || shuffling->size.bytes > 0 || shuffling->size.share > 0;
+}
+
 /* Which jobs of a trace run, and when. Each 0 leaves the trace as it is. */
 struct window {
     double from, until, scale;
@@ -121,6 +136,7 @@ struct scenario {
     double overlap;    /* the share of its computing that a task does while it reads */
     struct page_cache page_cache;
     struct writing writing;
+    struct shuffling shuffling;
     struct diffusion diffusion;
     struct window window;
     struct subset subset;
@@ -148,6 +164,9 @@ enum random_stream {
     STREAM_SUBSET,
     STREAM_DISKS,
     STREAM_PAGE_CACHE,
+    STREAM_SHUFFLE,
+    STREAM_REDUCE,
+    STREAM_EXECUTORS
 };
 
 static inline uint64_t stream_seed(const struct scenario *scenario, uint32_t run,

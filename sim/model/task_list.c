@@ -7,6 +7,7 @@ void task_list_free(struct task_list *tasks)
     names_free(&tasks->task_names);
     names_free(&tasks->job_names);
     free(tasks->jobs);
+    free(tasks->shuffles);
     free(tasks->tasks);
     free(tasks->input_start);
     free(tasks->input_block);

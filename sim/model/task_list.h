@@ -27,8 +27,9 @@ struct task_list {
     struct listed_task *tasks; /* [task_names.count] */
     uint32_t *input_start;     /* [task_names.count + 1], into input_block */
     uint32_t *input_block;     /* the catalog's blocks, missing ones too; none twice in a task */
-    uint64_t *key_bytes;       /* [the catalog's blocks]: an index's estimates; NULL without one */
-    uint64_t *true_key_bytes;  /* likewise, from the data; NULL if that is not at hand */
+    struct logged_shuffle *shuffles; /* [job_names.count] of an event log; else NULL */
+    uint64_t *key_bytes;      /* [the catalog's blocks]: an index's estimates; NULL without one */
+    uint64_t *true_key_bytes; /* likewise, from the data; NULL if that is not at hand */
 };
 
 /* A machine that has workers. No host is listed twice. */

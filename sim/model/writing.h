@@ -24,10 +24,9 @@ static inline bool writing_is_on(const struct writing *writing)
     return writing->size.bytes > 0 || writing->size.share > 0;
 }
 
-static inline uint64_t writing_bytes(const struct writing *writing, uint64_t input_bytes)
+static inline uint64_t output_bytes(struct output_size size, uint64_t input_bytes)
 {
-    double part = round(writing->size.share * (double)input_bytes);
-    return writing->size.bytes + (uint64_t)fmin(part, 0x1p63);
+    return size.bytes + (uint64_t)fmin(round(size.share * (double)input_bytes), 0x1p63);
 }
 
 /* The most that a worker may leave unwritten when it goes on. */

@@ -61,6 +61,8 @@ bool findings_compare_models(const struct findings *findings);
 
 #define NO_WINNER "No policy is named the fastest, since their runs are of different models."
 
+#define NO_SHUFFLE "There is no shuffle or reduce stage; --shuffle adds one."
+
 void json_put_earlier_runs(yajl_gen json, const struct findings *findings);
 
 /* Parts of the page. Each adds nothing where it does not apply. */
@@ -68,6 +70,7 @@ void page_earlier_runs(struct page *page, const struct findings *findings);
 void page_estimates(struct page *page, const struct findings *findings);
 void page_diffusion(struct page *page, const struct findings *findings);
 void page_key_load(struct page *page, const struct findings *findings);
+void page_shuffle(struct page *page, const struct findings *findings);
 void page_writes(struct page *page, const struct findings *findings);
 void page_consequences(struct page *page, const struct findings *findings);
 

@@ -211,6 +211,8 @@ static void add_verdict(struct page *page, const struct findings *findings)
                   (int)(advice - cause), cause, best->policy, remedy);
     else
         page_more(page, "That bound comes from %s.", cause);
+    if (findings->job->reduces && findings->job->batch_count == 1)
+        page_more(page, " It includes the least that the reducers' disks and computing need.");
     free(cause);
 }
 
@@ -291,6 +293,7 @@ void findings_describe(struct page *page, const struct findings *findings)
     page_diffusion(page, findings);
     page_key_load(page, findings);
     page_jobs(page, findings);
+    page_shuffle(page, findings);
     page_writes(page, findings);
     page_consequences(page, findings);
     if (findings->result_count > 1)
@@ -302,6 +305,8 @@ void findings_describe(struct page *page, const struct findings *findings)
     page_estimates(page, findings);
     if (!findings->earlier)
         page_disk_assumptions(page, findings->settings, findings->data);
+    if (findings->job && !findings->job->reduces)
+        page_item(page, NO_SHUFFLE);
     if (findings->job)
         page_item(page, "The %s, and nothing is in the page cache.",
                   findings->job->batch_count > 1 ? "jobs have the cluster to themselves"

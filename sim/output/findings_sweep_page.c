@@ -242,6 +242,8 @@ static void add_assumptions(struct page *page, const struct findings *findings)
     if (following)
         page_item(page, "These follow from what is varied, and --csv gives them at each point:%s",
                   following);
+    if (!statement_find(&all, "shuffle"))
+        page_item(page, NO_SHUFFLE);
     page_item(page, "Nothing else uses the cluster, and nothing is in the page cache.");
     free(following);
     free(shared.items);

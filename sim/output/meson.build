@@ -21,6 +21,7 @@ sim_sources += files(
   'plot.c',
   'plot_script.c',
   'sentences.c',
+  'shuffle_page.c',
   'table.c',
   'text.c',
   'timeline.c',

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "base/words.h"
 
 /* One run. Its names come from the job or else from the plan's file. */
 struct run_view {
@@ -115,7 +116,8 @@ static void put_write(const struct timeline *timeline, const struct job *job,
                    (struct period){write->start - compute, write->start});
         json_end_object(timeline->json);
     }
-    open_slice(timeline, "write", write->worker, (struct period){write->start, write->closed});
+    uint32_t thread = write->worker + (write->is_of_reducer ? job->cluster.worker_count : 0);
+    open_slice(timeline, "write", thread, (struct period){write->start, write->closed});
     json_object(timeline->json, "args");
     json_put_text(timeline->json, "task", job_task_name(job, write->task, &room));
     json_put_count(timeline->json, "bytes", write->bytes);
@@ -123,6 +125,21 @@ static void put_write(const struct timeline *timeline, const struct job *job,
         json_put_number(timeline->json, "durable_seconds", write->durable);
     json_end_object(timeline->json);
     json_end_object(timeline->json);
+}
+
+/* The reducers' slots are threads after the workers. */
+static void put_shuffle(const struct timeline *timeline, const struct shuffled *shuffled,
+                        uint32_t workers)
+{
+    for (uint32_t i = 0; i < shuffled->reducer_count; i++) {
+        struct reduce_span span = shuffled->reducers[i];
+        open_slice(timeline, "fetch", workers + span.worker,
+                   (struct period){span.start, span.fetched});
+        json_end_object(timeline->json);
+        open_slice(timeline, "reduce", workers + span.worker,
+                   (struct period){span.fetched, span.finish});
+        json_end_object(timeline->json);
+    }
 }
 
 static void put_incident(const struct timeline *timeline, const struct job *job,
@@ -145,6 +162,7 @@ static void add_run(struct timeline *timeline, const struct run_view *run)
 {
     timeline->processes++;
     put_label(timeline, "process_name", BERTH_NONE, run->name);
+    bool reduces = run->trace->shuffled.reducer_count > 0;
     uint32_t *slots = NEW(uint32_t, run->cluster->node_count);
     for (uint32_t worker = 0; worker < run->cluster->worker_count; worker++) {
         struct name_buffer room;
@@ -152,17 +170,21 @@ static void add_run(struct timeline *timeline, const struct run_view *run)
         char *label =
             text_format("%s #%u", dataset_node_name(run->data, node, &room), slots[node]++);
         put_label(timeline, "thread_name", worker, label);
+        text_extend(&label, " reducer");
+        if (reduces)
+            put_label(timeline, "thread_name", run->cluster->worker_count + worker, label);
         free(label);
     }
     free(slots);
     for (uint32_t index = 0; index < run->trace->plan.count; index++)
         put_read(timeline, run, index);
+    put_shuffle(timeline, &run->trace->shuffled, run->cluster->worker_count);
     for (uint32_t index = 0; run->job && index < run->trace->written.count; index++)
         put_write(timeline, run->job, &run->trace->written.writes[index]);
     for (uint32_t i = 0; run->job && i < run->job->incident_count; i++)
         if (run->job->incidents[i].time <= run->trace->makespan)
             put_incident(timeline, run->job, run->job->incidents[i]);
-    timeline->threads += run->cluster->worker_count;
+    timeline->threads += run->cluster->worker_count * (reduces ? 2 : 1);
 }
 
 void timeline_add_job(struct timeline *timeline, const char *name, const struct job *job,

@@ -73,7 +73,12 @@ static void undergo_incidents(struct loop *loop)
 
 static void handle(struct loop *loop, struct event event)
 {
-    if (event.kind == EVENT_READ)
+    bool is_of_worker = event.kind == EVENT_READ || event.kind == EVENT_WOKE;
+    if (is_of_worker && event.id >= loop->job->cluster.worker_count)
+        reducers_go_on(loop, event.id);
+    else if (is_of_worker && loop->workers[event.id].state == SPILLING)
+        worker_go_on(loop, event.id);
+    else if (event.kind == EVENT_READ)
         worker_end_read(loop, event.id);
     else if (event.kind == EVENT_WRITTEN)
         writes_go_on(loop->writes, event.id);
@@ -124,13 +129,15 @@ static void open_loop(struct loop *loop, const struct policy *policy, struct err
     const struct scenario *scenario = job->scenario;
     const struct workload *work = &job->work;
     uint32_t replicas = writing_is_on(&scenario->writing) ? scenario->writing.replicas : 0;
-    loop->engine = engine_new_writing(&job->cluster, ALARM_COUNT, replicas);
+    loop->reducers = reducers_new(job);
+    const struct job *widened = loop->reducers ? reducers_widened_job(loop->reducers) : job;
+    loop->engine = engine_new_writing(&widened->cluster, ALARM_COUNT, replicas);
     loop->workers = NEW(struct worker, job->cluster.worker_count);
     loop->idle = NEW(berthi_link, job->cluster.worker_count + 1);
     loop->down = down_at_start(job);
     loop->arrivals = work->arrival ? rising_order(work->arrival, work->tasks.count) : NULL;
     if (replicas > 0)
-        loop->writes = writes_new(job, loop->engine, loop->down, loop->written);
+        loop->writes = writes_new(widened, loop->engine, loop->down, loop->written);
     if (scenario->diffusion.cache_bytes > 0 && !policy->ignores_caches)
         loop->caches = caches_new(job, &loop->driver.scheduler);
     loop->page_caches = page_caches_new(job);
@@ -152,6 +159,7 @@ static void close_loop(struct loop *loop)
     page_caches_free(loop->page_caches, loop->job);
     node_pool_free(loop->pool);
     engine_free(loop->engine);
+    reducers_close(loop);
     for (uint32_t worker = 0; worker < loop->job->cluster.worker_count; worker++)
         free(loop->workers[worker].chosen.of_input);
     free(loop->workers);
@@ -162,7 +170,7 @@ static void close_loop(struct loop *loop)
 
 static bool has_work(const struct loop *loop)
 {
-    return loop->ended < loop->job->work.tasks.count ||
+    return loop->ended < loop->job->work.tasks.count || reducers_have_work(loop->reducers) ||
            (loop->writes && writes_are_draining(loop->writes));
 }
 

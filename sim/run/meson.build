@@ -6,6 +6,7 @@ sim_sources += files(
   'pipelines.c',
   'plans.c',
   'provisioning.c',
+  'reducers.c',
   'sources.c',
   'time_series.c',
   'trace.c',

@@ -14,6 +14,9 @@ enum step_kind {
     TASK_ENDED,
     TASK_LOST,    /* it ends, since some of its data is gone */
     TASK_ABORTED, /* its node has failed, and it waits again */
+    SPILL_ENDED,  /* a task has put its output for the reducers on a disk */
+    FETCH_ENDED,  /* of a reducer; with this and the next, the task is its job's first */
+    REDUCER_ENDED,
     DISK_SLOWED,
     WORKERS_COUNTED, /* at the start, and when nodes have come or gone */
     RUN_ABANDONED,   /* no worker is left for the tasks that have not ended */
@@ -29,8 +32,9 @@ struct step {
     /* Of READ_ENDED: when it was issued. Of TASK_ABORTED: when it began to compute after its reads,
      * or NAN if it was doing something else. */
     double since;
-    const struct read *read;          /* of READ_ENDED */
-    const struct read_detail *detail; /* of the same */
+    double fetched;                   /* of REDUCER_ENDED, which began at `since` */
+    const struct read *read;          /* of READ_ENDED, and likewise of a spill or a fetch */
+    const struct read_detail *detail; /* of READ_ENDED */
     bool from_peer;                   /* a cache on another node served it */
 };
 

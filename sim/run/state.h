@@ -10,12 +10,13 @@
 #include "run/observer.h"
 #include "run/page_caches.h"
 #include "run/provisioning.h"
+#include "run/reducers.h"
 #include "run/writes.h"
 
 /* At one instant, nodes fail and join before tasks arrive. */
 enum { ALARM_INCIDENT, ALARM_ARRIVAL, ALARM_PROVISION, ALARM_PICK, ALARM_COUNT };
 
-enum worker_state { IDLE, STARTING, READING, COMPUTING, WRITING, GIVING_UP };
+enum worker_state { IDLE, STARTING, READING, COMPUTING, SPILLING, WRITING, GIVING_UP };
 
 struct worker {
     enum worker_state state;
@@ -34,10 +35,11 @@ struct loop {
     struct written *written;
     struct engine *engine;
     struct driver driver;
-    struct writes *writes;    /* NULL when the tasks write nothing */
-    struct caches *caches;    /* NULL without any */
-    berth_cache *page_caches; /* by node; NULL without any */
-    struct node_pool *pool;   /* NULL without provisioning */
+    struct writes *writes;     /* NULL when the tasks write nothing */
+    struct reducers *reducers; /* NULL without a shuffle */
+    struct caches *caches;     /* NULL without any */
+    berth_cache *page_caches;  /* by node; NULL without any */
+    struct node_pool *pool;    /* NULL without provisioning */
     double provision_at;
     struct worker *workers;
     berthi_link *idle;  /* the workers, and then the head of the idle ones, longest idle first */
@@ -53,10 +55,17 @@ static inline void notify(const struct loop *loop, struct step *step)
         observer->notice(observer->context, step);
 }
 
+static inline void end_job_if_done(const struct loop *loop)
+{
+    if (loop->writes && loop->ended == loop->job->work.tasks.count &&
+        !reducers_have_work(loop->reducers))
+        writes_end_job(loop->writes);
+}
+
 void worker_retry(struct loop *loop, uint32_t index);
 void worker_end_read(struct loop *loop, uint32_t index);
 
-/* The worker has started its task or computed, or its write is closed. */
+/* The worker has started its task, computed or spilled, or its write is closed. */
 void worker_go_on(struct loop *loop, uint32_t index);
 
 void let_idle_workers_ask(struct loop *loop);

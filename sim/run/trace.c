@@ -6,7 +6,7 @@
 struct recorder {
     struct trace *trace;
     const struct job *job;
-    size_t span_capacity, detail_capacity;
+    size_t span_capacity, detail_capacity, flow_capacity, reducer_capacity;
     uint32_t *last_read; /* by worker */
     bool *was_aborted;   /* by task; NULL until one is */
     uint32_t done;
@@ -27,12 +27,34 @@ static void record_read(struct recorder *recorder, const struct step *step)
     plan->reads[plan->count++] = *step->read;
 }
 
+static void record_flow(struct recorder *recorder, const struct step *step)
+{
+    struct shuffled *shuffled = &recorder->trace->shuffled;
+    struct plan *flows = &shuffled->flows;
+    RESERVE(flows->reads, flows->capacity, flows->count + 1);
+    RESERVE(shuffled->spans, recorder->flow_capacity, flows->count + 1);
+    shuffled->spans[flows->count] = (struct period){step->since, step->time};
+    flows->reads[flows->count++] = *step->read;
+    if (step->kind == FETCH_ENDED)
+        shuffled->fetched_bytes += (double)step->read->bytes;
+    else
+        shuffled->spilling_seconds += step->time - step->since;
+}
+
 static void record_end(struct recorder *recorder, const struct step *step)
 {
     struct trace *trace = recorder->trace;
     trace->makespan = step->time;
     if (trace->batch_finish)
         trace->batch_finish[job_batch_of(recorder->job, step->task)] = step->time;
+    struct shuffled *shuffled = &trace->shuffled;
+    if (step->kind == REDUCER_ENDED) {
+        RESERVE(shuffled->reducers, recorder->reducer_capacity, shuffled->reducer_count + 1);
+        shuffled->reducers[shuffled->reducer_count++] =
+            (struct reduce_span){step->since, step->fetched, step->time, step->worker};
+        return;
+    }
+    shuffled->last_map = step->time;
     if (step->kind == TASK_LOST)
         return;
     recorder->done++;
@@ -56,7 +78,9 @@ static void record(void *context, const struct step *step)
     struct trace *trace = recorder->trace;
     if (step->kind == READ_ENDED) {
         record_read(recorder, step);
-    } else if (step->kind == TASK_ENDED || step->kind == TASK_LOST) {
+    } else if (step->kind == SPILL_ENDED || step->kind == FETCH_ENDED) {
+        record_flow(recorder, step);
+    } else if (step->kind == TASK_ENDED || step->kind == TASK_LOST || step->kind == REDUCER_ENDED) {
         record_end(recorder, step);
     } else if (step->kind == TASK_ABORTED) {
         record_abort(recorder, step);
@@ -107,6 +131,9 @@ void trace_free(struct trace *trace)
     plan_free(&trace->plan);
     free(trace->spans);
     free(trace->details);
+    plan_free(&trace->shuffled.flows);
+    free(trace->shuffled.spans);
+    free(trace->shuffled.reducers);
     free(trace->slowed_at);
     written_free(&trace->written);
     free(trace->batch_finish);

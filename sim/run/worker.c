@@ -198,8 +198,8 @@ static void end_task(struct loop *loop, uint32_t index)
 {
     const struct worker *worker = &loop->workers[index];
     drop_task(loop, index, worker->state == GIVING_UP ? TASK_LOST : TASK_ENDED, NAN);
-    if (++loop->ended == loop->job->work.tasks.count && loop->writes)
-        writes_end_job(loop->writes);
+    loop->ended++;
+    end_job_if_done(loop);
     driver_finish(&loop->driver, worker->task, index, engine_now(loop->engine));
     ask(loop, index);
     if (!loop->driver.scheduler.ignores_progress)
@@ -213,6 +213,12 @@ void worker_go_on(struct loop *loop, uint32_t index)
         end_starting(loop, index);
         return;
     }
+    if (worker->state == COMPUTING && reducers_spill(loop, index)) {
+        worker->state = SPILLING;
+        return;
+    }
+    if (worker->state == SPILLING)
+        reducers_end_spill(loop, index);
     if (!loop->writes || worker->state != COMPUTING) {
         end_task(loop, index);
         return;
@@ -220,7 +226,9 @@ void worker_go_on(struct loop *loop, uint32_t index)
     if (loop->written->computed)
         loop->written->computed[index] += compute_seconds(loop, index);
     worker->state = WRITING;
-    writes_start(loop->writes, index, worker->task);
+    writes_start(loop->writes, index, worker->task,
+                 output_bytes(loop->job->scenario->writing.size,
+                              task_bytes(&loop->job->work, worker->task)));
 }
 
 /* What a cache has just evicted is read again from elsewhere. */

@@ -164,13 +164,11 @@ static void resume(struct writes *writes, uint32_t worker)
         start_stretch(writes, worker);
 }
 
-void writes_start(struct writes *writes, uint32_t worker, uint32_t task)
+void writes_start(struct writes *writes, uint32_t worker, uint32_t task, uint64_t bytes)
 {
-    const struct job *job = writes->job;
     struct written *written = writes->written;
     struct writer *writer = &writes->writers[worker];
     double now = engine_now(writes->engine);
-    uint64_t bytes = writing_bytes(&job->scenario->writing, task_bytes(&job->work, task));
     if (bytes == 0) {
         engine_sleep(writes->engine, worker, now);
         return;

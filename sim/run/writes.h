@@ -15,7 +15,7 @@ struct writes *writes_new(const struct job *job, struct engine *engine, const bo
 void writes_free(struct writes *writes);
 
 /* Start a task's output. When it is closed, which may be at once, the engine wakes the worker. */
-void writes_start(struct writes *writes, uint32_t worker, uint32_t task);
+void writes_start(struct writes *writes, uint32_t worker, uint32_t task, uint64_t bytes);
 
 /* Follow up an EVENT_WRITTEN. */
 void writes_go_on(struct writes *writes, uint32_t worker);

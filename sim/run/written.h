@@ -13,6 +13,7 @@ struct write {
     double start, closed;
     double durable; /* when all of it was on the disks; 0 if it never was */
     uint32_t task, worker;
+    bool is_of_reducer;
 };
 
 /* A stretch of a write, through one pipeline. */

@@ -25,7 +25,7 @@ struct event {
     struct span time, version, executor, host, cores;
     struct span stage, stage_attempt, name, submitted, completed, rdds, metrics;
     struct span reason, attempt, launched, finished, locality, speculative;
-    struct span run, cpu, gc, fetch, write, input, remote_shuffle, local_shuffle;
+    struct span run, cpu, gc, fetch, write, input, remote_shuffle, local_shuffle, shuffled_out;
     struct span wait, node_wait, task_cores, master, plugins, partition_bytes, open_cost;
 };
 
@@ -44,7 +44,8 @@ static const struct json_field *const task_fields =
                   OBJECT("Shuffle Read Metrics", VALUE("Fetch Wait Time", fetch),
                          VALUE("Remote Bytes Read", remote_shuffle),
                          VALUE("Local Bytes Read", local_shuffle)),
-                  OBJECT("Shuffle Write Metrics", VALUE("Shuffle Write Time", write))));
+                  OBJECT("Shuffle Write Metrics", VALUE("Shuffle Write Time", write),
+                         VALUE("Shuffle Bytes Written", shuffled_out))));
 
 static const struct json_field *const other_fields = FIELDS(
     VALUE("Timestamp", time), VALUE("Spark Version", version), VALUE("Executor ID", executor),
@@ -116,6 +117,7 @@ static void on_task(struct event_reader *reader, const struct event *event)
         .finished = fmax(seconds_of(event->launched), seconds_of(event->finished)),
         .input_bytes = count_of(event->input),
         .shuffle_bytes = count_of(event->remote_shuffle) + count_of(event->local_shuffle),
+        .shuffled_out = count_of(event->shuffled_out),
         .stage = (uint32_t)(stage - app->stages),
         .host = add_name(reader, &app->hosts, event->host),
         .succeeded = has(event->reason, "Success"),

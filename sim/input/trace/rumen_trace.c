@@ -11,7 +11,7 @@
 #include "input/trace/rumen.h"
 
 enum { JOB_ID, MAPS, TASK_ID, INPUT_BYTES, ATTEMPTS, RESULT, BYTES_READ, LOCATIONS, LAYERS };
-enum { SUBMIT_TIME = LAYERS + 1, START_TIME, FINISH_TIME, HOST_NAME };
+enum { SUBMIT_TIME = LAYERS + 1, START_TIME, FINISH_TIME, HOST_NAME, REDUCES };
 enum { MAX_JOBS_SHOWN = 24 };
 
 #define UNKNOWN UINT64_MAX
@@ -51,6 +51,7 @@ struct trace {
     struct text job_id; /* from here on, of the job being gathered */
     uint32_t copy;      /* from 2, if earlier jobs had its id */
     double submit;
+    struct logged_shuffle shuffle;
     struct names strings;
     struct map *maps;
     struct location *locations;
@@ -199,6 +200,14 @@ static void gather_map(struct trace *trace, const struct json_event *event)
         gather_location(trace, event);
 }
 
+static void gather_reduce(struct trace *trace, const struct json_event *event)
+{
+    trace->shuffle.reducers += event->depth == 1 && event->kind == JSON_OPEN;
+    uint64_t bytes = is_value(event, 2, INPUT_BYTES) ? read_size(trace, event->text) : UNKNOWN;
+    if (bytes < UNKNOWN - trace->shuffle.bytes)
+        trace->shuffle.bytes += bytes;
+}
+
 static int compare_sizes(const void *left, const void *right)
 {
     uint64_t a = ((const struct map *)left)->input_bytes,
@@ -317,8 +326,10 @@ static void log_job(struct trace *trace, uint32_t count)
         return;
     }
     RESERVE(log->jobs, log->job_capacity, job + 1);
-    log->jobs[job] = (struct logged_job){
-        .submit = trace->submit / 1e3, .first_map = first, .record = record_of(trace, count)};
+    log->jobs[job] = (struct logged_job){.submit = trace->submit / 1e3,
+                                         .shuffle = trace->shuffle,
+                                         .first_map = first,
+                                         .record = record_of(trace, count)};
     RESERVE(log->map_seconds, log->map_capacity, first + count);
     time_maps(log->map_seconds + first, trace->maps, count);
     trace->logged_maps += count;
@@ -381,6 +392,7 @@ static void end_job(struct trace *trace)
     }
     trace->job_id.length = trace->map_count = trace->location_count = 0;
     trace->submit = NAN;
+    trace->shuffle = (struct logged_shuffle){0};
     names_free(&trace->strings);
 }
 
@@ -395,6 +407,8 @@ static void gather(void *context, const struct json_event *event)
         trace->submit = read_time(trace, event->text);
     else if (event->depth > 0 && event->path[0] == MAPS)
         gather_map(trace, event);
+    else if (event->depth > 0 && event->path[0] == REDUCES)
+        gather_reduce(trace, event);
 }
 
 static bool refuse_job_id(struct trace *trace)
@@ -461,6 +475,7 @@ bool read_rumen_trace(struct source *source, const char *job_id, struct catalog 
         [START_TIME] = "startTime",
         [FINISH_TIME] = "finishTime",
         [HOST_NAME] = "hostName",
+        [REDUCES] = "reduceTasks",
         NULL,
     };
     struct trace trace = {.source = source, .catalog = catalog, .wanted = job_id, .submit = NAN};

@@ -112,7 +112,7 @@ static bool read_numbers(struct csv_row *row, struct logged_job *job)
     uint64_t unused;
     return csv_amount(row, SUBMIT, &job->submit) && csv_amount(row, GAP, &gap) &&
            csv_count(row, INPUT, BERTH_MAX_BYTES, &job->bytes) &&
-           csv_count(row, SHUFFLE, UINT64_MAX, &unused) &&
+           csv_count(row, SHUFFLE, UINT64_MAX, &job->shuffle.bytes) &&
            csv_count(row, OUTPUT, UINT64_MAX, &unused);
 }
 
