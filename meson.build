@@ -15,13 +15,21 @@ if meson.is_subproject()
   subdir_done()
 endif
 
+# Fused multiply-adds round differently, and results must not depend on the compiler.
+add_project_arguments('-ffp-contract=off', '-Wconversion', '-Wshadow', language: 'c')
+
+if get_option('library') or get_option('python') or (get_option('program') and get_option('tests'))
+  subdir('packaging/libberth')
+endif
+if get_option('python')
+  subdir('integrations/python')
+  subdir_done()
+endif
+
 subdir('packaging')
 if not get_option('program')
   subdir_done()
 endif
-
-# Fused multiply-adds round differently, and results must not depend on the compiler.
-add_project_arguments('-ffp-contract=off', '-Wconversion', '-Wshadow', language: 'c')
 
 module_dir = get_option('prefix') / get_option('libdir') / 'berth'
 

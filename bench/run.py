@@ -15,6 +15,7 @@ from harness import HERE, Bench, Failure, Row
 # Each is a file here with a function `rows(bench)`, and a section of a page in docs/.
 BENCHMARKS = [
     "matching",
+    "python_match",
     "unequal",
     "dispatching",
     "scheduler_quality",

@@ -24,6 +24,24 @@ foreach name : ['options', 'scheduler']
     suite: 'compat')
 endforeach
 
+# libberth.h stands in for the headers, so the same programs try the library.
+foreach program : [release / 'layouts', release / 'plans', release / 'dispatchers', release / 'moves',
+    release / 'caches', release / 'indexes', 'release-0.2/scheduler']
+  name = 'linked_' + program.split('/')[1]
+  test(name, find_program('in-scratch'),
+    args: executable(name, program + '.c', libberth_text[1],
+      c_args: ['-O0', '-include', libberth_text[1].full_path()],
+      dependencies: berth_dep,
+      link_with: libberth),
+    timeout: 120,
+    suite: 'compat')
+endforeach
+
+test('library', python,
+  args: [files('test_library.py'), libberth.get_shared_lib(), libberth_text[1]],
+  timeout: 120,
+  suite: ['compat', 'headers'])
+
 cxx = find_program('c++', required: false)
 if cxx.found()
   compat_sources = []

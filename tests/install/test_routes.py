@@ -46,6 +46,30 @@ class Routes(unittest.TestCase):
         )
         self.check_example("./by-pkg-config")
 
+    def check_library(self, prefix):
+        (pc,) = prefix.glob("lib*/**/libberth.pc")
+        flags = f"$(pkg-config --define-variable=prefix={prefix} --cflags --libs {pc} $static)"
+        for static in ("", "--static"):
+            self.sh(f"cc -include libberth.h matching.c -o linked $static {flags}", static=static)
+            self.check_example(f"LD_LIBRARY_PATH={pc.parents[1]} ./linked")
+            self.assertEqual("[libberth.so.0]" in self.sh("readelf -d linked"), not static)
+
+    def test_the_library_alone(self):
+        script = sample("library-install", {"build-library": self.dir / "out"})
+        shell(script, ROOT, {"sudo": '"$@"', "ldconfig": ":"}, {"DESTDIR": f"{self.dir}/staged"})
+        self.check_library(self.dir / "staged/usr/local")
+
+    def test_python_from_a_git_url_and_from_a_wheel(self):
+        path = {"PATH": f"{self.dir}/venv/bin:{os.environ['PATH']}", "PKG_CONFIG_LIBDIR": "/none"}
+        self.sh("python3 -m venv venv")
+        self.sh(f"pip install git+{ROOT.as_uri()}", **path)
+        self.assertEqual(
+            self.sh(f"python - <<'.'\n{sample('python-match')}.", **path), "[1 0 0 1]\n"
+        )
+        self.sh(f"pip uninstall -y berth && pip wheel --no-deps {ROOT}", **path)
+        self.sh("pip install berth-*.whl", **path)
+        self.sh(f"python -B -m unittest discover -s {ROOT}/tests/python", **path)
+
     def test_the_first_commands_of_the_readme(self):
         (BUILD / "demo.svg").unlink(missing_ok=True)
         one_suite = {"scripts/test": "scripts/test --suite examples --logbase readme"}
@@ -112,8 +136,11 @@ class Routes(unittest.TestCase):
         (self.dir / "build").symlink_to(BUILD)
         script = sample("debian-packages", {"meson dist": "meson dist --allow-dirty"})
         self.sh(script, DEB_BUILD_OPTIONS="noopt parallel=2")
-        self.sh("for package in berth_*.deb libberth-dev_*.deb; do dpkg -x $package root; done")
+        self.sh(
+            "for package in {berth,libberth0,libberth-dev}_*.deb; do dpkg -x $package root; done"
+        )
         self.check_prefix(self.dir / "root/usr")
+        self.check_library(self.dir / "root/usr")
         version = self.sh("dpkg -f berth_*.deb Version")
         self.assertEqual(self.sh("root/usr/bin/berth --version"), f"berth {version}")
 
