@@ -1,13 +1,16 @@
 <!-- mvn -f integrations/spark package  gives target/berth-spark.jar, for Spark 3.5 and 4. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
-  <groupId>berth</groupId>
+  <parent>
+    <groupId>berth</groupId>
+    <artifactId>berth-jni</artifactId>
+    <version>0.1.0</version>
+    <relativePath>../jni</relativePath>
+  </parent>
   <artifactId>berth-spark</artifactId>
-  <version>0.1.0</version>
   <properties>
-    <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <spark.version>3.5.10</spark.version>
-    <cc>cc</cc>
+    <native.source>native_scheduler.c</native.source>
   </properties>
 
   <!-- Only what the compiler needs. At run time, all of it is Spark's own. -->
@@ -52,50 +55,4 @@
       <scope>provided</scope>
     </dependency>
   </dependencies>
-
-  <build>
-    <finalName>berth-spark</finalName>
-    <plugins>
-      <plugin>
-        <artifactId>maven-compiler-plugin</artifactId>
-        <version>3.13.0</version>
-        <configuration>
-          <release>8</release>
-          <compilerArgs>
-            <arg>-Xlint:all,-options,-classfile,-path</arg>
-            <arg>-Werror</arg>
-            <arg>-proc:none</arg>
-          </compilerArgs>
-        </configuration>
-      </plugin>
-      <plugin>
-        <groupId>org.codehaus.mojo</groupId>
-        <artifactId>exec-maven-plugin</artifactId>
-        <version>3.1.0</version>
-        <executions>
-          <execution>
-            <phase>process-classes</phase>
-            <goals><goal>exec</goal></goals>
-            <configuration>
-              <executable>${cc}</executable>
-              <arguments>
-                <argument>-std=c11</argument>
-                <argument>-O2</argument>
-                <argument>-shared</argument>
-                <argument>-fPIC</argument>
-                <argument>-fvisibility=hidden</argument>
-                <argument>-I${project.basedir}/../../include</argument>
-                <argument>-I${java.home}/include</argument>
-                <argument>-I${java.home}/include/linux</argument>
-                <argument>src/main/c/native_scheduler.c</argument>
-                <argument>-o</argument>
-                <argument>${project.build.outputDirectory}/berth/spark/libberth-${os.name}-${os.arch}.so</argument>
-                <argument>-lm</argument>
-              </arguments>
-            </configuration>
-          </execution>
-        </executions>
-      </plugin>
-    </plugins>
-  </build>
 </project>

@@ -1,33 +1,14 @@
 package berth.spark;
 
+import berth.jni.NativeLibrary;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 
 /** berth/scheduler.h, from the library inside the jar. One thread at a time may use a handle. */
 final class NativeScheduler {
-    private static boolean loaded;
-
     private NativeScheduler() {}
 
-    static synchronized void load() throws IOException {
-        if (loaded) return;
-        String system = System.getProperty("os.name") + "-" + System.getProperty("os.arch");
-        try (InputStream in = NativeScheduler.class.getResourceAsStream("libberth-" + system + ".so")) {
-            if (in == null) throw new IOException("the jar was not built for " + system);
-            Path folder = Files.createTempDirectory("berth");
-            Path file = folder.resolve("libberth.so");
-            try {
-                Files.copy(in, file, StandardCopyOption.REPLACE_EXISTING);
-                System.load(file.toString());
-            } finally {
-                Files.deleteIfExists(file);
-                Files.delete(folder);
-            }
-        }
-        loaded = true;
+    static void load() throws IOException {
+        NativeLibrary.load("berth-spark");
     }
 
     static native long create(double patience);
