@@ -1,6 +1,7 @@
 #include "config/changes.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/message.h"
 #include "config/help.h"
@@ -8,6 +9,19 @@
 #include "model/pick.h"
 
 #define AT(member) offsetof(struct scenario, member)
+
+/* Hadoop's own policies all have cells of 1024k, which people leave out. */
+static const char *parse_ec(const char *text, void *field)
+{
+    struct catalog scratch = {0};
+    size_t room = sizeof((struct changes *)NULL)->ec, length = strlen(text);
+    bool has_cell = length > 0 && strchr("kK", text[length - 1]);
+    int written = snprintf(field, room, "%s%s", text, has_cell ? "" : "-1024k");
+    bool is_valid =
+        (size_t)written < room && catalog_add_codec(&scratch, field, (size_t)written) != BERTH_NONE;
+    catalog_free(&scratch);
+    return is_valid ? NULL : "give a policy such as RS-6-3, RS-10-4, XOR-2-1 or RS-3-2-1024k";
+}
 
 static const struct setting change_settings[] = {
     {"add-nodes", "N", SETTING_COUNT, AT(changes.added_nodes),
@@ -18,6 +32,12 @@ static const struct setting change_settings[] = {
      .help = "remove whole racks"},
     {"re-replicate", NULL, SETTING_SWITCH, AT(changes.re_replicate),
      .help = "first copy what the removed nodes held to others, as HDFS does in time"},
+    {"ec", "POLICY", SETTING_CUSTOM, AT(changes.ec),
+     "rewrite the replicated data erasure-coded, as with RS-6-3", .parse = parse_ec},
+    {"executors", "N", SETTING_COUNT, AT(changes.executors.count),
+     "run on only so many executors, on nodes drawn without regard to the data", .least = 1},
+    {"executor-cores", "N", SETTING_COUNT, AT(changes.executors.cores),
+     "the workers of each; several may share a node (default: all of a node's)", .least = 1},
     {"slow-nodes", "WHICH", SETTING_LIST, AT(changes.slow_nodes),
      .help = "slow these nodes' disks, links and computing"},
     {"slow-disks", "WHICH[@TIME]", SETTING_LIST, AT(changes.slow_disks),
@@ -40,6 +60,23 @@ static void explain_which(void)
 
 static const struct setting_group change_group = {SETTING_GROUP("What if", change_settings),
                                                   .explain = explain_which};
+
+static const struct setting balancer_settings[] = {
+    {"rebalance", NULL, SETTING_SWITCH, AT(changes.balancing.is_on),
+     .help = "first let Hadoop's Balancer even out the nodes, added ones too"},
+    {"balancer-threshold", "SHARE", SETTING_SHARE, AT(changes.balancing.threshold),
+     "how far from the mean a node's use of its capacity may stay (default: 10%)", .least = 0.01},
+    {"balancer-rate", "RATE", SETTING_RATE, AT(changes.balancing.rate),
+     "what a node may spend on it (default: 100MiB/s)", .least = 1, .most = 1e18},
+    {"node-capacity", "SIZE", SETTING_SIZE, AT(changes.balancing.capacity),
+     "a node's disk space; other data then makes up the fill (default: as --topology says, or else "
+     "the layout's data is all there is)",
+     .least = 1},
+    {"fill", "SHARE", SETTING_SHARE, AT(changes.balancing.fill),
+     "how full today's nodes are (default: as --topology says, or else 70%)", .least = 0.001},
+};
+static const struct setting_group balancer_group = {
+    SETTING_GROUP("Rebalancing", balancer_settings)};
 
 static const struct setting event_settings[] = {
     {"fail", "WHICH@TIME", SETTING_LIST, AT(changes.failures),
@@ -67,6 +104,7 @@ static const struct setting_group storage_group = {
 void changes_bind(struct command_line *line, struct scenario *scenario, bool with_events)
 {
     line_bind(line, &change_group, scenario);
+    line_bind(line, &balancer_group, scenario);
     if (with_events)
         line_bind(line, &event_group, scenario);
     line_bind(line, &storage_group, scenario);
@@ -114,6 +152,11 @@ void changes_settle(struct command_line *line, struct scenario *scenario)
          "--remove-nodes or --remove-racks");
     need(line, "slow-to", slows, "--slow-nodes or --slow-disks");
     need(line, "mix-nodes", line_given(line, "mix"), "--mix");
+    need(line, "executor-cores", changes->executors.count > 0, "--executors");
+    if (changes->balancing.is_on) {
+        line_suggest(line, "balancer-threshold", "10%");
+        line_suggest(line, "balancer-rate", "100MiB/s");
+    }
     check_times("fail", &changes->failures, TIMED);
     check_times("join", &changes->joins, TIMED);
     check_times("remove-nodes", &changes->removed_nodes, UNTIMED);
@@ -134,6 +177,7 @@ void changes_settle(struct command_line *line, struct scenario *scenario)
 void changes_state(const struct command_line *line, struct statement *statement)
 {
     line_state(line, &change_group, statement);
+    line_state(line, &balancer_group, statement);
     line_state(line, &event_group, statement);
     line_state(line, &storage_group, statement);
 }

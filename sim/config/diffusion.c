@@ -14,6 +14,8 @@ static const struct setting cache_settings[] = {
              "and the policies from first-available on"},
     {"eviction", "NAME", SETTING_CHOICE, AT(eviction), "what a full cache drops (default: lru)",
      .choices = evictions},
+    {"warm-runs", "N", SETTING_COUNT, AT(warm_runs),
+     "the job has run so often before, and left the caches as they are (default: 0)", .most = 100},
     {"window", "N", SETTING_COUNT, AT(window),
      "the oldest waiting tasks, among which a policy looks for cached ones (default: 2500)",
      .least = 1, .most = MOST_DRAWN_TASKS},
@@ -147,6 +149,10 @@ void diffusion_settle(struct command_line *line, struct scenario *scenario, bool
     }
     if (line_given(line, "eviction") && !line_given(line, "cache"))
         fail_usage("--eviction does nothing without --cache; add that, or drop it");
+    if (line_given(line, "warm-runs") && !line_given(line, "cache"))
+        fail_usage("--warm-runs does nothing without --cache; add that, or drop it");
+    if (diffusion->warm_runs > 0 && line_given_in(line, &provision_group))
+        fail_usage("--provision starts without nodes, and so without caches; drop --warm-runs");
     if (line_given(line, "cache")) {
         line_suggest(line, "storage", "shared");
         line_suggest(line, "eviction", "lru");

@@ -40,6 +40,7 @@ void scope_add(struct scope *scope, const struct job *job)
         scope->computes = task_compute(&job->work, task) > 0;
     scope->has_racks |= job->cluster.rack_count > 1;
     scope->has_own_uplink |= has_own_uplink(job->scenario);
+    scope->rebalances |= job->scenario->changes.balancing.is_on;
     scope->has_jobs |= job->batch_count > 1;
     scope->reads |= !job->scenario->writing.only;
 }
@@ -72,6 +73,10 @@ static void check_scope(struct request request, struct scope scope, const struct
     need(request, "overlap", scope.computes, "no task computes; add --compute");
     need(request, "page-cache", scope.reads, "no task reads; drop --write-only");
     need(request, "job-order", scope.has_jobs, "there is one job; give several with --tasks");
+    static const char *const of_balancer[] = {"balancer-threshold", "balancer-rate",
+                                              "node-capacity", "fill"};
+    for (size_t i = 0; i < COUNT_OF(of_balancer); i++)
+        need(request, of_balancer[i], scope.rebalances, "nothing is rebalanced; add --rebalance");
     need(request, "cache", scope.reads, "no task reads; drop --write-only");
 }
 
@@ -129,4 +134,6 @@ void warn_of_idle_replicas(const struct command_line *line, const struct sweep *
     if (has_replicas)
         warn("--replicas does nothing here, since %s", lack);
     need((struct request){line, sweep}, "re-replicate", false, lack);
+    need((struct request){line, sweep}, "rebalance", false, lack);
+    need((struct request){line, sweep}, "ec", false, lack);
 }

@@ -9,7 +9,7 @@
 
 /* What settings have to act on, in any of the jobs that were added. It starts zeroed. */
 struct scope {
-    bool computes, reads, has_jobs, has_racks, has_own_uplink;
+    bool computes, reads, has_jobs, rebalances, has_racks, has_own_uplink;
 };
 
 void scope_add(struct scope *scope, const struct job *job);

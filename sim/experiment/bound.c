@@ -146,7 +146,7 @@ static bool is_cacheable(const struct job *job, uint32_t block)
     return room > 0 && berth_block_bytes(job->work.layout, block) <= room;
 }
 
-/* By block: whether some page cache has it at the start. The caller frees them. */
+/* By block: whether some cache may have it at the start. The caller frees them. */
 static bool *warm_blocks(const struct job *job)
 {
     const berth_layout *layout = job->work.layout;
@@ -155,6 +155,9 @@ static bool *warm_blocks(const struct job *job)
         for (uint32_t r = layout->replica_start[block]; r < layout->replica_start[block + 1]; r++)
             blocks[block] |= replicas[r];
     free(replicas);
+    for (uint32_t block = 0; job->scenario->diffusion.warm_runs && block < layout->block_count;
+         block++)
+        blocks[block] |= is_cacheable(job, block);
     return blocks;
 }
 

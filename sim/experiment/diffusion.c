@@ -107,7 +107,7 @@ static void record_times(double *const *samples, uint32_t run, const struct job 
     struct totals totals = totals_of(job);
     double ideal = fmax(totals.last_ready, totals.compute / totals.workers);
     samples[SLOWDOWN][run] = ratio(trace->makespan, ideal);
-    if (writing_is_on(&job->scenario->writing) || job->cluster.has_paced_reads)
+    if (writing_is_on(&job->scenario->writing) || job->cluster.has_paced_reads || job->reduces)
         return; /* the formulas know only reads, from disks and before the computing */
     samples[MODEL_TIME][run] = model_seconds(job, &totals, trace->series);
     samples[ALL_LOCAL_TIME][run] = all_local_seconds(job, &totals);

@@ -165,6 +165,20 @@ uint64_t catalog_part_bytes(const struct catalog *catalog, const struct block *b
     return block->bytes / stripe * cell + (last < cell ? last : cell);
 }
 
+double *catalog_node_bytes(const struct catalog *catalog)
+{
+    double *bytes = NEW(double, catalog->node_names.count);
+    for (uint32_t index = 0; index < catalog->block_names.count; index++) {
+        const struct block *block = &catalog->blocks[index];
+        for (uint32_t i = 0; i < block->replica_count; i++) {
+            const struct replica *replica = &catalog->replicas[block->first_replica + i];
+            if (catalog_replica_is_readable(catalog, replica))
+                bytes[replica->node] += (double)catalog_part_bytes(catalog, block, replica->part);
+        }
+    }
+    return bytes;
+}
+
 bool catalog_block_is_missing(const struct catalog *catalog, const struct block *block)
 {
     bool present[UINT8_MAX + 1];

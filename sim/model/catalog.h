@@ -158,6 +158,9 @@ bool catalog_replica_is_readable(const struct catalog *catalog, const struct rep
 uint64_t catalog_part_bytes(const struct catalog *catalog, const struct block *block,
                             uint32_t part);
 
+/* By node: the bytes of its readable replicas. The caller frees them. */
+double *catalog_node_bytes(const struct catalog *catalog);
+
 /* Whether the block has no readable replica, or the group too few parts to be decoded. */
 bool catalog_block_is_missing(const struct catalog *catalog, const struct block *block);
 

@@ -210,6 +210,23 @@ bool dataset_node_works(const struct dataset *data, uint32_t node)
            data->catalog->nodes[data->node_origin[node]].state != NODE_DECOMMISSIONED;
 }
 
+double dataset_stored_bytes(const struct dataset *data)
+{
+    const berth_layout *layout = &data->layout;
+    double bytes = 0;
+    if (!data->catalog || data->store_count > 0) {
+        for (uint32_t block = 0; block < layout->block_count; block++)
+            bytes += (double)berth_block_bytes(layout, block) *
+                     (layout->replica_start[block + 1] - layout->replica_start[block]);
+        return bytes;
+    }
+    double *on_node = catalog_node_bytes(data->catalog);
+    for (uint32_t node = 0; node < data->catalog->node_names.count; node++)
+        bytes += on_node[node];
+    free(on_node);
+    return bytes - data->change.rounding_bytes;
+}
+
 uint32_t hashed_disk(const char *block_name, const char *node_name, uint64_t seed, uint32_t disks)
 {
     uint64_t hash = berth_rng_derive(name_hash(block_name, strlen(block_name)),

@@ -12,11 +12,23 @@
 #include "model/scenario.h"
 #include "model/task_list.h"
 
+/* What the Balancer did. */
+struct rebalanced {
+    double bytes, listed_bytes; /* moved in all, and of the dataset */
+    double seconds, node_capacity;
+    double least_use, most_use; /* of a node's capacity, at the end */
+    uint32_t rounds;
+    bool is_by_report; /* the capacities are the input's */
+    bool is_stuck;     /* it gave up, with some node outside the threshold */
+};
+
 /* How a dataset came from another, by a what-if. */
 struct change {
     const struct dataset *before; /* NULL if it did not */
     uint64_t copied_bytes;        /* to make new replicas */
     uint32_t first_joiner;        /* the catalog's nodes from here on join during the run */
+    double rounding_bytes;        /* of parity, that the catalog has too many (model/striping.h) */
+    struct rebalanced rebalanced;
 };
 
 struct dataset {
@@ -80,6 +92,9 @@ static inline bool dataset_is_store(const struct dataset *data, uint32_t node)
 
 /* Whether the node gets workers by default. One that has been decommissioned only serves data. */
 bool dataset_node_works(const struct dataset *data, uint32_t node);
+
+/* The bytes that the data takes on disks, with replicas and parity; on shared storage, once. */
+double dataset_stored_bytes(const struct dataset *data);
 
 /* One of a node's `disks`, at random. */
 uint32_t hashed_disk(const char *block_name, const char *node_name, uint64_t seed, uint32_t disks);

@@ -34,6 +34,7 @@ struct diffusion {
     bool is_reported; /* some setting asks for it, though the caches may have no room */
     uint64_t cache_bytes;
     uint32_t eviction; /* berth_eviction */
+    uint32_t warm_runs;
     uint32_t window;
     double threshold;
     struct demand demand;

@@ -50,6 +50,24 @@ static uint32_t *blocks_by_id(const struct dataset *data)
     return order;
 }
 
+/* After --ec, blocks in a row are stretches of one group, whose parts each have one disk. Gives
+ * that disk if the stretch before this one has it, and else BERTH_NONE. */
+static uint32_t disk_of_part(const struct job *job, uint32_t block)
+{
+    const struct dataset *data = job->data;
+    const berth_layout *layout = job->work.layout;
+    if (!*job->scenario->changes.ec ||
+        data->catalog->blocks[data->block_origin[block]].codec == BERTH_NONE)
+        return BERTH_NONE;
+    uint32_t node = layout->replica_node[layout->replica_start[block]];
+    for (uint32_t other = block;
+         other-- > 0 && data->block_origin[other] + 1 >= data->block_origin[block];)
+        if (data->block_part[other] == data->block_part[block] &&
+            layout->replica_node[layout->replica_start[other]] == node)
+            return job->work.replica_disk[layout->replica_start[other]];
+    return BERTH_NONE;
+}
+
 /* A DataNode writes each new replica to its next disk. */
 static void deal_in_turn(struct job *job, berth_rng *rng)
 {
@@ -60,7 +78,10 @@ static void deal_in_turn(struct job *job, berth_rng *rng)
         next[node] =
             cluster->first_disk[node] + berth_rng_below(rng, cluster_node_disks(cluster, node));
     for (uint32_t place = 0; place < layout->block_count; place++) {
-        const uint32_t *start = &layout->replica_start[order ? order[place] : place];
+        uint32_t block = order ? order[place] : place;
+        const uint32_t *start = &layout->replica_start[block];
+        if (job->work.replica_disk[*start] == BERTH_NONE)
+            job->work.replica_disk[*start] = disk_of_part(job, block);
         for (uint32_t r = start[0]; r < start[1]; r++) {
             uint32_t node = layout->replica_node[r];
             if (job->work.replica_disk[r] != BERTH_NONE)

@@ -92,6 +92,39 @@ static void add_default_workers(struct cluster *cluster, const struct fleet *fle
         error_set(fleet->error, "no worker is left without those nodes; remove fewer");
 }
 
+/* A resource manager hands out containers wherever there is room, before it knows of any data. A
+ * place is so many of a node's workers in a row, and draws from one seed are nested. */
+static void keep_executors(struct cluster *cluster, struct executors asked, uint64_t seed,
+                           struct error *error)
+{
+    uint32_t workers = cluster->worker_count, *node = cluster->worker_node;
+    uint32_t *places = NEW(uint32_t, workers), count = 0;
+    for (uint32_t first = 0, end = 0; first < workers; first = end) {
+        while (end < workers && node[end] == node[first])
+            end++;
+        uint32_t cores = asked.cores ? asked.cores : end - first;
+        for (uint32_t place = first; end - place >= cores; place += cores)
+            places[count++] = place;
+    }
+    if (asked.count > count)
+        error_set(error, "--executors is %u, but the nodes have room for %u; ask for fewer%s",
+                  asked.count, count, asked.cores ? "" : ", or give --executor-cores");
+    berth_rng rng = berth_rng_seed(seed);
+    berth_rng_shuffle(&rng, places, count);
+    bool *is_kept = NEW(bool, workers);
+    for (uint32_t i = 0; i < count && i < asked.count; i++)
+        for (uint32_t at = places[i]; at < workers && node[at] == node[places[i]] &&
+                                      (!asked.cores || at - places[i] < asked.cores);
+             at++)
+            is_kept[at] = true;
+    cluster->worker_count = 0;
+    for (uint32_t worker = 0; worker < workers; worker++)
+        if (is_kept[worker])
+            node[cluster->worker_count++] = node[worker];
+    free(is_kept);
+    free(places);
+}
+
 void cluster_build(struct cluster *cluster, const struct dataset *data,
                    const struct scenario *scenario, uint32_t run, const struct staff *staff,
                    struct error *error)
@@ -124,6 +157,9 @@ void cluster_build(struct cluster *cluster, const struct dataset *data,
         cluster->worker_count = staff->count;
     } else {
         add_default_workers(cluster, &fleet);
+        if (scenario->changes.executors.count > 0)
+            keep_executors(cluster, scenario->changes.executors,
+                           stream_seed(scenario, run, STREAM_EXECUTORS), error);
     }
     free(fleet.mixed);
 }

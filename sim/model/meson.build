@@ -1,6 +1,7 @@
 sim_sources += files(
   'aliases.c',
   'application.c',
+  'balancer.c',
   'catalog.c',
   'dataset.c',
   'demand.c',
@@ -15,6 +16,7 @@ sim_sources += files(
   'replication.c',
   'select.c',
   'shuffle.c',
+  'striping.c',
   'task_list.c',
   'tasks.c',
   'timetable.c',

@@ -46,11 +46,28 @@ struct hardware {
     double disk_shared, stream_cap, latency;
 };
 
+/* Hadoop's Balancer. */
+struct balancing {
+    bool is_on;
+    double threshold, rate;
+    uint64_t capacity; /* of a node; this and the next are 0 unless given */
+    double fill;
+};
+
+/* So many groups of workers, on nodes drawn without regard to the data. */
+struct executors {
+    uint32_t count; /* 0: all workers run */
+    uint32_t cores; /* 0: all of a node's */
+};
+
 /* What-if changes and events. The lists hold items as model/pick.h reads them. */
 struct changes {
     uint32_t added_nodes;
     struct texts removed_nodes, removed_racks;
     bool re_replicate;
+    char ec[32]; /* a policy's full name, or "" */
+    struct balancing balancing;
+    struct executors executors;
     struct texts slow_nodes, slow_disks;
     double slow_share;
     uint32_t mixed_set;

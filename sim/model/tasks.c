@@ -120,6 +120,21 @@ static uint32_t add_range(uint32_t *block, uint32_t count, const uint32_t *first
     return count;
 }
 
+/* Make one task of the parts of each erasure-coded block. */
+static void join_parts(struct job *job)
+{
+    const uint32_t *block = job->work.tasks.input_block, *origin = job->data->block_origin;
+    uint32_t *start = NEW(uint32_t, job->work.tasks.count + 1), count = 0;
+    for (uint32_t batch = 0, input = 0; batch < job->batch_count; batch++) {
+        for (uint32_t first = input; input < job->batch_start[batch + 1]; input++)
+            if (input == first || origin[block[input]] != origin[block[input - 1]])
+                start[count++] = input;
+        job->batch_start[batch + 1] = count;
+    }
+    start[count] = job->work.tasks.count;
+    job->work.tasks = (berth_tasks){count, start, block};
+}
+
 /* A job that has no data left gets no batch. */
 static void add_trace_inputs(struct job *job, const struct task_list *list)
 {
@@ -128,7 +143,9 @@ static void add_trace_inputs(struct job *job, const struct task_list *list)
     for (uint32_t index = 0; index < jobs; index++)
         most += list->jobs[index].block_count;
     uint32_t *first = job->data->catalog ? first_blocks(job->data) : NULL;
-    uint32_t *block = NEW(uint32_t, most);
+    const struct catalog *catalog = job->data->catalog;
+    bool is_striped = catalog && catalog->codec_names.count > 0;
+    uint32_t *block = NEW(uint32_t, most * (is_striped ? catalog->codecs->data_parts : 1));
     job->batch_start = NEW(uint32_t, jobs + 1);
     job->batch_origin = NEW(uint32_t, jobs);
     for (uint32_t index = 0; index < jobs; index++) {
@@ -143,16 +160,17 @@ static void add_trace_inputs(struct job *job, const struct task_list *list)
         job->batch_start[job->batch_count] = count;
     }
     job->work.tasks = (berth_tasks){.count = count, .input_block = block};
+    if (is_striped)
+        join_parts(job);
     free(first);
 }
 
 static double recorded_compute(const struct job *job, const struct listed_job *listed,
                                uint32_t task)
 {
-    uint32_t block = job->work.tasks.input_block[task];
+    uint32_t block = job->work.tasks.input_block[berth_first_input(&job->work.tasks, task)];
     double seconds = listed->recorded[job->data->block_origin[block] - listed->first_block];
-    double reading =
-        (double)berth_block_bytes(job->work.layout, block) / job->scenario->compute.recorded_rate;
+    double reading = (double)task_bytes(&job->work, task) / job->scenario->compute.recorded_rate;
     return isnan(seconds) ? 0 : fmax(0, seconds - reading);
 }
 

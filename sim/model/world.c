@@ -4,10 +4,12 @@
 #include <string.h>
 
 #include "base/message.h"
+#include "model/balancer.h"
 #include "model/disks.h"
 #include "model/generate.h"
 #include "model/pick.h"
 #include "model/replication.h"
+#include "model/striping.h"
 #include "model/timetable.h"
 
 static uint64_t joining_nodes(const struct changes *changes)
@@ -27,8 +29,8 @@ static bool changes_layout(const struct dataset *given, const struct scenario *s
 {
     const struct changes *changes = &scenario->changes;
     return changes->added_nodes > 0 || changes->removed_nodes.count > 0 ||
-           changes->removed_racks.count > 0 || joining_nodes(changes) > 0 ||
-           (given && scenario->recipe.replicas > 0);
+           changes->removed_racks.count > 0 || joining_nodes(changes) > 0 || *changes->ec ||
+           changes->balancing.is_on || (given && scenario->recipe.replicas > 0);
 }
 
 bool world_is_fixed(const struct dataset *given, const struct scenario *scenario)
@@ -37,18 +39,26 @@ bool world_is_fixed(const struct dataset *given, const struct scenario *scenario
     return given && !dataset_is_only_jobs(given) && !changes_layout(given, scenario) &&
            changes->slow_nodes.count == 0 && changes->slow_disks.count == 0 &&
            changes->mixed_nodes.count == 0 && changes->failures.count == 0 &&
+           changes->executors.count == 0 &&
            scenario->diffusion.demand.workload != WORKLOAD_RANDOM &&
            !disks_are_drawn(given, scenario);
+}
+
+static struct names copy_names(const struct names *names)
+{
+    struct names copy = {0};
+    for (uint32_t i = 0; i < names->count; i++)
+        names_add(&copy, names_get(names, i), strlen(names_get(names, i)));
+    return copy;
 }
 
 static void copy_catalog(struct catalog *copy, const struct catalog *catalog)
 {
     *copy = *catalog;
-    copy->node_names = (struct names){0};
-    for (uint32_t node = 0; node < catalog->node_names.count; node++) {
-        const char *name = names_get(&catalog->node_names, node);
-        names_add(&copy->node_names, name, strlen(name));
-    }
+    copy->node_names = copy_names(&catalog->node_names);
+    copy->codec_names = copy_names(&catalog->codec_names);
+    copy->codec_capacity = catalog->codec_names.count;
+    copy->codecs = duplicate(catalog->codecs, copy->codec_capacity, sizeof *copy->codecs);
     copy->node_capacity = catalog->node_names.count;
     copy->nodes = duplicate(catalog->nodes, copy->node_capacity, sizeof *copy->nodes);
     copy->blocks = duplicate(catalog->blocks, catalog->block_names.count, sizeof *copy->blocks);
@@ -139,22 +149,30 @@ static void change_layout(struct world *world, const struct scenario *scenario, 
     if (!before->catalog)
         catalog_from_dataset(&world->named, before);
     struct catalog *catalog = &world->altered;
-    copy_catalog(catalog, before->catalog ? before->catalog : &world->named);
+    const struct catalog *original = before->catalog ? before->catalog : &world->named;
+    copy_catalog(catalog, original);
     uint32_t listed = catalog->node_names.count;
     bool *gone = removed_nodes(before, changes, listed, seed, error);
     berth_rng rng = berth_rng_seed(~seed);
 
     add_empty_nodes(catalog, changes->added_nodes, gone, listed);
-    uint64_t copied = 0;
-    if (scenario->storage.kind == STORAGE_SHARED)
+    struct change change = {.before = before};
+    bool is_shared = scenario->storage.kind == STORAGE_SHARED;
+    if (is_shared)
         keep_all_blocks(catalog, gone, error);
+    else if (*changes->ec && replicas > 0)
+        error_set_usage(error, "--ec leaves no replicas for --replicas to count; drop one of them");
+    else if (*changes->ec)
+        catalog_stripe(catalog, changes->ec, &rng, &change, error);
     else if (replicas > 0)
-        copied = catalog_replicate(catalog, replicas, NULL, &rng, error);
+        change.copied_bytes = catalog_replicate(catalog, replicas, NULL, &rng, error);
     for (uint32_t node = 0; node < listed; node++)
         catalog->nodes[node].state = gone[node] ? NODE_DEAD : catalog->nodes[node].state;
     if (changes->re_replicate)
-        copied += catalog_replicate(catalog, 0, gone, &rng, error);
-    uint32_t first_joiner = catalog->node_names.count;
+        change.copied_bytes += catalog_replicate(catalog, 0, gone, &rng, error);
+    if (changes->balancing.is_on && !is_shared && !error_is_set(error))
+        change.rebalanced = catalog_rebalance(catalog, original, scenario, &rng, error);
+    change.first_joiner = catalog->node_names.count;
     add_empty_nodes(catalog, (uint32_t)joining_nodes(changes), gone, listed);
     free(gone);
 
@@ -167,7 +185,7 @@ static void change_layout(struct world *world, const struct scenario *scenario, 
     world->changed.is_generated = before->is_generated;
     world->changed.had_all_disks = dataset_named_disks(before).are_all;
     world->changed.task_inputs = before->task_inputs;
-    world->changed.change = (struct change){before, copied, first_joiner};
+    world->changed.change = change;
     world->data = &world->changed;
     if (world->changed.layout.block_count == 0)
         error_set(error,
@@ -250,6 +268,8 @@ void world_free(struct world *world)
     task_list_free(&world->tasks);
     catalog_free(&world->named);
     names_free(&world->altered.node_names);
+    names_free(&world->altered.codec_names);
+    free(world->altered.codecs);
     free(world->altered.nodes);
     free(world->altered.blocks);
     free(world->altered.replicas);

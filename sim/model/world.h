@@ -10,7 +10,7 @@ struct world {
     const struct dataset *data;
     struct dataset generated, changed, stored;
     struct catalog named;   /* the generated data, when it is to be changed */
-    struct catalog altered; /* owns its nodes, blocks and replicas, and borrows the other names */
+    struct catalog altered; /* owns its nodes, codecs, blocks and replicas; borrows the rest */
     struct roster roster;
     struct task_list tasks; /* of a trace */
     struct dataset tasked;  /* the given data with those tasks; owns nothing */

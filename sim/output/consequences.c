@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/units.h"
+#include "output/sentences.h"
 
 enum { MOST_NAMED = 4 };
 
@@ -95,6 +96,82 @@ static void count_losses(struct page *page, const struct result *results, uint32
     page_more(page, ".");
 }
 
+static void describe_striping(struct page *page, const struct job *job)
+{
+    const struct dataset *data = job->data;
+    const char *name = job->scenario->changes.ec;
+    const struct codec *codec =
+        &data->catalog->codecs[names_find(&data->catalog->codec_names, name, strlen(name))];
+    double before = dataset_stored_bytes(data->change.before), after = dataset_stored_bytes(data);
+    page_item(page,
+              "Under %s the data takes %s in place of %s, which is %s %s. Writing it anew "
+              "moves %s.",
+              name, show_bytes(after).text, show_bytes(before).text,
+              show_share(fabs(after - before) / fmax(before, 1)).text,
+              after > before ? "more" : "less", show_bytes((double)data->change.copied_bytes).text);
+    uint32_t racks = (codec->data_parts + 2 * codec->parity_parts - 1) / codec->parity_parts;
+    if (data->has_racks && data->rack_count < racks)
+        page_more(page, " It takes %u racks to survive the loss of one.", racks);
+}
+
+static void describe_balancing(struct page *page, const struct job *job)
+{
+    const struct rebalanced *done = &job->data->change.rebalanced;
+    const struct balancing *asked = &job->scenario->changes.balancing;
+    if (done->bytes > 0)
+        page_item(page, "The Balancer first moves %s in about %s, and leaves the nodes",
+                  show_bytes(done->bytes).text, long_time_in_words(done->seconds).text);
+    else
+        page_item(page, "The Balancer moves nothing, and the nodes stay");
+    page_more(page, " %s to %s full.", show_share(done->least_use).text,
+              show_share(done->most_use).text);
+    if (done->is_stuck)
+        page_more(page,
+                  " It gives up there: what is left is under 10 MiB, has just moved, or would "
+                  "be on fewer racks.");
+    else if (done->bytes == 0)
+        page_more(page, " That is within its threshold; try a lower --balancer-threshold.");
+    if (done->bytes > 1.01 * done->listed_bytes)
+        page_more(page, " Of what it moves, %s is this layout's.",
+                  show_bytes(done->listed_bytes).text);
+    if (!done->is_by_report && asked->capacity == 0)
+        page_more(page,
+                  " This takes the layout for all the data, on nodes of %s; give "
+                  "--node-capacity if there is more.",
+                  show_bytes(done->node_capacity).text);
+}
+
+static bool job_has_empty_nodes(const struct job *job)
+{
+    const struct changes *asked = &job->scenario->changes;
+    const struct change *change = &job->data->change;
+    return asked->added_nodes > 0 && job->data->store_count == 0 && change->copied_bytes == 0 &&
+           change->rebalanced.listed_bytes == 0;
+}
+
+static bool job_has_preparations(const struct job *job)
+{
+    const struct changes *asked = &job->scenario->changes;
+    return job->data->store_count == 0 && (job->data->change.copied_bytes > 0 || *asked->ec ||
+                                           asked->balancing.is_on || job_has_empty_nodes(job));
+}
+
+void page_preparations(struct page *page, const struct job *job)
+{
+    const struct changes *asked = &job->scenario->changes;
+    if (!job_has_preparations(job))
+        return;
+    if (*asked->ec)
+        describe_striping(page, job);
+    else if (job->data->change.copied_bytes > 0)
+        page_item(page, "New replicas take %s of copying, which is done before the job starts.",
+                  show_bytes((double)job->data->change.copied_bytes).text);
+    if (asked->balancing.is_on)
+        describe_balancing(page, job);
+    if (job_has_empty_nodes(job))
+        page_item(page, "%s", asked->balancing.is_on ? "The added nodes stay empty." : EMPTY_NODES);
+}
+
 void page_consequences(struct page *page, const struct findings *findings)
 {
     const struct job *job = findings->job;
@@ -102,18 +179,15 @@ void page_consequences(struct page *page, const struct findings *findings)
     uint32_t result_count = findings->result_count;
     if (!job)
         return;
-    const struct change *change = &job->data->change;
     const struct changes *asked = &job->scenario->changes;
     bool removes = asked->removed_nodes.count > 0 || asked->removed_racks.count > 0;
-    if (!removes && change->copied_bytes == 0 && job->incident_count == 0)
+    if (!removes && !job_has_preparations(job) && job->incident_count == 0)
         return;
     const char *when = results[0].runs > 1 ? " in the first run" : "";
     page_heading(page, "What happened");
     if (removes)
         name_removed_nodes(page, job->data, when);
-    if (change->copied_bytes > 0)
-        page_item(page, "New replicas take %s of copying, which is done before the job starts.",
-                  show_bytes((double)change->copied_bytes).text);
+    page_preparations(page, job);
     double end = 0;
     for (uint32_t i = 0; i < result_count; i++)
         end = fmax(end, results[i].samples[MAKESPAN][0]);

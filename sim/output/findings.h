@@ -63,6 +63,10 @@ bool findings_compare_models(const struct findings *findings);
 
 #define NO_SHUFFLE "There is no shuffle or reduce stage; --shuffle adds one."
 
+#define EMPTY_NODES \
+    "The added nodes are empty, so their disks serve nothing; --rebalance moves data to them."
+
+void json_put_storage(yajl_gen json, const struct dataset *data);
 void json_put_earlier_runs(yajl_gen json, const struct findings *findings);
 
 /* Parts of the page. Each adds nothing where it does not apply. */
@@ -73,6 +77,9 @@ void page_key_load(struct page *page, const struct findings *findings);
 void page_shuffle(struct page *page, const struct findings *findings);
 void page_writes(struct page *page, const struct findings *findings);
 void page_consequences(struct page *page, const struct findings *findings);
+
+/* Items on what is copied or moved before the job, and on nodes that are left empty. */
+void page_preparations(struct page *page, const struct job *job);
 
 /* The first run over time. False, and nothing is added, unless the results have its time series. */
 bool diffusion_plot(struct chart *chart, const struct findings *findings);

@@ -38,12 +38,22 @@ struct findings findings_at(const struct sweep *sweep, uint32_t point)
                              .earlier = sweep->earlier.model > 0 ? sweep : NULL};
 }
 
+void json_put_storage(yajl_gen json, const struct dataset *data)
+{
+    json_put_number(json, "stored_bytes", round(dataset_stored_bytes(data)));
+    json_put_count(json, "copied_bytes", data->change.copied_bytes);
+    json_put_number(json, "rebalanced_bytes", round(data->change.rebalanced.bytes));
+    json_put_number(json, "rebalance_seconds", data->change.rebalanced.seconds);
+}
+
 static void put_first_run(yajl_gen json, const struct findings *findings,
                           const struct result *result)
 {
     enum { MOST_LISTED = 10 };
     json_object(json, "first_run");
     json_put_number(json, "makespan_seconds", result->samples[MAKESPAN][0]);
+    if (findings->data->change.before)
+        json_put_storage(json, findings->data);
     char *words = bottleneck_in_words(&result->bottleneck, findings->data, findings->cluster,
                                       result->samples[MAKESPAN][0]);
     json_put_text(json, "bottleneck", words);

@@ -200,6 +200,19 @@ static void describe_effect(struct page *page, const struct sweep *sweep, uint32
     page_more(page, ".");
 }
 
+static bool leaves_nodes_empty(const struct sweep *sweep)
+{
+    bool adds = false, fills = false;
+    for (uint32_t point = 0; point < sweep->point_count; point++) {
+        const struct scenario *scenario = sweep->points[point].comparison.scenario;
+        const struct changes *changes = &scenario->changes;
+        adds |= changes->added_nodes > 0 && scenario->storage.kind == STORAGE_LOCAL &&
+                !*changes->ec && !changes->re_replicate;
+        fills |= changes->balancing.is_on;
+    }
+    return adds && !fills;
+}
+
 static void add_verdict(struct page *page, const struct findings *findings, struct extent extent)
 {
     const struct sweep *sweep = findings->sweep;
@@ -215,6 +228,8 @@ static void add_verdict(struct page *page, const struct findings *findings, stru
         page_more(page, " " NO_WINNER);
     else if (extent.policies > 1)
         name_winners(page, sweep, extent);
+    if (leaves_nodes_empty(sweep))
+        page_more(page, " " EMPTY_NODES);
     if (extent.loses_data)
         page_more(page, " Where data was lost, the time is that of the rest of the job.");
 }

@@ -137,6 +137,17 @@ struct shown bound_ratio_in_words(double seconds, double bound)
     return shown;
 }
 
+struct shown long_time_in_words(double seconds)
+{
+    struct shown shown = show_time(seconds);
+    bool in_hours = seconds >= 2 * 3600;
+    if (seconds >= 120)
+        snprintf(shown.text, sizeof shown.text, "%.24s %s",
+                 show_figure(seconds / (in_hours ? 3600 : 60)).text,
+                 in_hours ? "hours" : "minutes");
+    return shown;
+}
+
 struct shown change_in_words(double seconds)
 {
     struct shown shown = show_time(0);

@@ -19,6 +19,9 @@ char *bound_in_words(const struct bound *bound, uint32_t disks, bool is_shared);
 struct shown margin_in_words(struct estimate seconds, uint32_t runs);
 struct shown change_in_words(double seconds);
 
+/* In hours or minutes, where there are several. */
+struct shown long_time_in_words(double seconds);
+
 /* A time as a multiple of its bound, which is 0 when failures could lose every task. */
 struct shown bound_ratio_in_words(double seconds, double bound);
 

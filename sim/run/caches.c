@@ -55,17 +55,14 @@ static void evicted(void *context, uint64_t block)
     }
 }
 
-struct caches *caches_new(const struct job *job, const struct scheduler *scheduler)
+struct caches *caches_new(const struct job *job)
 {
     const struct diffusion *diffusion = &job->scenario->diffusion;
     uint32_t nodes = job->cluster.node_count, workers = job->cluster.worker_count;
     struct caches *caches = NEW(struct caches, 1);
-    *caches = (struct caches){job,
-                              scheduler,
-                              .of_node = NEW(struct node_cache, nodes),
-                              .fetches = NEW(struct fetch, workers),
-                              .readers = NEW(berthi_link, (size_t)workers + nodes + 1),
-                              .holders = NEW(uint32_t, nodes)};
+    *caches = (struct caches){
+        job, .of_node = NEW(struct node_cache, nodes), .fetches = NEW(struct fetch, workers),
+        .readers = NEW(berthi_link, (size_t)workers + nodes + 1), .holders = NEW(uint32_t, nodes)};
     berthi_ring_reset(caches->readers, 0, stale_head(caches) + 1);
     require(berth_directory_init(&caches->directory, job->work.layout->block_count, nodes,
                                  &(berth_directory_options){program_allocator}));
@@ -81,6 +78,11 @@ struct caches *caches_new(const struct job *job, const struct scheduler *schedul
         require(berth_cache_init(&own->cache, &options));
     }
     return caches;
+}
+
+void caches_report_to(struct caches *caches, const struct scheduler *scheduler)
+{
+    caches->scheduler = scheduler;
 }
 
 void caches_free(struct caches *caches)

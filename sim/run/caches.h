@@ -5,9 +5,11 @@
 #include "model/job.h"
 #include "policy/scheduler.h"
 
-/* The scheduler is told of each change in the directory. It need not be open yet. */
-struct caches *caches_new(const struct job *job, const struct scheduler *scheduler);
+struct caches *caches_new(const struct job *job);
 void caches_free(struct caches *caches);
+
+/* Before each run: who is told of each change in the directory. It need not be open yet. */
+void caches_report_to(struct caches *caches, const struct scheduler *scheduler);
 
 const berth_directory *caches_directory(const struct caches *caches);
 

@@ -138,8 +138,9 @@ static void open_loop(struct loop *loop, const struct policy *policy, struct err
     loop->arrivals = work->arrival ? rising_order(work->arrival, work->tasks.count) : NULL;
     if (replicas > 0)
         loop->writes = writes_new(widened, loop->engine, loop->down, loop->written);
-    if (scenario->diffusion.cache_bytes > 0 && !policy->ignores_caches)
-        loop->caches = caches_new(job, &loop->driver.scheduler);
+    for (uint32_t node = 0; loop->caches && node < job->cluster.node_count; node++)
+        if (loop->down[node])
+            caches_lose(loop->caches, node);
     loop->page_caches = page_caches_new(job);
     if (scenario->diffusion.provisioning.is_on)
         loop->pool = node_pool_new(job, loop->down);
@@ -155,7 +156,6 @@ static void close_loop(struct loop *loop)
 {
     writes_free(loop->writes);
     driver_close(&loop->driver);
-    caches_free(loop->caches);
     page_caches_free(loop->page_caches, loop->job);
     node_pool_free(loop->pool);
     engine_free(loop->engine);
@@ -174,10 +174,11 @@ static bool has_work(const struct loop *loop)
            (loop->writes && writes_are_draining(loop->writes));
 }
 
-void run_loop(const struct job *job, const struct policy *policy,
-              const struct run_observer *observer, struct written *written, struct error *error)
+static void run_once(struct loop loop, const struct policy *policy, struct error *error)
 {
-    struct loop loop = {.job = job, .observer = observer, .written = written};
+    const struct job *job = loop.job;
+    if (loop.caches)
+        caches_report_to(loop.caches, &loop.driver.scheduler);
     open_loop(&loop, policy, error);
     undergo_incidents(&loop);
     admit_arrivals(&loop);
@@ -189,4 +190,31 @@ void run_loop(const struct job *job, const struct policy *policy,
     if (loop.ended < job->work.tasks.count)
         give_up(&loop);
     close_loop(&loop);
+}
+
+/* An earlier run has draws of its own, and nothing goes wrong in it. */
+static void warm_up(struct caches *caches, const struct job *job, const struct policy *policy,
+                    uint32_t number, struct error *error)
+{
+    struct job earlier = *job;
+    struct written written = {0};
+    earlier.incident_count = 0;
+    earlier.reduces = NULL;
+    earlier.work.policy_seed = berth_rng_derive(~job->work.policy_seed, number);
+    earlier.work.source_seed = berth_rng_derive(~job->work.source_seed, number);
+    run_once((struct loop){.job = &earlier, .written = &written, .caches = caches}, policy, error);
+    written_free(&written);
+}
+
+void run_loop(const struct job *job, const struct policy *policy,
+              const struct run_observer *observer, struct written *written, struct error *error)
+{
+    const struct diffusion *diffusion = &job->scenario->diffusion;
+    struct caches *caches =
+        diffusion->cache_bytes > 0 && !policy->ignores_caches ? caches_new(job) : NULL;
+    for (uint32_t number = 0; caches && number < diffusion->warm_runs; number++)
+        warm_up(caches, job, policy, number, error);
+    run_once((struct loop){.job = job, .observer = observer, .written = written, .caches = caches},
+             policy, error);
+    caches_free(caches);
 }

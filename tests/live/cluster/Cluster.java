@@ -114,6 +114,7 @@ final class Cluster {
             case "ec" -> { return tool(new ECAdmin(client()), words); }
             case "storagepolicies" -> { return tool(new StoragePolicyAdmin(client()), words); }
             case "fsck" -> { return tool(new DFSck(client(), System.out), words); }
+            case "balancer" -> { return tool(balancer(), words); }
             case "info" -> System.out.println(info());
             case "add" -> System.out.println(String.join("\n", add(words)));
             case "kill" -> { for (String name : words) kill(member(name)); }
@@ -132,6 +133,13 @@ final class Cluster {
             default -> throw new IllegalArgumentException("there is no command " + command);
         }
         return 0;
+    }
+
+    /** Its own main method would end this process. */
+    private static Tool balancer() throws ReflectiveOperationException {
+        var make = Class.forName("org.apache.hadoop.hdfs.server.balancer.Balancer$Cli").getDeclaredConstructor();
+        make.setAccessible(true);
+        return (Tool) make.newInstance();
     }
 
     private DistributedFileSystem files() throws IOException {
