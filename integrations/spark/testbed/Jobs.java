@@ -26,6 +26,7 @@ import org.apache.spark.scheduler.SparkListenerJobStart;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.util.LongAccumulator;
 import scala.Tuple2;
 
 /**
@@ -102,6 +103,7 @@ public final class Jobs {
             case "empty":
                 return context.hadoopFile(path, NoRecords.class, LongWritable.class, Text.class, 100_000).count();
             case "compute": return sum(lines(path).map(Jobs::compute));
+            case "work": return sum(work(lines(path), Long.parseLong(context.getLocalProperty("work"))));
             case "shuffle": return sum(lines(path).mapToPair(line -> new Tuple2<>(line, 0)).sortByKey().keys());
             case "cached": return sum(cached.computeIfAbsent(path, p -> lines(p).cache()).map(Jobs::compute));
             case "flaky": return sum(lines(path).map(Jobs::failOnce));
@@ -129,6 +131,20 @@ public final class Jobs {
     private static String compute(String line) throws InterruptedException {
         Thread.sleep(2);
         return line;
+    }
+
+    /** It sleeps so long for each 512 lines, a little at a time as they come, and counts the sleep. */
+    private JavaRDD<String> work(JavaRDD<String> lines, long milliseconds) {
+        LongAccumulator slept = spark.sparkContext().longAccumulator("slept");
+        int[] count = {0};
+        return lines.map(line -> {
+            if (++count[0] % 64 == 0) {
+                long began = System.nanoTime();
+                Thread.sleep(milliseconds / 8);
+                slept.add(System.nanoTime() - began);
+            }
+            return line;
+        });
     }
 
     private static String failOnce(String line) {

@@ -12,6 +12,7 @@ import threading
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import advice
 from rig import (
     DISKS,
     PLUGIN,
@@ -24,6 +25,7 @@ from rig import (
     Run,
     build_jar,
     call,
+    columns,
     fetch_spark,
 )
 
@@ -211,16 +213,16 @@ def table(summaries: list[dict[str, object]]) -> str:
             lines[-1].append(shown(row[f"predicted_{side}_seconds"], ".1f"))
             lines[-1].append(shown(row[f"{side}_local_share"], ".0%"))
         lines[-1].append(shown(row["gain"], ".2f"))
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join(
-        "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])])
-        for line in lines
-    )
+    return columns(lines)
 
 
 def main() -> None:
+    if sys.argv[1:2] == ["advice"]:
+        advice.main(sys.argv[2:])
+        return
     cases = all_cases()
     parser = argparse.ArgumentParser(prog="scripts/testbed", description=__doc__)
+    parser.epilog = "scripts/testbed advice DIR holds berth explain to real runs instead."
     add = parser.add_argument
     add("--quick", action="store_true", help="one case that gains and one that cannot, twice")
     add("--json", action="store_true", help="write JSON in place of the table")

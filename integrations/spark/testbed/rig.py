@@ -66,6 +66,14 @@ def call(*command: str | Path) -> str:
     return done.stdout
 
 
+def columns(lines: list[list[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])])
+        for line in lines
+    )
+
+
 def fetch_spark(version: str) -> Path:
     """Spark's home, from its own package for Python."""
     target = CACHE / f"spark-{version}"
@@ -136,9 +144,9 @@ class Rig:
     def hdfs(self, *words: str) -> str:
         return call(ROOT / "scripts/hdfs", self.state / "hdfs", *words)
 
-    def start_hdfs(self, nodes: int) -> None:
+    def start_hdfs(self, nodes: int, *more: str) -> None:
         flags = f"--addresses --nodes={nodes} --racks=1 --disks={DISKS} --owner={os.getpid()}"
-        self.hdfs("start", *flags.split(), "--set=dfs.namenode.redundancy.considerLoad=false")
+        self.hdfs("start", *flags.split(), "--set=dfs.namenode.redundancy.considerLoad=false", *more)
         info = self.hdfs("info")
         self.addresses = re.findall(r'"host": "([\d.]+)"', info)
         self.url = re.findall(r'"rpc": "(\S+)"', info)[0]
@@ -146,13 +154,13 @@ class Rig:
     def add_nodes(self, count: int) -> None:
         self.addresses += re.findall(r"([\d.]+):", self.hdfs("add", *["/rack0"] * count))
 
-    def write(self, prefix: str, files: int, size: int, replicas: int = 2) -> int:
+    def write(self, prefix: str, files: int, size: int, replicas: int = 2, *more: str) -> int:
         """Files of one block and of random lines. Gives the sum of the CRCs of all their lines."""
         rng = random.Random(prefix)
         lines = [rng.randbytes(512).hex()[:1023] for _ in range(size // 1024)]
         source = self.state / "file.txt"
         source.write_text("".join(f"{line}\n" for line in lines))
-        self.hdfs("write", prefix, f"from={source}", f"count={files}", f"replicas={replicas}")
+        self.hdfs("write", prefix, f"from={source}", f"count={files}", f"replicas={replicas}", *more)
         return files * sum(zlib.crc32(line.encode()) for line in lines)
 
     def start_spark(self, on_yarn: bool = False) -> None:
@@ -219,6 +227,14 @@ class Rig:
         for key, value in settings.items():
             command += ["--conf", f"spark.{key}={value}"]
         return [*command, *flags]
+
+    def event_log_flags(self) -> list[str]:
+        """For a plain log in events/, and for tasks that name themselves to the NameNode."""
+        (self.state / "events").mkdir()
+        settings = [f"dir=file://{self.state}/events", "enabled=true", "compress=false"]
+        settings = [f"eventLog.{setting}" for setting in [*settings, "rolling.enabled=false"]]
+        settings.append("hadoop.hadoop.caller.context.enabled=true")
+        return [word for setting in settings for word in ("--conf", f"spark.{setting}")]
 
     @contextmanager
     def application(self, *flags: str) -> Iterator[Application]:
