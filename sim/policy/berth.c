@@ -1,6 +1,7 @@
 /* The policies `berth` and `affinity`: berth/scheduler.h behind a plug-in's interface. */
 #include <berth/scheduler.h>
 
+#include "base/memory.h"
 #include "policy/policy.h"
 
 static berth_status join(void *state, const berth_node_spec *node, double now)
@@ -31,6 +32,18 @@ static berth_status add_tasks(void *state, uint64_t job, const berth_task_spec *
     return berth_scheduler_add_tasks(state, job, tasks, count, now);
 }
 
+static berth_status add_tasks_without_estimates(void *state, uint64_t job,
+                                                const berth_task_spec *tasks, uint32_t count,
+                                                double now)
+{
+    berth_task_spec *bare = duplicate(tasks, count, sizeof *tasks);
+    for (uint32_t i = 0; i < count; i++)
+        bare[i].compute_seconds = 0;
+    berth_status status = add_tasks(state, job, bare, count, now);
+    free(bare);
+    return status;
+}
+
 static void end_job(void *state, uint64_t job, double now)
 {
     berth_scheduler_end_job(state, job, now);
@@ -56,17 +69,28 @@ static void close_scheduler(void *state)
     berth_scheduler_free(state);
 }
 
+/* False if there is no such parameter or value. */
+static bool set_parameter(berth_parameter given, berth_scheduler_options *options, bool *estimates)
+{
+    bool is_yes = strcmp(given.value, "yes") == 0, is_no = strcmp(given.value, "no") == 0;
+    bool is_mixed = strcmp(given.value, "mixed") == 0;
+    if (strcmp(given.name, "estimates") == 0) {
+        *estimates = is_yes;
+        return is_yes || is_no;
+    }
+    options->read_events = !is_no;
+    options->computes_while_reading |= is_mixed;
+    return strcmp(given.name, "read-events") == 0 && (is_yes || is_no || is_mixed);
+}
+
 berth_status start_berth(berth_policy *policy, const berth_policy_setup *setup)
 {
     berth_scheduler_options options = setup->options;
+    bool estimates = true;
     for (uint32_t i = 0; i < setup->parameter_count; i++) {
-        berth_parameter given = setup->parameters[i];
-        options.read_events = strcmp(given.value, "no") != 0;
-        bool is_mixed = strcmp(given.value, "mixed") == 0;
-        options.computes_while_reading |= is_mixed;
-        if (strcmp(given.name, "read-events") != 0 ||
-            (options.read_events && !is_mixed && strcmp(given.value, "yes") != 0)) {
-            policy->complaint = "its only parameter is read-events, which is yes, mixed or no";
+        if (!set_parameter(setup->parameters[i], &options, &estimates)) {
+            policy->complaint = "its parameters are read-events, which is yes, mixed or no, and "
+                                "estimates, which is yes or no";
             return BERTH_INVALID;
         }
     }
@@ -76,7 +100,7 @@ berth_status start_berth(berth_policy *policy, const berth_policy_setup *setup)
                              .join = join,
                              .leave = leave,
                              .add_job = add_job,
-                             .add_tasks = add_tasks,
+                             .add_tasks = estimates ? add_tasks : add_tasks_without_estimates,
                              .end_job = end_job,
                              .next = next,
                              .read_done = options.read_events ? read_done : NULL,

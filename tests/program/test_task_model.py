@@ -81,6 +81,17 @@ class TaskModel(Case):
                 bound = mean(result, "lower_bound_seconds")
                 self.assertLessEqual(bound, mean(result, "makespan_seconds"), f"{line} {flags}")
 
+    def test_berth_takes_neither_cached_pages_nor_uneven_compute_for_the_speed_of_a_disk(self):
+        grown = "--nodes 8 --racks 2 --placement grown --new-nodes 50% --disks 12 --nic 25Gb/s"
+        for flags in [
+            "--blocks 1000 --workers-per-node 8 --page-cache 16GB --page-cache-warm 0.3",
+            "--blocks 400 --workers-per-node 1 --overlap 1",
+        ]:
+            line = f"simulate {grown} {flags} --compute exponential:2s --node-wait 0 --rack-wait 0"
+            results = self.results(f"{line} --policy spark,berth --runs 10")
+            spark, berth = (mean(results[x], "makespan_seconds") for x in ("spark", "berth"))
+            self.assertLess(berth, 1.03 * spark, flags)
+
     def test_a_warm_share_needs_a_cache(self):
         self.refuses(2, "add its size", "simulate --page-cache-warm 0.5")
 

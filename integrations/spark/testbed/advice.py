@@ -220,7 +220,7 @@ def judge(case: Case, records: Path) -> dict[str, Any]:
     advised = first["how"].split("=")[-1] if first["action"] == "locality-wait" else first["action"]
     stock = ["--policy", "spark"]
     predicted = {
-        "scheduler": predict(folder, "fsck.txt", "--policy", "berth"),
+        "scheduler": predict(folder, "fsck.txt", "--policy", "berth:estimates=no:read-events=mixed"),
         **{wait: predict(folder, "fsck.txt", *stock, "--node-wait", wait) for wait in WAITS},
         "rebalance": predict(folder, "rebalanced.txt", *stock),
         "other": predict(folder, "other.txt", *stock),

@@ -131,6 +131,10 @@ static inline void berthi_attempt_launch(berth_scheduler *scheduler, berthi_atte
         berthi_disk *disk = berthi_name_source(scheduler, task, input, replica);
         first = input == attempt->input ? disk : first;
     }
+    if (first && task->compute_seconds > 0 && task->bytes > 0)
+        attempt->job->reads_to_fill =
+            berthi_most(attempt->job->reads_to_fill,
+                        2 + 2 * task->compute_seconds * first->load.rate / task->bytes);
     berthi_read_start(scheduler, attempt, first);
     berthi_job_reorder(scheduler, attempt->job);
 

@@ -109,8 +109,9 @@ static inline bool berthi_disks_matter(const berthi_job *job)
 /* The demand below which a disk should get one more of the job's reads.
  *
  * Where reads are heard, a slot that waits for a disk loses nothing, so a job starts with one read
- * a disk. Where they are not, its tasks may mostly compute, so it starts with no limit. Either way
- * it tries the other on one disk, until it has measured both. */
+ * a disk. Where they are not, its tasks may mostly compute, so it starts with no limit, or with
+ * what their estimates of compute call for. Either way it tries the other on one disk, until it has
+ * measured both. */
 static inline double berthi_demand_limit(const berth_scheduler *scheduler, const berthi_job *job,
                                          const berthi_disk *disk)
 {
@@ -118,7 +119,7 @@ static inline double berthi_demand_limit(const berth_scheduler *scheduler, const
     if (disk == job->probe)
         return job->alone.samples < job->shared.samples || !hears ? BERTHI_USUAL_KEEPS : 1.5;
     if (!hears && !berthi_has_both_yields(job))
-        return INFINITY;
+        return job->reads_to_fill > 0 ? job->reads_to_fill : INFINITY;
     double keeps = scheduler->keeps > 0 ? scheduler->keeps : BERTHI_USUAL_KEEPS;
     double ratio = berthi_yield_or(job->shared, keeps) / berthi_yield_or(job->alone, 1);
     if (ratio < BERTHI_FREE_SHARING)
@@ -175,13 +176,15 @@ static inline void berthi_disk_forget_if_old(berthi_disk *disk, double now)
 
 /* Compute that is heard only with the read varies by task, so it then takes more to judge a disk.
  */
-static inline void berthi_learn_speed(const berth_scheduler *scheduler, berthi_disk *disk,
-                                      double expected, double served)
+static inline void berthi_learn_speed(const berth_scheduler *scheduler, const berthi_job *job,
+                                      berthi_disk *disk, double expected, double served)
 {
     double fade = berthi_hears_pure_reads(scheduler) ? 0.5 : 0.75;
     disk->expected = fade * disk->expected + expected;
     disk->served = fade * disk->served + served;
-    double doubt = disk->expected * (berthi_hears_pure_reads(scheduler) ? 0.02 : 0.25);
+    double doubt =
+        disk->expected *
+        (berthi_hears_pure_reads(scheduler) ? 0.02 : 0.25 + 16 * job->scatter * job->scatter);
     disk->speed = berthi_least((disk->expected + doubt) / (disk->served + doubt), 16);
     disk->sampled_at = scheduler->now;
 }
@@ -215,6 +218,15 @@ static inline bool berthi_disk_was_throttled(const berthi_attempt *attempt)
     return attempt->disk->throttled_at > attempt->read_began;
 }
 
+/* A read that is much faster than its disk came from the page cache, and says nothing of the disk.
+ * If a whole round of reads are so fast, then it is the nominal rate that is wrong. */
+static inline bool berthi_was_cached(const berth_scheduler *scheduler, berthi_job *job,
+                                     double seconds, double ideal)
+{
+    job->fast_reads = seconds < 0.5 * ideal ? job->fast_reads + 1 : 0;
+    return job->fast_reads > 0 && job->fast_reads <= scheduler->slots + 16;
+}
+
 /* At the end of a read, with the clocks of its disk and links brought up to now. */
 static inline void berthi_learn(berth_scheduler *scheduler, berthi_attempt *attempt, double bytes)
 {
@@ -224,11 +236,16 @@ static inline void berthi_learn(berth_scheduler *scheduler, berthi_attempt *atte
     double served = disk->load.clock - attempt->disk_clock, ideal = bytes / disk->load.rate;
     if (!(served > 0) || !(bytes > 0) || disk->kind != BERTHI_REAL_DISK)
         return;
+    if (berthi_was_cached(scheduler, job, seconds, ideal))
+        return;
     scheduler->read_seconds += (seconds - scheduler->read_seconds) / 16;
     double streams = seconds / served;
     berthi_yield *yield = streams < 1.25 ? &job->alone : &job->shared;
     double usual = berthi_yield_or(*yield, 0);
-    if (berthi_hears_pure_reads(scheduler) || berthi_demand_limit(scheduler, job, disk) < 1)
+    if (usual > 0 && !berthi_hears_pure_reads(scheduler))
+        job->scatter += (berthi_least(fabs(served * usual / ideal - 1), 1) - job->scatter) / 8;
+    if (berthi_hears_pure_reads(scheduler) ||
+        (job->scatter < 0.3 && berthi_demand_limit(scheduler, job, disk) < 1))
         berthi_learn_links(attempt, bytes,
                            served * disk->speed * berthi_yield_or(*yield, attempt->throttled) >
                                1.5 * ideal);
@@ -236,7 +253,7 @@ static inline void berthi_learn(berth_scheduler *scheduler, berthi_attempt *atte
         return;
     double speed = disk->speed;
     if (usual > 0)
-        berthi_learn_speed(scheduler, disk, ideal / usual, served);
+        berthi_learn_speed(scheduler, job, disk, ideal / usual, served);
     /* A read that has just shown its disk to be unlike the others says little about the job. */
     if (disk->speed < 0.7 * speed || disk->speed < 0.5)
         return;

@@ -138,7 +138,10 @@ typedef struct berthi_job {
     double waiting_bytes;
 
     berthi_yield alone, shared;
-    berthi_disk *probe;                          /* the one disk on which the other way is tried */
+    double scatter; /* by what share times that hold compute have lately missed the usual one */
+    double reads_to_fill; /* amply enough of its tasks to keep a disk busy; 0 if not known */
+    uint64_t fast_reads;  /* the latest, in a row, that were too fast for their disks */
+    berthi_disk *probe;   /* the one disk on which the other way is tried */
     double done_bytes, done_seconds, done_tasks; /* fading sums over finished attempts */
 } berthi_job;
 
