@@ -126,6 +126,12 @@ static const struct setting truth_settings[] = {
 static const struct setting_group truth_group = {
     SETTING_GROUP("What policies cannot know", truth_settings)};
 
+static const struct setting accuracy_settings[] = {
+    {"exact", NULL, SETTING_SWITCH, AT(is_exact),
+     .help = "keep rates exact past 20,000 reads too, however slow that is with saturated links"},
+};
+static const struct setting_group accuracy_group = {SETTING_GROUP("General", accuracy_settings)};
+
 static const struct setting seed_settings[] = {
     {"seed", "N", SETTING_SEED, AT(seed), "seed of all random draws, 64 bits", .fallback = "1"},
 };
@@ -156,6 +162,7 @@ void scenario_bind(struct command_line *line, struct scenario *scenario, enum pu
         line_bind(line, &packing_group, scenario);
         line_bind(line, &truth_group, scenario);
     }
+    line_bind(line, &accuracy_group, scenario);
     line_bind(line, &seed_group, scenario);
 }
 
@@ -206,5 +213,6 @@ void scenario_state(const struct command_line *line, bool has_layout, struct sta
     diffusion_state(line, statement);
     line_state(line, &packing_group, statement);
     line_state(line, &truth_group, statement);
+    line_state(line, &accuracy_group, statement);
     line_state(line, &seed_group, statement);
 }

@@ -11,6 +11,10 @@
  * numbers, would order the reads that end together. */
 #define INSTANT 1e-13
 
+/* Exact rates are costly past so many visits. Work is counted, and not timed, so that a run is the
+ * same on every machine. */
+enum { FREE_VISITS = 1000000, VISITS_A_FLOW = 24 };
+
 enum activity { IDLE, SLEEPING, AWAITING_BYTES, FLOWING, HAS_READ };
 
 struct worker {
@@ -29,6 +33,7 @@ struct writer {
 struct engine {
     struct network network;
     double now;
+    double allowed_lag; /* 0 if there is none, or it has begun */
     uint32_t alarm_count, first_writer;
     struct worker *workers;
     struct writer *writers; /* by worker */
@@ -68,6 +73,16 @@ void engine_free(struct engine *engine)
     network_free(&engine->network);
     berthi_scratch_close(&engine->memory);
     free(engine);
+}
+
+void engine_allow_lag(struct engine *engine, double tolerance)
+{
+    engine->allowed_lag = tolerance;
+}
+
+bool engine_lags(const struct engine *engine)
+{
+    return sharing_lags(engine->network.sharing);
 }
 
 double engine_now(const struct engine *engine)
@@ -207,10 +222,21 @@ static void end_flow(struct engine *engine, uint32_t flow)
     }
 }
 
+static void lag_if_costly(struct engine *engine)
+{
+    struct sharing_effort effort = sharing_effort(engine->network.sharing);
+    if (effort.visits > FREE_VISITS + VISITS_A_FLOW * effort.flows) {
+        sharing_lag(engine->network.sharing, engine->allowed_lag);
+        engine->allowed_lag = 0;
+    }
+}
+
 /* Move to the next instant at which anything ends; false if there is none. */
 static bool advance(struct engine *engine)
 {
     struct sharing *sharing = engine->network.sharing;
+    if (engine->allowed_lag > 0)
+        lag_if_costly(engine);
     double finish = sharing_solve(sharing), timer = first_timer(engine);
     double first = finish < timer ? finish : timer;
     if (first == INFINITY)

@@ -37,6 +37,10 @@ struct engine *engine_new_writing(const struct cluster *cluster, uint32_t alarm_
                                   uint32_t longest_pipeline);
 void engine_free(struct engine *engine);
 
+/* Let rates lag by this share of a capacity (sharing_lag), once exact ones have proved costly. */
+void engine_allow_lag(struct engine *engine, double tolerance);
+bool engine_lags(const struct engine *engine);
+
 double engine_now(const struct engine *engine);
 
 /* Start a read on an idle worker: the latency, then a flow from the disk to the worker's node. */

@@ -163,14 +163,14 @@ static void settle_one(struct sharing *sharing, uint32_t resource)
     struct resource *settled = &sharing->resources[resource];
     const struct group *group = &sharing->groups[resource];
     sharing->effort.visits++;
-    watch_load(settled, group->capacity);
+    watch_load(sharing, settled, group->capacity);
     if (settled->load >= settled->least_load && settled->load <= settled->most_load)
         return;
 
     open_group(sharing, resource);
     if (!shift_level(sharing, resource))
         refill(sharing, resource);
-    watch_load(settled, group->capacity);
+    watch_load(sharing, settled, group->capacity);
 }
 
 /* Progressive filling. counts[] has the number of flows on each resource that are still rising, and
@@ -229,7 +229,7 @@ static void settle_from_scratch(struct sharing *sharing)
             if (sharing->rising[group->flows[at].flow])
                 freeze(sharing, group->flows[at].flow, lowest.id);
         full->load = group->capacity;
-        watch_load(full, group->capacity);
+        watch_load(sharing, full, group->capacity);
     }
 }
 

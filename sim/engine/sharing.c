@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "engine/sharing_state.h"
 
-enum { DEFAULT_PATIENCE = 8 };
+enum { DEFAULT_PATIENCE = 8, MOST_TRIM = 4 /* tolerances */ };
 
 struct sharing *sharing_new(struct sharing_options options)
 {
@@ -12,6 +12,7 @@ struct sharing *sharing_new(struct sharing_options options)
     if (options.patience == 0)
         options.patience = DEFAULT_PATIENCE;
     sharing->options = options;
+    sharing->tolerance = LOAD_TOLERANCE;
     sharing->resources = BERTHI_TAKE_ZEROED(memory, struct resource, options.resource_count);
     sharing->groups = BERTHI_TAKE_ZEROED(memory, struct group, options.resource_count);
     sharing->flows = BERTHI_TAKE(memory, struct flow, options.flow_count);
@@ -54,6 +55,13 @@ void sharing_set_capacity(struct sharing *sharing, uint32_t resource, double cap
     levels_unsettle(sharing, resource);
 }
 
+/* A flow has come or gone, so the members need a new trim even if the level stays. */
+static void note_traffic(struct sharing *sharing, uint32_t resource)
+{
+    if (sharing_lags(sharing) && sharing->groups[resource].members.count > 0)
+        open_group(sharing, resource);
+}
+
 void sharing_add(struct sharing *sharing, uint32_t flow, const uint32_t *path, uint32_t length,
                  double amount)
 {
@@ -69,10 +77,12 @@ void sharing_add(struct sharing *sharing, uint32_t flow, const uint32_t *path, u
         path_of(sharing, flow)[step] =
             (struct crossing){.resource = path[step], .place = group->flow_count};
         group->flows[group->flow_count++] = (struct passage){flow, step};
+        note_traffic(sharing, path[step]);
     }
     group_join(sharing, flow, bottleneck, amount);
     group_charge(sharing, flow);
     sharing->crossings += length;
+    sharing->effort.flows++;
 }
 
 void sharing_remove(struct sharing *sharing, uint32_t flow)
@@ -83,6 +93,7 @@ void sharing_remove(struct sharing *sharing, uint32_t flow)
         struct group *group = &sharing->groups[crossing.resource];
         group->flows[crossing.place] = group->flows[--group->flow_count];
         crossing_of(sharing, group->flows[crossing.place])->place = crossing.place;
+        note_traffic(sharing, crossing.resource);
     }
     open_group(sharing, sharing->flows[flow].bottleneck);
     group_discharge(sharing, flow);
@@ -93,13 +104,30 @@ void sharing_remove(struct sharing *sharing, uint32_t flow)
 static double finish_time(const struct sharing *sharing, uint32_t resource, double tag)
 {
     const struct group *group = &sharing->groups[resource];
-    return group->clock_time + (tag - group->clock) / sharing->resources[resource].level;
+    return group->clock_time + (tag - group->clock) / group->speed;
+}
+
+/* The rate at which the members fill what the other flows leave. A few members cannot make up for
+ * many others, so the trim is limited. */
+static double trimmed_level(const struct sharing *sharing, uint32_t resource)
+{
+    const struct resource *full = &sharing->resources[resource];
+    const struct group *group = &sharing->groups[resource];
+    if (!sharing_lags(sharing))
+        return full->level;
+    if (group->members.count == group->flow_count)
+        return group->capacity / group->flow_count;
+    double most = MOST_TRIM * sharing->tolerance * full->level;
+    double trim = (group->capacity - full->load) / group->members.count;
+    return full->level + (trim > most ? most : trim < -most ? -most : trim);
 }
 
 static void reschedule(struct sharing *sharing, uint32_t resource)
 {
     struct group *group = &sharing->groups[resource];
     group->changed = false;
+    if (group->members.count > 0)
+        group->speed = trimmed_level(sharing, resource);
     if (group->members.count == 0)
         berthi_heap_remove(&sharing->finishes, resource);
     else
@@ -122,7 +150,7 @@ double sharing_solve(struct sharing *sharing)
 
 double sharing_rate(const struct sharing *sharing, uint32_t flow)
 {
-    return sharing->resources[sharing->flows[flow].bottleneck].level;
+    return sharing->groups[sharing->flows[flow].bottleneck].speed;
 }
 
 double sharing_left(const struct sharing *sharing, uint32_t flow)
@@ -166,6 +194,16 @@ uint32_t sharing_due(struct sharing *sharing, double time, uint32_t *flows)
             stack[depth++] = (uint32_t)child;
     }
     return count;
+}
+
+void sharing_lag(struct sharing *sharing, double tolerance)
+{
+    sharing->tolerance = tolerance;
+}
+
+bool sharing_lags(const struct sharing *sharing)
+{
+    return sharing->tolerance > LOAD_TOLERANCE;
 }
 
 void sharing_advance(struct sharing *sharing, double time)

@@ -23,6 +23,7 @@
 #ifndef SIM_ENGINE_SHARING_H
 #define SIM_ENGINE_SHARING_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 struct sharing_options {
@@ -63,8 +64,15 @@ uint32_t sharing_due(struct sharing *sharing, double time, uint32_t *flows);
 
 void sharing_advance(struct sharing *sharing, double time);
 
+/* From now on a level stays as it is while its resource's load is within this share of the
+ * capacity, so most changes spread no further. The flows whose bottleneck it is take up the
+ * difference, and it stays full. */
+void sharing_lag(struct sharing *sharing, double tolerance);
+bool sharing_lags(const struct sharing *sharing);
+
 /* What all solves so far have cost. */
 struct sharing_effort {
+    uint64_t flows;               /* that were added */
     uint64_t solves, full_solves; /* the latter started from scratch */
     uint64_t levels;              /* changes of a level, in the others */
     uint64_t visits;              /* to a resource, or to a flow on one, in the others */

@@ -46,6 +46,7 @@ struct wire {
  * the clock reaches its tag, however the level changes on the way. */
 struct group {
     double capacity;
+    double speed;             /* of its members: the level, trimmed if levels lag */
     double ceiling;           /* at least the level, while reserved_count > 0 */
     double clock, clock_time; /* the reading, and when it was taken */
     berthi_heap members;      /* flows by tag; all groups share one array of positions */
@@ -70,6 +71,7 @@ struct limit {
 struct sharing {
     struct sharing_options options;
     double now;
+    double tolerance; /* a load within this share of the capacity is full */
     struct resource *resources;
     struct group *groups; /* by resource */
     struct flow *flows;
@@ -128,10 +130,12 @@ static inline void add_load(struct sharing *sharing, uint32_t resource, double c
 }
 
 /* Note the loads between which a resource stays settled at its present level. */
-static inline void watch_load(struct resource *resource, double capacity)
+static inline void watch_load(const struct sharing *sharing, struct resource *resource,
+                              double capacity)
 {
-    resource->least_load = resource->level < capacity ? capacity * (1 - LOAD_TOLERANCE) : -INFINITY;
-    resource->most_load = capacity * (1 + LOAD_TOLERANCE);
+    double margin = sharing->tolerance;
+    resource->least_load = resource->level < capacity ? capacity * (1 - margin) : -INFINITY;
+    resource->most_load = capacity * (1 + margin);
 }
 
 static inline void ignore_load(struct resource *resource)
@@ -145,7 +149,7 @@ static inline void make_idle(struct sharing *sharing, uint32_t resource)
 {
     struct resource *idle = &sharing->resources[resource];
     *idle = (struct resource){.level = sharing->groups[resource].capacity};
-    watch_load(idle, idle->level);
+    watch_load(sharing, idle, idle->level);
 }
 
 /* Bring a group's clock to the present, before its level or its members change. */
@@ -155,7 +159,7 @@ static inline struct group *open_group(struct sharing *sharing, uint32_t resourc
     if (!group->changed) {
         group->changed = true;
         sharing->changed[sharing->changed_count++] = resource;
-        group->clock += sharing->resources[resource].level * (sharing->now - group->clock_time);
+        group->clock += group->speed * (sharing->now - group->clock_time);
         group->clock_time = sharing->now;
     }
     return group;

@@ -44,6 +44,7 @@ enum metric {
     SHUFFLED,
     MAP_TIME,   /* to the end of the last task that is no reducer */
     MEAN_FETCH, /* from a reducer's start until it has all its input */
+    LAG,        /* the share of a capacity by which loads could stray from it; 0 in an exact run */
     METRIC_COUNT
 };
 

@@ -106,7 +106,7 @@ void playback_run(struct playback *playback, const struct plan_file *file,
         add_compute(&trace->plan, file->worker_names.count, scenario);
     began = phase_end("model", began);
 
-    trace->makespan = replay_plan(&playback->cluster, &trace->plan, trace->spans);
+    replay_trace(&playback->cluster, trace, scenario->is_exact);
     began = phase_end("simulate", began);
 
     result_open(&playback->result, "plan", 1);

@@ -7,5 +7,6 @@ const struct model_change model_changes[] = {
         "key's true bytes. The earlier times of a policy that plans, above all balanced, can be "
         "too good."},
     {2, "balanced makes other plans where tasks compute and workers outnumber disks."},
+    {2, "Past 20,000 reads, rates may lag where links are saturated, unless --exact is given."},
     {0},
 };

@@ -25,6 +25,8 @@ void result_record(struct result *result, uint32_t run, const struct cluster *cl
     measure(cluster, trace, metrics);
     for (int metric = 0; metric < FIRST_OPTIONAL_METRIC; metric++)
         result->samples[metric][run] = metrics[metric];
+    if (trace->rate_lag > 0)
+        result->samples[LAG][run] = trace->rate_lag;
     if (run > 0)
         return;
     result->bottleneck = find_bottleneck(cluster, trace, &result->plan_bound);
@@ -122,8 +124,19 @@ static void average_jobs(struct result *result)
     }
 }
 
+/* If any run lagged, the metric applies to all. */
+static void fill_lags(struct result *result)
+{
+    bool has_lagged = false;
+    for (uint32_t run = 0; run < result->runs; run++)
+        has_lagged |= result->samples[LAG][run] > 0;
+    for (uint32_t run = 0; run < result->runs && has_lagged; run++)
+        result->samples[LAG][run] = fmax(0, result->samples[LAG][run]);
+}
+
 void result_close(struct result *result)
 {
+    fill_lags(result);
     average_jobs(result);
     for (int metric = 0; metric < METRIC_COUNT; metric++) {
         result->estimates[metric] = (struct estimate){NAN, NAN, NAN};

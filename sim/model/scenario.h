@@ -163,6 +163,7 @@ struct scenario {
     struct packing packing;
     uint32_t disk_choice; /* enum disk_choice */
     bool is_foreseen;     /* policies are told the whole truth */
+    bool is_exact;        /* rates never lag */
     uint64_t seed;
 };
 

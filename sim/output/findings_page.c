@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/order.h"
+#include "base/words.h"
 #include "output/findings_sweep.h"
 #include "output/jobs.h"
 #include "output/sentences.h"
@@ -268,8 +269,32 @@ static void add_busiest_nodes(struct page *page, const struct findings *findings
     free(order);
 }
 
+static bool has_lagged(const struct findings *findings, uint32_t policy)
+{
+    bool lagged = result_has(&findings->results[policy], LAG);
+    for (uint32_t point = 0; findings->sweep && point < findings->sweep->point_count; point++)
+        lagged |= result_has(&findings->sweep->points[point].comparison.results[policy], LAG);
+    return lagged;
+}
+
+static void add_lag(struct page *page, const struct findings *findings)
+{
+    char *names = NULL;
+    for (uint32_t i = 0; i < findings->result_count; i++)
+        if (has_lagged(findings, i))
+            text_extend(&names, "%s%s", names ? ", " : "", findings->results[i].policy);
+    if (names)
+        page_item(
+            page,
+            "Rates lagged a little behind events under %s, which moves a plan's time by under "
+            "0.1%%; --exact prevents that, and takes longer.",
+            names);
+    free(names);
+}
+
 void page_estimates(struct page *page, const struct findings *findings)
 {
+    add_lag(page, findings);
     if (!findings->job || findings->job->unnamed_disks == 0 || findings->job->scenario->is_foreseen)
         return;
     for (uint32_t i = 0; i < findings->result_count; i++)

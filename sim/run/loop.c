@@ -132,6 +132,8 @@ static void open_loop(struct loop *loop, const struct policy *policy, struct err
     loop->reducers = reducers_new(job);
     const struct job *widened = loop->reducers ? reducers_widened_job(loop->reducers) : job;
     loop->engine = engine_new_writing(&widened->cluster, ALARM_COUNT, replicas);
+    if (!scenario->is_exact && workload_input_count(work) > MOST_EXACT_READS)
+        engine_allow_lag(loop->engine, RATE_LAG);
     loop->workers = NEW(struct worker, job->cluster.worker_count);
     loop->idle = NEW(berthi_link, job->cluster.worker_count + 1);
     loop->down = down_at_start(job);
@@ -189,6 +191,8 @@ static void run_once(struct loop loop, const struct policy *policy, struct error
         handle(&loop, event);
     if (loop.ended < job->work.tasks.count)
         give_up(&loop);
+    if (engine_lags(loop.engine))
+        notify(&loop, &(struct step){.kind = RATES_LAGGED});
     close_loop(&loop);
 }
 

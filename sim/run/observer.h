@@ -20,6 +20,7 @@ enum step_kind {
     DISK_SLOWED,
     WORKERS_COUNTED, /* at the start, and when nodes have come or gone */
     RUN_ABANDONED,   /* no worker is left for the tasks that have not ended */
+    RATES_LAGGED,    /* at the end of a run that was not exact throughout */
 };
 
 /* Tasks are numbered through all jobs. */

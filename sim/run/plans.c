@@ -96,29 +96,27 @@ void plan_job(struct plan *plan, const struct job *job, const struct policy *pol
     trace_free(&trace);
 }
 
-struct timing {
-    struct period *spans;
-    double makespan;
-};
-
 static void time_read(void *context, const struct step *step)
 {
-    struct timing *timing = context;
-    timing->makespan = step->time;
+    struct trace *trace = context;
+    trace->makespan = step->time;
     if (step->kind == READ_ENDED)
-        timing->spans[step->task] = (struct period){step->since, step->time};
+        trace->spans[step->task] = (struct period){step->since, step->time};
+    else if (step->kind == RATES_LAGGED)
+        trace->rate_lag = RATE_LAG;
 }
 
 /* Each read becomes a task, of a block that has one replica. */
-double replay_plan(const struct cluster *cluster, const struct plan *plan, struct period *spans)
+void replay_trace(const struct cluster *cluster, struct trace *trace, bool is_exact)
 {
+    const struct plan *plan = &trace->plan;
     uint32_t count = plan->count, *numbers = NEW(uint32_t, count + 1),
              *holder = NEW(uint32_t, count);
     uint64_t *bytes = NEW(uint64_t, count);
     berth_layout layout = {count, cluster->node_count, numbers, holder, bytes, cluster->node_rack};
     struct assignment given = {NEW(uint32_t, count), NULL, numbers, plan->ready};
     struct job job = {
-        .scenario = &(struct scenario){.is_foreseen = true},
+        .scenario = &(struct scenario){.is_foreseen = true, .is_exact = is_exact},
         .cluster = *cluster,
         .work = {&layout, NEW(uint32_t, count), {.count = count}, .compute = NEW(double, count)},
         .batch_count = 1};
@@ -134,14 +132,12 @@ double replay_plan(const struct cluster *cluster, const struct plan *plan, struc
         job.work.replica_disk[row] = read->disk;
         job.work.compute[row] = read->compute;
     }
-    struct timing timing = {spans, 0};
     run_loop(&job, &(struct policy){.name = "plan", .given = &given},
-             &(struct run_observer){time_read, &timing, NULL}, &(struct written){0}, OR_EXIT);
+             &(struct run_observer){time_read, trace, NULL}, &(struct written){0}, OR_EXIT);
     assignment_free(&given);
     free(job.cluster.node_speed);
     free(job.work.replica_disk);
     free(job.work.compute);
     free(bytes);
     free(holder);
-    return timing.makespan;
 }

@@ -15,8 +15,8 @@ bool run_job(struct trace *trace, const struct job *job, const struct policy *po
 void plan_job(struct plan *plan, const struct job *job, const struct policy *policy,
               struct error *error);
 
-/* Run each worker's reads in order from time 0, each followed by its compute. Fills
- * spans[plan->count] and gives the makespan, compute included. */
-double replay_plan(const struct cluster *cluster, const struct plan *plan, struct period *spans);
+/* Run each worker's reads of a trace's plan in order from time 0, each followed by its compute.
+ * Fills the spans, for which there is room, and the makespan, compute included. */
+void replay_trace(const struct cluster *cluster, struct trace *trace, bool is_exact);
 
 #endif

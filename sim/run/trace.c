@@ -86,6 +86,8 @@ static void record(void *context, const struct step *step)
         record_abort(recorder, step);
     } else if (step->kind == RUN_ABANDONED) {
         trace->makespan = step->time;
+    } else if (step->kind == RATES_LAGGED) {
+        trace->rate_lag = RATE_LAG;
     } else if (step->kind == DISK_SLOWED) {
         if (!trace->slowed_at)
             trace->slowed_at = NEW(double, recorder->job->cluster.disk_count);

@@ -28,6 +28,7 @@ struct trace {
     double makespan;   /* to the last close of a write, not to the end of its draining */
     double *slowed_at; /* [disks]: 0 for one that did not slow during the run; NULL if none did */
     double slow_share;
+    double rate_lag; /* 0 if the run was exact */
     uint32_t redone_tasks, lost_tasks;
     uint64_t lost_bytes;        /* all that the lost tasks were to read */
     double *batch_finish;       /* [batches]; NULL when there is one */

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "clusters.h"
 #include "plain.h"
+#include "replay.h"
 #include "support/test.h"
 
 enum { MAX_READS = 200 };

@@ -36,6 +36,27 @@ TEST(a_flow_takes_what_others_cannot_use)
     sharing_free(sharing);
 }
 
+/* A thousand flows share 1000, so the level is 1. One more is within the tolerance: the level
+ * stays, and yet all get exactly their share. */
+TEST(a_level_that_lags_keeps_its_resource_full)
+{
+    enum { FLOWS = 1000 };
+    struct sharing *sharing = sharing_new(
+        (struct sharing_options){.resource_count = 1, .flow_count = FLOWS + 1, .longest_path = 1});
+    const uint32_t path[] = {0};
+    sharing_set_capacity(sharing, 0, FLOWS);
+    sharing_lag(sharing, 0.005);
+    for (uint32_t flow = 0; flow < FLOWS; flow++)
+        sharing_add(sharing, flow, path, 1, 10);
+    assert_close(sharing_solve(sharing), 10, 0);
+    uint64_t levels = sharing_effort(sharing).levels;
+    sharing_advance(sharing, 5);
+    sharing_add(sharing, FLOWS, path, 1, 10);
+    assert_close(sharing_solve(sharing), 5 + 5 * 1.001, 1e-14);
+    assert_int_equal(sharing_effort(sharing).levels, levels);
+    sharing_free(sharing);
+}
+
 enum { RESOURCES = 24, STEPS = 150 };
 
 /* A random system, beside the oracle's copy of it. */
@@ -229,6 +250,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_flow_takes_what_others_cannot_use),
+        cmocka_unit_test(a_level_that_lags_keeps_its_resource_full),
         cmocka_unit_test(propagation_is_fair_feasible_and_conserves_amounts),
         cmocka_unit_test(so_it_is_when_all_capacities_tie),
         cmocka_unit_test(so_it_is_when_capacities_lie_far_apart),

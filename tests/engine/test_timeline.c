@@ -1,6 +1,7 @@
 /* balanced.h has a timeline of its own, which must agree with the engine where it claims to. */
 #include <berth/balanced.h>
 
+#include "replay.h"
 #include "run/run.h"
 #include "support/test.h"
 
