@@ -151,6 +151,27 @@ uint32_t names_find(const struct names *names, const char *name, size_t length)
     return found ? found - 1 : BERTH_NONE;
 }
 
+void names_keep(struct names *names, const bool *keep)
+{
+    uint32_t count = 0;
+    size_t used = 0;
+    for (uint32_t number = 0; number < names->count; number++) {
+        if (!keep[number])
+            continue;
+        size_t size = names_length(names, number) + 1;
+        memmove(names->text + used, names_get(names, number), size);
+        names->start[count++] = used;
+        used += size;
+    }
+    if (!names->index)
+        return;
+    names->count = count;
+    names->text = reallocate(names->text, names->text_capacity = names->text_used = used, 1);
+    names->start = reallocate(names->start, names->start_capacity = count, sizeof *names->start);
+    free(names->index->slots);
+    *names->index = (struct name_index){0};
+}
+
 void names_free(struct names *names)
 {
     free(names->text);

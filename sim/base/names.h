@@ -19,6 +19,15 @@ uint32_t names_add(struct names *names, const char *name, size_t length);
 /* The same, for a name that the caller knows to be new. This is several times as fast. */
 uint32_t names_append(struct names *names, const char *name, size_t length);
 
+/* Undo names_append. No name may have been sought since. */
+static inline void names_drop_last(struct names *names)
+{
+    names->text_used = names->start[--names->count];
+}
+
+/* Drop each name for which keep[number] is false. The others keep their order. */
+void names_keep(struct names *names, const bool *keep);
+
 /* The name's number, or BERTH_NONE. Threads may call this at once. */
 uint32_t names_find(const struct names *names, const char *name, size_t length);
 

@@ -6,6 +6,7 @@
 #include "base/words.h"
 #include "commands/event_log.h"
 #include "commands/index/subset.h"
+#include "commands/sampling.h"
 #include "commands/subset.h"
 #include "input/layout/layout.h"
 #include "input/layout/lookup.h"
@@ -52,37 +53,49 @@ static const char *shown_path(const char *path)
     return strcmp(path, "-") == 0 ? "standard input" : path;
 }
 
-bool *layout_match_paths(const struct catalog *catalog, const struct texts *patterns,
-                         const char *path)
+/* ends[i] is where the plain patterns of the i-th --path end. The caller frees it. */
+static uint32_t *select_paths(struct selection *selection, const struct texts *patterns)
 {
-    path = shown_path(path);
-    const struct names *files = &catalog->file_names;
-    if (files->count == 0)
-        fail("%s: the layout names no files; drop --path", path);
-    bool *keep = NEW(bool, files->count);
+    uint32_t *ends = NEW(uint32_t, patterns->count);
     for (uint32_t i = 0; i < patterns->count; i++) {
-        bool found = false;
         struct texts plain = {0};
         if (!lookup_patterns(patterns->items[i], &plain))
             fail_usage("--path \"%.300s\" has too many choices in braces; use * or [0-9]",
                        patterns->items[i]);
         for (uint32_t at = 0; at < plain.count; at++)
-            for (uint32_t file = 0; file < files->count; file++)
-                if (path_matches(plain.items[at], names_get(files, file)))
-                    found = keep[file] = true;
+            texts_add(&selection->paths, plain.items[at], strlen(plain.items[at]));
         texts_free(&plain);
-        if (!found)
-            fail("%s: no file matches --path \"%.300s\"; its files have names such as %.300s", path,
-                 patterns->items[i], names_get(files, 0));
+        ends[i] = selection->paths.count;
     }
-    return keep;
+    selection->has_matched = NEW(bool, selection->paths.count);
+    return ends;
 }
 
-static void keep_paths(struct catalog *catalog, const struct texts *patterns, const char *path)
+static void require_matches(const struct selection *selection, const struct texts *patterns,
+                            const uint32_t *ends, const char *path)
 {
-    bool *keep = layout_match_paths(catalog, patterns, path);
-    catalog_keep_files(catalog, keep);
-    free(keep);
+    for (uint32_t i = 0, first = 0; i < patterns->count; first = ends[i++]) {
+        if (!selection->example)
+            fail("%s: the layout names no files; drop --path", shown_path(path));
+        if (!memchr(selection->has_matched + first, true, ends[i] - first))
+            fail("%s: no file matches --path \"%.300s\"; its files have names such as %.300s",
+                 shown_path(path), patterns->items[i], selection->example);
+    }
+}
+
+bool *layout_match_paths(const struct catalog *catalog, const struct texts *patterns,
+                         const char *path)
+{
+    const struct names *files = &catalog->file_names;
+    struct selection selection = {.example = files->count ? text_copy(names_get(files, 0)) : NULL};
+    uint32_t *ends = select_paths(&selection, patterns);
+    bool *keep = NEW(bool, files->count);
+    for (uint32_t file = 0; file < files->count; file++)
+        keep[file] = selection_has(&selection, names_get(files, file));
+    require_matches(&selection, patterns, ends, path);
+    selection_free(&selection);
+    free(ends);
+    return keep;
 }
 
 static void warn_of_missing_blocks(const struct catalog *catalog, const char *path)
@@ -198,8 +211,8 @@ const char *layout_peek(struct layout_input *input, const char *operand)
 
 static void load_swim(const struct command_line *line, struct layout_input *input, const char *path)
 {
-    static const char *const idle[] = {"topology", "path",   "job",        "workers",
-                                       "blocks",   "inputs", "size-spread"};
+    static const char *const idle[] = {"topology", "path",   "job",         "workers",
+                                       "blocks",   "inputs", "size-spread", "sample"};
     for (size_t i = 0; i < COUNT_OF(idle); i++)
         if (line_given(line, idle[i]))
             fail_usage("--%s does not go with a SWIM trace, whose files are cut by --block-size "
@@ -220,7 +233,7 @@ static bool is_named_yaml(const char *path)
     return dot && (strcasecmp(dot, ".yaml") == 0 || strcasecmp(dot, ".yml") == 0);
 }
 
-static void load_catalog(struct layout_input *input, const char *path)
+static void read_catalog(struct layout_input *input, const char *path, struct selection *selection)
 {
     if (is_webhdfs_url(path)) {
         if (input->job)
@@ -230,16 +243,32 @@ static void load_catalog(struct layout_input *input, const char *path)
         return;
     }
     open_source(input, path);
-    if (!input->source->failed && !read_layout_from(input->source, input->job, &input->catalog) &&
+    if (!input->source->failed &&
+        !read_layout_from(input->source, input->job, selection, &input->catalog) &&
         is_named_yaml(path))
         fail("%.400s: this is no layout; if it is a scenario, put --scenario before it", path);
     close_source(input);
+}
+
+static void load_catalog(struct layout_input *input, const char *path)
+{
+    struct selection selection = {.sampler = input->sampler};
+    uint32_t *ends = select_paths(&selection, &input->paths);
+    read_catalog(input, path, &selection);
+    if (input->topology && !read_topology(input->topology, &input->catalog, &input->error))
+        fail("%s", input->error.text);
+    if (!selection.is_applied)
+        selection_apply(&selection, &input->catalog);
+    require_matches(&selection, &input->paths, ends, path);
+    selection_free(&selection);
+    free(ends);
 }
 
 void layout_load(const struct command_line *line, struct layout_input *input, const char *path)
 {
     if (!path) {
         const char *flag = input->topology ? "topology" : line_given_in(line, &selection_group);
+        flag = input->sample ? "sample" : flag;
         if (flag)
             fail_usage("--%s needs a layout to act on; give a LAYOUT, or drop the flag", flag);
         return;
@@ -251,10 +280,6 @@ void layout_load(const struct command_line *line, struct layout_input *input, co
     refuse_shared_input(input, path);
     double began = clock_seconds();
     load_catalog(input, path);
-    if (input->topology && !read_topology(input->topology, &input->catalog, &input->error))
-        fail("%s", input->error.text);
-    if (input->paths.count > 0)
-        keep_paths(&input->catalog, &input->paths, shown_path(path));
     warn_of_missing_blocks(&input->catalog, shown_path(path));
     load_workload(input);
     phase_end("read", began);
@@ -288,6 +313,7 @@ void layout_state(const struct command_line *line, struct statement *statement)
 {
     line_state(line, &topology_group, statement);
     line_state(line, &selection_group, statement);
+    line_state(line, &sampling_group, statement);
     line_state(line, &key_group, statement);
 }
 

@@ -6,6 +6,7 @@
 #include "commands/hdfs_flags.h"
 #include "config/command.h"
 #include "model/dataset.h"
+#include "model/sample.h"
 
 #define LAYOUT_HELP                                                                            \
     "LAYOUT is the output of \"hdfs fsck PATH -files -blocks -locations\", a layout CSV or a " \
@@ -18,6 +19,8 @@ struct layout_input {
     const char *topology, *job, *tasks_path, *workers_path;
     const char *index_path, *key;
     struct texts paths;
+    uint32_t sample;        /* --sample */
+    struct sampler sampler; /* zeroed unless sampling_settle allows one */
     struct hdfs_access hdfs;
     struct catalog catalog;
     struct task_list tasks;

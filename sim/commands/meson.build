@@ -6,6 +6,7 @@ sim_sources += files(
   'layout.c',
   'plugin.c',
   'policies.c',
+  'sampling.c',
   'scenario.c',
   'scenario_file.c',
   'study.c',

@@ -128,7 +128,8 @@ static const struct setting_group truth_group = {
 
 static const struct setting accuracy_settings[] = {
     {"exact", NULL, SETTING_SWITCH, AT(is_exact),
-     .help = "keep rates exact past 20,000 reads too, however slow that is with saturated links"},
+     .help = "take no sample of a very large layout, and keep rates exact past 20,000 reads, "
+             "however long that takes"},
 };
 static const struct setting_group accuracy_group = {SETTING_GROUP("General", accuracy_settings)};
 

@@ -5,6 +5,7 @@
 #include "base/words.h"
 #include "commands/commands.h"
 #include "commands/policies.h"
+#include "commands/sampling.h"
 #include "commands/subset.h"
 #include "config/diffusion.h"
 #include "config/scenario.h"
@@ -32,6 +33,7 @@ static void bind_setup(struct command_line *line, struct setup *setup)
 {
     line_bind(line, &group, setup);
     layout_bind(line, &setup->input);
+    line_bind(line, &sampling_group, &setup->input);
     subset_bind(line, &setup->input, &setup->scenario);
     line_bind(line, &recipe_group, &setup->scenario);
     scenario_bind(line, &setup->scenario, TO_SIMULATE);
@@ -97,7 +99,7 @@ static void at_each_point(struct study *study, void (*step)(struct study *study,
 static bool shapes_input(const struct slot *slot)
 {
     return slot->group == &topology_group || slot->group == &selection_group ||
-           slot->group == &key_group || !slot_has_flag(slot);
+           slot->group == &key_group || slot->group == &sampling_group || !slot_has_flag(slot);
 }
 
 /* The first point that has the same values for all that shapes the input. */
@@ -190,6 +192,8 @@ static void load_point(struct study *study, uint32_t index)
     struct layout_input *input = &study->setups[first_with_input(study, index)].input;
     const char *path = study->sweep.points[index].source;
     if (input == &setup->input) {
+        sampling_settle(&setup->line, input, &setup->scenario,
+                        (struct sampler){.most_whole = 10000000, .size = 2000000});
         layout_load(&setup->line, input, path);
         if (path)
             layout_require_work(input, path);
@@ -207,6 +211,10 @@ static void load_point(struct study *study, uint32_t index)
                             .runs = setup->runs ? setup->runs : default_runs(reads),
                             .reads = reads,
                             .is_detailed = study->sweep.varied_count == 0};
+    if (path && !input->is_swim && index == 0)
+        sampling_warn_of_cost(&setup->line, &setup->scenario, reads,
+                              (uint64_t)study->asked.policies.count * study->sweep.point_count *
+                                  study->sweep.points->comparison.runs);
     state_point(study, index, input);
 }
 

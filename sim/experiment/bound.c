@@ -9,6 +9,7 @@
 #include "experiment/write_bound.h"
 #include "model/incidents.h"
 #include "model/page_cache.h"
+#include "model/sample.h"
 #include "model/shuffle.h"
 #include "problem/excerpt.h"
 
@@ -54,9 +55,9 @@ static double whole_block_seconds(const berth_layout *on_disks, const bool *limi
 }
 
 /* For a job that reads each block once. */
-static void spread_blocks(struct bound *bound, const struct cluster *cluster,
-                          const struct workload *work)
+static void spread_blocks(struct bound *bound, const struct job *job, const struct workload *work)
 {
+    const struct cluster *cluster = &job->cluster;
     berth_layout on_disks = *work->layout;
     on_disks.node_count = cluster->disk_count;
     on_disks.replica_node = work->replica_disk;
@@ -68,6 +69,9 @@ static void spread_blocks(struct bound *bound, const struct cluster *cluster,
     uint32_t count = 0;
     for (uint32_t disk = 0; disk < cluster->disk_count; disk++)
         count += limiting[disk];
+    /* A sample is coarser than the whole, so only what may be split at will is scaled. */
+    double scale = sample_scale(job->data->catalog);
+    seconds *= scale;
     if (count > 0)
         seconds =
             fmax(seconds, whole_block_seconds(&on_disks, limiting, cluster->disk_rate, count));
@@ -131,12 +135,12 @@ static void bound_safely(struct bound *bound, const struct job *job,
 static void spread_inputs(struct bound *bound, const struct job *job)
 {
     if (!job->work.tasks.input_block) {
-        spread_blocks(bound, &job->cluster, &job->work);
+        spread_blocks(bound, job, &job->work);
         return;
     }
     struct excerpt inputs;
     excerpt_make(&inputs, &job->work, 0, job->work.tasks.count, NULL);
-    spread_blocks(bound, &job->cluster, &inputs.work);
+    spread_blocks(bound, job, &inputs.work);
     excerpt_free(&inputs);
 }
 
@@ -329,7 +333,9 @@ static void share_tasks(struct bound *bound, const struct job *job)
 void bound_workers(struct bound *bound, const struct job *job)
 {
     bound_safely(bound, job, share_tasks);
-    double reducing = least_reducing(job, true);
+    double reducing = least_reducing(job, true), scale = sample_scale(job->data->catalog);
+    bound->seconds[BOUND_WORK] *= scale;
+    bound->seconds[BOUND_WRITES] *= scale;
     bound->seconds[BOUND_WORK] += reducing;
     bound->seconds[BOUND_CROWD] += reducing;
 }

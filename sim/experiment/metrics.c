@@ -29,6 +29,7 @@ static const struct {
     [SHUFFLED] = {"shuffled_bytes", INFINITY},
     [MAP_TIME] = {"map_seconds", INFINITY},
     [MEAN_FETCH] = {"mean_fetch_seconds", INFINITY},
+    [SAMPLE_SCALE] = {"sample_scale", INFINITY},
     [LAG] = {"rate_lag", 1},
     [LOCAL_HITS] = {"local_hits", INFINITY},
     [PEER_HITS] = {"peer_hits", INFINITY},

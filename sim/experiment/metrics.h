@@ -45,6 +45,7 @@ enum metric {
     MAP_TIME,   /* to the end of the last task that is no reducer */
     MEAN_FETCH, /* from a reducer's start until it has all its input */
     LAG,        /* the share of a capacity by which loads could stray from it; 0 in an exact run */
+    SAMPLE_SCALE, /* by which a sample's times and bytes have been multiplied */
     METRIC_COUNT
 };
 

@@ -8,5 +8,6 @@ const struct model_change model_changes[] = {
         "too good."},
     {2, "balanced makes other plans where tasks compute and workers outnumber disks."},
     {2, "Past 20,000 reads, rates may lag where links are saturated, unless --exact is given."},
+    {2, "A layout of over ten million blocks is sampled, unless --exact is given."},
     {0},
 };

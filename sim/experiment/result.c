@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "experiment/diffusion.h"
 #include "experiment/key_load.h"
+#include "model/sample.h"
 
 void result_open(struct result *result, const char *policy, uint32_t runs)
 {
@@ -75,6 +76,27 @@ static void record_shuffle(struct result *result, uint32_t run, const struct shu
     result->samples[MEAN_FETCH][run] = fetching / fmax(1, shuffled->reducer_count);
 }
 
+static void scale_to_whole(struct result *result, uint32_t run, double scale)
+{
+    static const enum metric growing[] = {MAKESPAN,   MEAN_JOB, MIN_SERVED,
+                                          MAX_SERVED, WRITTEN,  DURABLE};
+    for (size_t i = 0; i < COUNT_OF(growing); i++)
+        result->samples[growing[i]][run] *= scale;
+    result->samples[SAMPLE_SCALE][run] = scale;
+    if (run > 0)
+        return;
+    struct bottleneck *most = &result->bottleneck;
+    double *amounts[] = {&most->seconds,        &most->bytes,           &most->mean_bytes,
+                         &most->shared_seconds, &most->compute_seconds, &most->written_bytes,
+                         &result->plan_bound};
+    for (size_t i = 0; i < COUNT_OF(amounts); i++)
+        *amounts[i] *= scale;
+    most->reads = (uint32_t)(most->reads * scale);
+    most->remote_reads = (uint32_t)(most->remote_reads * scale);
+    for (uint32_t node = 0; node < result->node_count; node++)
+        result->served[node] *= scale;
+}
+
 void result_record_jobs(struct result *result, uint32_t run, const struct job *job,
                         const struct trace *trace)
 {
@@ -93,6 +115,8 @@ void result_record_jobs(struct result *result, uint32_t run, const struct job *j
     double *mean = &result->samples[MEAN_JOB][run];
     if (listed_jobs(job) <= 1) {
         *mean = fmax(0, trace->makespan - job_batch_arrival(job, 0));
+        if (job->data->catalog && job->data->catalog->left_out.blocks > 0)
+            scale_to_whole(result, run, sample_scale(job->data->catalog));
         return;
     }
     result->jobs[run] = job_outcomes(job, trace);

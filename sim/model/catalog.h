@@ -51,6 +51,16 @@ struct node {
     uint32_t rack; /* BERTH_NONE when the input names none */
     enum node_state state;
     uint64_t capacity_bytes, used_bytes; /* 0 when unknown */
+    struct {
+        uint32_t replicas, in_service; /* the latter are whole blocks that readers are sent to */
+        uint64_t bytes;
+    } left_out;
+};
+
+/* What the input has beyond a catalog that is a sample of it (sample.h). */
+struct left_out {
+    uint64_t files, blocks, coded_groups, bytes;
+    uint64_t replicas, replicas_in_state[REPLICA_STATE_COUNT];
 };
 
 /* Another name for a node, such as its host name. One name may belong to several nodes. */
@@ -68,6 +78,7 @@ struct catalog {
     struct replica *replicas; /* each block's are together */
     struct alias *aliases;
     struct job_log log; /* of a Rumen trace */
+    struct left_out left_out;
     uint32_t replica_count, alias_count;
     uint32_t reported_nodes; /* the cluster's size by the report's summary; 0 when it has none */
     bool may_lack_nodes;     /* a running HDFS did not say which nodes hold nothing */
@@ -98,6 +109,13 @@ static inline uint32_t catalog_append_block(struct catalog *catalog, const char 
 {
     return catalog_describe_block(catalog, names_append(&catalog->block_names, name, length),
                                   block);
+}
+
+/* Undo catalog_append_block. */
+static inline void catalog_drop_last_block(struct catalog *catalog)
+{
+    names_drop_last(&catalog->block_names);
+    catalog->replica_count = catalog->blocks[catalog->block_names.count].first_replica;
 }
 
 void catalog_reserve_replica(struct catalog *catalog);

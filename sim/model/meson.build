@@ -14,6 +14,7 @@ sim_sources += files(
   'page_cache.c',
   'pick.c',
   'replication.c',
+  'sample.c',
   'select.c',
   'shuffle.c',
   'striping.c',

@@ -27,11 +27,13 @@ static void describe_job(struct page *page, const struct findings *findings)
         seen[cluster->node_rack[node]] = true;
     }
     free(seen);
+    uint64_t left_out = findings->data->catalog ? findings->data->catalog->left_out.blocks : 0;
     if (findings_only_write(findings))
-        page_paragraph(page, "%s write%s", show_count(findings->job->work.tasks.count).text,
+        page_paragraph(page, "%s write%s",
+                       show_count(findings->job->work.tasks.count + left_out).text,
                        plural(findings->job->work.tasks.count));
     else
-        page_paragraph(page, "%s read%s of %s", show_count(first->read_count).text,
+        page_paragraph(page, "%s read%s of %s", show_count(first->read_count + left_out).text,
                        plural(first->read_count), show_bytes(bytes).text);
     page_more(page, " by %s worker%s on %s node%s", show_count(cluster->worker_count).text,
               plural(cluster->worker_count), show_count(nodes).text, plural(nodes));
@@ -40,6 +42,8 @@ static void describe_job(struct page *page, const struct findings *findings)
     if (cluster->store_count > 0)
         page_more(page, ", from %s storage server%s", show_count(cluster->store_count).text,
                   plural(cluster->store_count));
+    if (left_out > 0)
+        page_more(page, "; estimated from a sample");
     if (first->runs > 1)
         page_more(page, "; the mean of %s runs", show_count(first->runs).text);
     page_more(page, ".");
@@ -294,6 +298,13 @@ static void add_lag(struct page *page, const struct findings *findings)
 
 void page_estimates(struct page *page, const struct findings *findings)
 {
+    if (result_has(findings->results, SAMPLE_SCALE))
+        page_item(page,
+                  "These are estimates: a sample of %s blocks ran, and its times and bytes are "
+                  "multiplied by %.3g. That overstates the idle end of the job; --sample sets the "
+                  "size, and --exact runs it all.",
+                  show_count(findings->data->catalog->block_names.count).text,
+                  mean_of(findings->results, SAMPLE_SCALE));
     add_lag(page, findings);
     if (!findings->job || findings->job->unnamed_disks == 0 || findings->job->scenario->is_foreseen)
         return;

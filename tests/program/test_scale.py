@@ -1,6 +1,8 @@
 """What the program does differently for large jobs."""
 
-from support import Case, main, mean
+import random
+
+from support import ROOT, Case, main, mean, rows
 
 RACKS = "simulate --runs 1 --nodes 240 --racks 12 --disks 12 --workers-per-node 8 --uplink 20Gb/s"
 
@@ -39,6 +41,91 @@ class Lag(Case):
         self.assertClose(
             mean(lagged, "makespan_seconds"), mean(exact, "makespan_seconds"), 1e-3
         )
+
+
+def report(files, top="/data"):
+    """Files of three blocks on 30 nodes, of which 6 are new. A few blocks are missing."""
+    rng, lines, weights = random.Random(1), [], [1] * 6 + [10] * 24
+    for file in range(files):
+        sizes = [1 << 27, 1 << 27, rng.randrange(1, 1 << 27)]
+        path = f"{top}/d{file % 7}/f{file}"
+        lines.append(
+            f"{path} {sum(sizes)} bytes, replicated: replication=3, 3 block(s):  OK"
+        )
+        for index, size in enumerate(sizes):
+            nodes = dict.fromkeys(rng.choices(range(30), weights, k=12))
+            places = ", ".join(f"/r{n % 3}/10.0.0.{n}:9866" for n in list(nodes)[:3])
+            state = "MISSING!" if rng.random() < 0.001 else f"Live_repl=3  [{places}]"
+            lines.append(f"{index}. BP-1:blk_{3 * file + index}_1 len={size} {state}")
+        lines.append("")
+    return "\n".join(lines)
+
+
+class Sample(Case):
+    def setUp(self):
+        super().setUp()
+        self.write("f.txt", report(6000))
+
+    def test_totals_and_the_diagnosis_are_those_of_the_whole(self):
+        whole = self.json("inspect f.txt --write-layout l.csv")
+        self.assertNotIn("sampled_blocks", whole)
+        self.assertTrue(whole["missing"])
+        for layout in "f.txt", "l.csv":
+            part = self.json(f"inspect {layout} --sample 3000")
+            self.assertTrue(
+                2200 < part.pop("sampled_blocks") <= 3000 + len(whole["missing"])
+            )
+            for key in whole.keys() - {"locality", "settings", "theory"}:
+                self.assertEqual(part[key], whole[key], key)
+            self.assertEqual(part["theory"]["verdict"], whole["theory"]["verdict"])
+            for key in "local_share", "lower_bound_seconds", "confined_bytes":
+                self.assertClose(part["locality"][key], whole["locality"][key], 0.02)
+
+    def test_a_simulation_is_scaled_to_the_whole(self):
+        command = "simulate f.txt --runs 1 --policy balanced,delay --disks 1 --workers-per-node 1"
+        whole, part = self.results(command), self.results(command, "--sample", 6000)
+        for policy in whole:
+            for metric in "makespan_seconds", "lower_bound_seconds", "max_served_bytes":
+                self.assertClose(
+                    mean(part[policy], metric), mean(whole[policy], metric), 0.03
+                )
+        self.assertIn("estimated from a sample", self.prose(command, "--sample", 6000))
+
+    def test_what_is_listed_again_counts_once(self):
+        self.write("twice.txt", report(6000) + "\n" + report(6000, "/data/.snapshot/s"))
+        self.assertEqual(self.json("inspect twice.txt --sample 3000")["blocks"], 18000)
+
+    def test_flags_that_need_the_whole_are_refused(self):
+        self.refuses(
+            2,
+            "--pack needs the whole layout",
+            "simulate f.txt --sample 3000 --pack 1GB",
+        )
+        self.refuses(
+            2,
+            "--write-layout needs",
+            "inspect f.txt --sample 3000 --write-layout l.csv",
+        )
+        self.refuses(2, "--sample needs a layout", "simulate --sample 3000")
+
+
+class Paths(Case):
+    def test_a_report_is_narrowed_as_its_table_is(self):
+        """The first is narrowed while it is read, and the second afterwards."""
+        reports = [self.dir / self.write("f.txt", report(300)), ROOT / "data/fsck.txt"]
+        for path in reports:
+            self.out("inspect --write-layout l.csv", path)
+            files = sorted({row["file"] for row in rows(self.read("l.csv"))} - {""})
+            for pattern in (
+                files[-1],
+                files[0].rpartition("/")[0] + "/",
+                "*" + files[0][-1],
+            ):
+                copies = [
+                    self.out("inspect --write-layout -", source, "--path", pattern)
+                    for source in (path, "l.csv")
+                ]
+                self.assertEqual(copies[0], copies[1], (path, pattern))
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@
 #include "commands/display.h"
 #include "commands/inspect/report.h"
 #include "commands/layout.h"
+#include "commands/sampling.h"
 #include "config/scenario.h"
 #include "output/layout_csv.h"
 
@@ -20,6 +21,7 @@ static void run(struct command_line *line)
     struct scenario scenario = {0};
     struct display display = {0};
     layout_bind(line, &input);
+    line_bind(line, &sampling_group, &input);
     line_bind(line, &format_group, &display);
     line_bind(line, &plot_group, &display);
     line_bind(line, &report_group, &display);
@@ -29,6 +31,8 @@ static void run(struct command_line *line)
     scenario_settle(line, &scenario, true);
     display_check(&display);
     display_yield(&display, "write-layout", copy);
+    sampling_settle(line, &input, &scenario,
+                    (struct sampler){.most_whole = 1000000, .size = 500000});
     layout_load(line, &input, line->operands[0]);
     hardware_fit_disks(line, &scenario, &input.data);
 

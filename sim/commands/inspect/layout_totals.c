@@ -4,7 +4,25 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "model/sample.h"
 #include "policy/opass.h"
+
+static void count_left_out(struct layout_totals *totals)
+{
+    const struct catalog *catalog = totals->catalog;
+    const struct left_out *left = &catalog->left_out;
+    totals->files = catalog->file_names.count + left->files;
+    totals->blocks = catalog->block_names.count + left->blocks;
+    totals->replicas = catalog->replica_count + left->replicas;
+    totals->bytes = left->bytes;
+    totals->coded_groups = left->coded_groups;
+    memcpy(totals->replicas_in_state, left->replicas_in_state, sizeof left->replicas_in_state);
+    for (uint32_t node = 0; node < catalog->node_names.count; node++) {
+        totals->holdings[node].replicas = catalog->nodes[node].left_out.replicas;
+        totals->holdings[node].bytes = catalog->nodes[node].left_out.bytes;
+        totals->stored_bytes += totals->holdings[node].bytes;
+    }
+}
 
 static void count_blocks(struct layout_totals *totals)
 {
@@ -119,6 +137,13 @@ static void match_tasks(struct layout_totals *totals, const struct job *job)
     free(worker_of_task);
 }
 
+static void scale_match(berth_match_result *match, double scale)
+{
+    uint64_t *shown[] = {&match->confined_bytes, &match->allowed_bytes, &match->stranded_bytes};
+    for (size_t i = 0; i < COUNT_OF(shown) && scale > 1; i++)
+        *shown[i] = (uint64_t)((double)*shown[i] * scale);
+}
+
 void layout_totals_take(struct layout_totals *totals, const struct dataset *data,
                         const struct scenario *scenario)
 {
@@ -126,6 +151,7 @@ void layout_totals_take(struct layout_totals *totals, const struct dataset *data
         (struct layout_totals){.catalog = data->catalog,
                                .data = data,
                                .holdings = NEW(struct holding, data->catalog->node_names.count)};
+    count_left_out(totals);
     count_blocks(totals);
     weigh_nodes(totals);
     diagnose(&totals->diagnosis, data);
@@ -134,8 +160,9 @@ void layout_totals_take(struct layout_totals *totals, const struct dataset *data
     totals->has_job = job.work.tasks.count > 0 && job.workers.count > 0;
     if (totals->has_job) {
         totals->workers = job.workers.count;
-        totals->tasks = job.work.tasks.count;
+        totals->tasks = job.work.tasks.count + data->catalog->left_out.blocks;
         match_tasks(totals, &job);
+        scale_match(&totals->match, sample_scale(data->catalog));
         bound_disks(&totals->bound, &job);
         bound_workers(&totals->bound, &job);
     }

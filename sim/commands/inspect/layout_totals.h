@@ -16,8 +16,9 @@ struct layout_totals {
     const struct catalog *catalog;
     const struct dataset *data;
     uint64_t bytes, stored_bytes;
-    uint32_t missing_blocks, coded_groups;
-    uint32_t replicas_in_state[REPLICA_STATE_COUNT];
+    uint64_t files, blocks, replicas; /* these and all up to the diagnosis are the whole input's */
+    uint64_t missing_blocks, coded_groups;
+    uint64_t replicas_in_state[REPLICA_STATE_COUNT];
 
     struct holding *holdings;         /* by the catalog's node */
     uint32_t *fullest;                /* the catalog's nodes, by falling bytes and then by name */
@@ -26,7 +27,8 @@ struct layout_totals {
     struct diagnosis diagnosis;
 
     bool has_job; /* false without a readable block or a worker; the rest is then zero */
-    uint32_t workers, disks, tasks;
+    uint32_t workers, disks;
+    uint64_t tasks;
     double local_share;       /* of the matching */
     double local_share_bound; /* of any assignment that is as even */
     double random_share;      /* expected when tasks go to workers at random */

@@ -59,6 +59,33 @@ static void count_block(struct counter *counter, uint32_t block)
     counter->counts->replicas += replicas;
 }
 
+/* Each node's count is known exactly. How replicas go together in blocks is taken from the sample.
+ */
+static void count_left_out(struct counter *counter, uint32_t sampled)
+{
+    const struct dataset *data = counter->data;
+    const struct catalog *catalog = data->catalog;
+    struct replica_counts *counts = counter->counts;
+    double scale =
+        1 + (double)(catalog->left_out.blocks - catalog->left_out.coded_groups) / sampled;
+    counts->blocks = (uint32_t)round(counts->blocks * scale);
+    for (uint32_t replicas = 0; replicas <= counter->most_replicas; replicas++)
+        counter->blocks_with[replicas] = (uint32_t)round(counter->blocks_with[replicas] * scale);
+    for (uint32_t rack = 0; rack < data->rack_count; rack++)
+        counter->racks[rack].variance *= scale;
+    for (uint32_t origin = 0; origin < catalog->node_names.count; origin++) {
+        uint32_t node = data->node_of_origin[origin],
+                 more = catalog->nodes[origin].left_out.in_service;
+        if (node == BERTH_NONE || !counts->nodes[node].counted)
+            continue;
+        counts->nodes[node].held += more;
+        counts->replicas += more;
+        rack_of(counter, node)->held += more;
+        if (counts->blocks < counts->nodes[node].held)
+            counts->blocks = counts->nodes[node].held;
+    }
+}
+
 /* Cochran's Q. Whatever a policy does with racks, it treats the nodes of one rack alike. Gives the
  * chances of so little spread and of so much. */
 static berth_chances test_within_racks(const struct counter *counter)
@@ -280,9 +307,15 @@ void replica_counts_take(struct replica_counts *counts, const struct dataset *da
         counts->node_count += counted[node];
         rack_of(&counter, node)->size += counted[node];
     }
-    for (uint32_t block = 0; block < layout->block_count; block++)
-        if (!is_coded(data, block))
-            count_block(&counter, block);
+    uint32_t whole = 0;
+    for (uint32_t block = 0; block < layout->block_count; block++) {
+        if (is_coded(data, block))
+            continue;
+        count_block(&counter, block);
+        whole++;
+    }
+    if (counts->blocks > 0 && data->catalog && data->catalog->left_out.blocks > 0)
+        count_left_out(&counter, whole);
     if (counts->blocks > 0)
         test(&counter, unseen);
     free(counter.racks);

@@ -56,9 +56,11 @@ void layout_totals_put_json(yajl_gen json, const struct layout_totals *totals,
                             const struct statement *settings)
 {
     const struct catalog *catalog = totals->catalog;
-    json_put_count(json, "files", catalog->file_names.count);
-    json_put_count(json, "blocks", catalog->block_names.count);
-    json_put_count(json, "replicas", catalog->replica_count);
+    json_put_count(json, "files", totals->files);
+    json_put_count(json, "blocks", totals->blocks);
+    json_put_count(json, "replicas", totals->replicas);
+    if (catalog->left_out.blocks > 0)
+        json_put_count(json, "sampled_blocks", catalog->block_names.count);
     json_put_count(json, "nodes", catalog->node_names.count);
     json_put_count(json, "racks", catalog->rack_names.count);
     json_put_count(json, "bytes", totals->bytes);

@@ -6,15 +6,15 @@
 static void describe_contents(struct page *page, const struct layout_totals *totals)
 {
     const struct catalog *catalog = totals->catalog;
-    uint32_t files = catalog->file_names.count, blocks = catalog->block_names.count;
+    uint64_t files = totals->files, blocks = totals->blocks;
     uint32_t nodes = catalog->node_names.count, racks = catalog->rack_names.count;
     page_paragraph(page, "%s in %s block%s", show_bytes((double)totals->bytes).text,
                    show_count(blocks).text, plural(blocks));
     if (files > 0)
         page_more(page, " of %s file%s", show_count(files).text, plural(files));
-    page_more(page, ", stored as %s replica%s (%s) on %s node%s",
-              show_count(catalog->replica_count).text, plural(catalog->replica_count),
-              show_bytes((double)totals->stored_bytes).text, show_count(nodes).text, plural(nodes));
+    page_more(page, ", stored as %s replica%s (%s) on %s node%s", show_count(totals->replicas).text,
+              plural(totals->replicas), show_bytes((double)totals->stored_bytes).text,
+              show_count(nodes).text, plural(nodes));
     if (racks > 0)
         page_more(page, " in %s rack%s", show_count(racks).text, plural(racks));
     page_more(page, ".");
@@ -126,6 +126,11 @@ void layout_totals_describe(struct page *page, const struct layout_totals *total
     if (totals->has_job) {
         describe_locality(page, totals);
         page_assumptions(page, settings, totals->data);
+        if (totals->catalog->left_out.blocks > 0)
+            page_item(
+                page,
+                "The job's figures are scaled from a sample of %s blocks; --exact takes them all.",
+                show_count(totals->catalog->block_names.count).text);
         page_disk_assumptions(page, settings, totals->data);
     }
 }

@@ -19,7 +19,8 @@ static bool is_table(struct source *source, const struct csv_format *format, con
 
 static bool check_total(struct source *source, const struct catalog *catalog)
 {
-    uint64_t room = BERTH_MAX_BYTES;
+    uint64_t left_out = catalog->left_out.bytes;
+    uint64_t room = left_out < BERTH_MAX_BYTES ? BERTH_MAX_BYTES - left_out : 0;
     for (uint32_t block = 0; block < catalog->block_names.count; block++) {
         if (catalog->blocks[block].bytes > room)
             return source_refuse(source, "the blocks add up to more than 4 EiB; check their sizes");
@@ -28,7 +29,8 @@ static bool check_total(struct source *source, const struct catalog *catalog)
     return true;
 }
 
-static bool read_any_layout(struct source *source, const char *job_id, struct catalog *catalog)
+static bool read_any_layout(struct source *source, const char *job_id, struct selection *selection,
+                            struct catalog *catalog)
 {
     if (is_json(source) && span_find(source_head(source), " block(s)"))
         return source_refuse(source, "this JSON, perhaps a notebook, has an fsck report inside it; "
@@ -43,12 +45,13 @@ static bool read_any_layout(struct source *source, const char *job_id, struct ca
                                      "pick files with --path");
     if (is_table(source, &layout_format, "FSCK started", " block(s)"))
         return read_layout_csv(source, catalog);
-    return read_fsck(source, catalog);
+    return read_fsck(source, selection, catalog);
 }
 
-bool read_layout_from(struct source *source, const char *job_id, struct catalog *catalog)
+bool read_layout_from(struct source *source, const char *job_id, struct selection *selection,
+                      struct catalog *catalog)
 {
-    if (!read_any_layout(source, job_id, catalog) || !check_total(source, catalog))
+    if (!read_any_layout(source, job_id, selection, catalog) || !check_total(source, catalog))
         return false;
     catalog_renumber_racks(catalog);
     return true;
@@ -57,7 +60,10 @@ bool read_layout_from(struct source *source, const char *job_id, struct catalog 
 bool read_layout(const char *path, const char *job_id, struct catalog *catalog, struct error *error)
 {
     struct source source;
-    bool done = source_open(&source, path, error) && read_layout_from(&source, job_id, catalog);
+    struct selection all = {0};
+    bool done =
+        source_open(&source, path, error) && read_layout_from(&source, job_id, &all, catalog);
+    selection_free(&all);
     source_close(&source);
     return done;
 }

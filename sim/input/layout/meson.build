@@ -4,6 +4,7 @@ input_sources += files(
   'fsck_joined.c',
   'fsck_lines.c',
   'fsck_places.c',
+  'fsck_records.c',
   'fsck_summary.c',
   'layout.c',
   'layout_csv.c',

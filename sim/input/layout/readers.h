@@ -4,6 +4,7 @@
 
 #include "input/text/csv_table.h"
 #include "input/topology/topology.h"
+#include "model/select.h"
 
 #define FSCK_COMMAND "hdfs fsck PATH -files -blocks -locations"
 
@@ -12,7 +13,7 @@ enum { MAX_LISTED_REPLICAS = 4096 };
 
 extern const struct csv_format layout_format, topology_format;
 
-bool read_fsck(struct source *source, struct catalog *catalog);
+bool read_fsck(struct source *source, struct selection *selection, struct catalog *catalog);
 bool read_layout_csv(struct source *source, struct catalog *catalog);
 bool read_rumen_trace(struct source *source, const char *job_id, struct catalog *catalog);
 

@@ -8,9 +8,19 @@
 enum { ID_BITS = 1 << 28 };
 
 /* Hadoop counts blocks up one by one, and erasure-coded groups, which are negative, by sixteen. */
+static uint64_t count_of(uint64_t id)
+{
+    return id > INT64_MAX ? id / 16 + ID_BITS / 2 : id;
+}
+
 static uint64_t bit_of(uint64_t id)
 {
-    return (id > INT64_MAX ? id / 16 + ID_BITS / 2 : id) % ID_BITS;
+    return count_of(id) % ID_BITS;
+}
+
+bool ids_have_own_bits(const struct novelty *novelty)
+{
+    return novelty->most - novelty->least < ID_BITS;
 }
 
 void expect_id(const struct novelty *novelty, uint64_t id)
@@ -28,7 +38,10 @@ bool is_surely_new_id(struct novelty *novelty, uint64_t id)
         if (ids == MAP_FAILED)
             out_of_memory();
         novelty->ids = ids;
+        novelty->least = UINT64_MAX;
     }
+    novelty->least = count_of(id) < novelty->least ? count_of(id) : novelty->least;
+    novelty->most = count_of(id) > novelty->most ? count_of(id) : novelty->most;
     uint64_t *word = &novelty->ids[bit_of(id) / 64], before = *word;
     *word |= UINT64_C(1) << bit_of(id) % 64;
     return *word != before;

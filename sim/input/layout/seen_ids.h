@@ -8,8 +8,9 @@
 #include "input/text/span.h"
 
 struct novelty {
-    uint64_t *ids;      /* a bit for each, which distant ones share */
-    uint32_t last_file; /* in the order of listings */
+    uint64_t *ids;        /* a bit for each, which distant ones share */
+    uint64_t least, most; /* of the ids so far, as they are counted */
+    uint32_t last_file;   /* in the order of listings */
 };
 
 /* The bit's place is fetched from here on, so call this well before the next. */
@@ -17,6 +18,9 @@ void expect_id(const struct novelty *novelty, uint64_t id);
 
 /* True only if this id has not been given before. */
 bool is_surely_new_id(struct novelty *novelty, uint64_t id);
+
+/* Whether no two of the ids so far share a bit. */
+bool ids_have_own_bits(const struct novelty *novelty);
 
 /* As names_add. All of the files must be added through here. */
 uint32_t add_listed_file(struct novelty *novelty, struct names *files, struct span path);
