@@ -83,6 +83,8 @@ static const struct setting scheduling_settings[] = {
 const struct setting_group scheduling_group = {SETTING_GROUP("The job", scheduling_settings)};
 
 static const struct setting task_settings[] = {
+    {"dispatch", "TIME", SETTING_TIME, AT(dispatch_seconds),
+     .help = "time that the one dispatcher takes to send a task; 1ms allows 1000 tasks a second"},
     {"task-start", "TIME", SETTING_TIME, AT(task_start),
      .help = "time for which a task holds its slot before it reads (default: 0)"},
     {"overlap", "SHARE", SETTING_SHARE, AT(overlap),

@@ -94,7 +94,12 @@ static const struct setting storage_settings[] = {
      "(default: local)",
      .choices = storage_kinds},
     {"storage-rate", "RATE", SETTING_RATE, AT(storage.rate),
-     "what the servers give in total (default: 10Gb/s)", .least = 1, .most = 1e18},
+     "what the servers give in total (default: 10Gb/s, or no limit beside --server-rate)",
+     .least = 1, .most = 1e18},
+    {"server-rate", "RATE", SETTING_RATE, AT(storage.server_rate), "the most that one server gives",
+     .least = 1, .most = 1e18},
+    {"client-rate", "RATE", SETTING_RATE, AT(storage.client_rate),
+     "the most that one node reads from the servers, or writes to them", .least = 1, .most = 1e18},
     {"storage-servers", "N", SETTING_COUNT, AT(storage.servers),
      "servers, over which the blocks are striped (default: 1)", .least = 1, .most = 100000},
 };
@@ -136,10 +141,11 @@ static void need(const struct command_line *line, const char *flag, bool met, co
 static void settle_storage(struct command_line *line, const struct storage *storage)
 {
     /* A sweep may compare the two kinds, so a server's settings are no error beside "local". */
-    if (line_given(line, "storage-rate") || line_given(line, "storage-servers"))
+    if (line_given_in(line, &storage_group))
         line_suggest(line, "storage", "shared");
     if (storage->kind == STORAGE_SHARED) {
-        line_suggest(line, "storage-rate", "10Gb/s");
+        if (!line_given(line, "server-rate"))
+            line_suggest(line, "storage-rate", "10Gb/s");
         line_suggest(line, "storage-servers", "1");
     }
 }

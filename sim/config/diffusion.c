@@ -7,6 +7,7 @@
 #define AT(member) offsetof(struct scenario, diffusion.member)
 
 static const char *const evictions[] = {"lru", "fifo", "lfu", "random", "sieve", NULL};
+static const char *const peer_choices[] = {"nearest", "load", NULL};
 
 static const struct setting cache_settings[] = {
     {"cache", "SIZE", SETTING_SIZE, AT(cache_bytes),
@@ -16,6 +17,15 @@ static const struct setting cache_settings[] = {
      .choices = evictions},
     {"warm-runs", "N", SETTING_COUNT, AT(warm_runs),
      "the job has run so often before, and left the caches as they are (default: 0)", .most = 100},
+    {"peer-choice", "NAME", SETTING_CHOICE, AT(peer_choice),
+     "which cache another node reads from: nearest, or load, the one with the fewest readers; if "
+     "all are busy, it takes idle storage, or waits for a copy on its way (default: nearest)",
+     .choices = peer_choices},
+    {"peer-latency", "TIME", SETTING_TIME, AT(peer_latency),
+     .help = "time to connect to a peer, before each read from it"},
+    {"index-delay", "TIME", SETTING_TIME, AT(index_delay),
+     .help =
+         "how late the index of the caches, which policies and readers go by, hears of a change"},
     {"window", "N", SETTING_COUNT, AT(window),
      "the oldest waiting tasks, among which a policy looks for cached ones (default: 2500)",
      .least = 1, .most = MOST_DRAWN_TASKS},
@@ -47,6 +57,7 @@ static const struct setting_group provision_group = {
     SETTING_GROUP("Provisioning", provision_settings)};
 
 static const char *const workloads[] = {"scan", "random", "all-pairs", "astronomy", NULL};
+static const char *const pair_orders[] = {"rows", "random", NULL};
 static const char *const popularities[] = {"uniform", "zipf", NULL};
 static const char *const arrivals[] = {"none", "rising", "sine", "poisson", NULL};
 
@@ -63,12 +74,15 @@ static const struct setting demand_settings[] = {
      "block of the first half with each of the second; astronomy: image stacking, over 2MB files",
      .choices = workloads},
     {"task-count", "N", SETTING_COUNT, AT(demand.task_count),
-     "for random, which it implies: the tasks (default: 10000)", .least = 1,
-     .most = MOST_DRAWN_TASKS},
+     "the tasks of random, which it implies (default: 10000); of all-pairs, only the first so many",
+     .least = 1, .most = MOST_DRAWN_TASKS},
     {"popularity", "NAME", SETTING_CHOICE, AT(demand.popularity),
      "for random: how blocks are drawn (default: uniform)", .choices = popularities},
     {"zipf-exponent", "EXPONENT", SETTING_NUMBER, AT(demand.exponent),
      "block i is drawn in proportion to 1 / i^EXPONENT (default: 1)", .most = 10},
+    {"pair-order", "NAME", SETTING_CHOICE, AT(demand.pair_order),
+     "for all-pairs, which it implies: the order of the tasks (default: rows)",
+     .choices = pair_orders},
     {"locality", "N", SETTING_CHOICE, AT(demand.locality),
      "for astronomy, which it implies: tasks a file, which sets their numbers (default: 10)",
      .choices = localities},
@@ -118,8 +132,10 @@ static void settle_demand(struct command_line *line, struct demand *demand, bool
 {
     belongs(line, "zipf-exponent", "popularity", "zipf", "1");
     belongs(line, "locality", "workload", "astronomy", "10");
+    belongs(line, "pair-order", "workload", "all-pairs", NULL);
     belongs(line, "popularity", "workload", "random", NULL);
-    belongs(line, "task-count", "workload", "random", "10000");
+    if (demand->workload != WORKLOAD_ALL_PAIRS)
+        belongs(line, "task-count", "workload", "random", "10000");
     if (demand->workload == WORKLOAD_RANDOM && demand->popularity == POPULARITY_UNIFORM)
         line_suggest(line, "popularity", "uniform");
     belongs(line, "arrival-rate", "arrivals", "poisson", "100");
@@ -147,10 +163,11 @@ void diffusion_settle(struct command_line *line, struct scenario *scenario, bool
         diffusion->threshold = 0.9; /* a plan may be good-cache-compute's too */
         return;
     }
-    if (line_given(line, "eviction") && !line_given(line, "cache"))
-        fail_usage("--eviction does nothing without --cache; add that, or drop it");
-    if (line_given(line, "warm-runs") && !line_given(line, "cache"))
-        fail_usage("--warm-runs does nothing without --cache; add that, or drop it");
+    static const char *const of_caches[] = {"eviction", "warm-runs", "peer-choice", "peer-latency",
+                                            "index-delay"};
+    for (size_t i = 0; i < COUNT_OF(of_caches); i++)
+        if (line_given(line, of_caches[i]) && !line_given(line, "cache"))
+            fail_usage("--%s does nothing without --cache; add that, or drop it", of_caches[i]);
     if (diffusion->warm_runs > 0 && line_given_in(line, &provision_group))
         fail_usage("--provision starts without nodes, and so without caches; drop --warm-runs");
     if (line_given(line, "cache")) {
@@ -175,7 +192,7 @@ void diffusion_use_policy(struct command_line *line, const struct scenario *scen
                    policy->name);
     if (policy->has_one_queue && scenario->job_order == JOBS_FAIR)
         fail_usage("policy %s has one queue for all jobs; drop --job-order fair", policy->name);
-    if (policy->has_one_queue && !policy->ignores_caches)
+    if (policy_has_window(policy))
         line_suggest(line, "window", "2500");
     if (strcmp(policy->name, "good-cache-compute") == 0 ||
         (strchr(policy->name, '/') && scenario->diffusion.is_reported))

@@ -52,7 +52,7 @@ static void check_basics(struct request request, struct scope scope, const struc
     for (uint32_t i = 0; i < count; i++) {
         bool is_own = strchr(chosen[i].name, '/');
         waits |= chosen[i].takes_waits;
-        has_window |= is_own || (chosen[i].has_one_queue && !chosen[i].ignores_caches);
+        has_window |= is_own || policy_has_window(&chosen[i]);
         has_threshold |= is_own || strcmp(chosen[i].name, "good-cache-compute") == 0;
     }
     need(request, "node-wait", waits, "no policy waits; add spark to --policy");

@@ -68,6 +68,9 @@ static void number_resources(struct network *network, struct numbering *numberin
         network->uplinks[rack].in =
             number_if_short(numbering, cluster_uplink(cluster, rack), INFINITY);
     }
+    network->first_client = cluster->client_rate > 0 ? numbering->count : BERTH_NONE;
+    for (uint32_t node = 0; cluster->client_rate > 0 && node < cluster->node_count; node++)
+        number(numbering, cluster->client_rate);
     if (cluster->stream_cap < disk_peak || cluster->has_paced_reads) {
         network->first_cap = numbering->count;
         for (uint32_t worker = 0; worker < cluster->worker_count; worker++)
@@ -122,6 +125,10 @@ static uint32_t hop(const struct network *network, uint32_t from, uint32_t to, u
         return length;
     length = extend(path, length, network->nics[from].out);
     length = extend(path, length, network->nics[to].in);
+    /* The servers are the last nodes. They have no link that limits, so the hop is no longer. */
+    if (network->first_client != BERTH_NONE &&
+        cluster_client_rate(network->cluster, from > to ? from : to) < INFINITY)
+        path[length++] = network->first_client + (from < to ? from : to);
     uint32_t from_rack = network->cluster->node_rack[from],
              to_rack = network->cluster->node_rack[to];
     if (from_rack == to_rack)

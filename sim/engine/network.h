@@ -17,9 +17,10 @@ struct network {
     struct sharing *sharing;
     struct link *nics, *uplinks;
     uint32_t longest_pipeline; /* 0 when there are no writes */
-    uint32_t first_cap; /* each worker's stream cap is a resource of its own; or BERTH_NONE */
-    double *disk_rate;  /* as they are now */
-    uint32_t *streams;  /* by disk */
+    uint32_t first_cap;    /* each worker's stream cap is a resource of its own; or BERTH_NONE */
+    uint32_t first_client; /* and each node's limit as a client of the storage; or BERTH_NONE */
+    double *disk_rate;     /* as they are now */
+    uint32_t *streams;     /* by disk */
 };
 
 struct read_flow {

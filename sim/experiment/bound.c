@@ -205,7 +205,7 @@ static double best_rate(const struct job *job, const bool *has_worker, uint32_t 
         double rate = cluster->disk_rate[job->work.replica_disk[r]];
         if (!has_worker[node])
             rate = fmin(rate, fmin(cluster->stream_cap, cluster->nic_rate[node]));
-        best = rate > best ? rate : best;
+        best = fmax(best, fmin(rate, cluster_client_rate(cluster, node)));
     }
     return best;
 }

@@ -61,7 +61,8 @@ static double model_seconds(const struct job *job, const struct totals *totals,
                       ? totals->disk_rate
                       : totals->all_disks * cluster->disk_shared / totals->workers;
     double link = fmin(cluster->stream_cap, totals->link_rate * totals->nodes / totals->workers);
-    double storage = fmin(link, totals->storage_rate / totals->workers);
+    double clients = cluster_client_rate(cluster, cluster->node_count - 1) * totals->nodes;
+    double storage = fmin(link, fmin(clients, totals->storage_rate) / totals->workers);
     berth_diffusion_model model = {
         .tasks = totals->tasks,
         .processors = totals->workers,

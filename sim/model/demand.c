@@ -9,7 +9,8 @@
 uint32_t demand_reads(const struct demand *demand, uint32_t scan_reads)
 {
     if (demand->workload == WORKLOAD_ALL_PAIRS)
-        return (uint32_t)fmin((double)scan_reads * scan_reads / 2, INT32_MAX);
+        return (uint32_t)fmin((double)scan_reads * scan_reads / 2,
+                              demand->task_count ? 2.0 * demand->task_count : INT32_MAX);
     return demand->workload == WORKLOAD_SCAN ? scan_reads : demand->task_count;
 }
 
@@ -75,6 +76,19 @@ static uint32_t *pair_items(uint32_t items, uint32_t *task_count, struct error *
     return picks;
 }
 
+static void shuffle_pairs(uint32_t *picks, uint32_t count, berth_rng *rng)
+{
+    for (size_t left = count; left > 1; left--) {
+        uint32_t *last = picks + 2 * (left - 1);
+        uint32_t *other = picks + 2 * (size_t)berth_rng_below(rng, (uint32_t)left);
+        for (int side = 0; side < 2; side++) {
+            uint32_t item = last[side];
+            last[side] = other[side];
+            other[side] = item;
+        }
+    }
+}
+
 static berth_tasks tasks_of_picks(const berth_tasks *scan, const uint32_t *picks, uint32_t count,
                                   uint32_t width, struct error *error)
 {
@@ -108,6 +122,10 @@ static void replace_tasks(struct job *job, berth_rng *rng, struct error *error)
         pairs ? pair_items(scan.count, &count, error) : draw_items(demand, scan.count, rng);
     if (!picks)
         return;
+    if (pairs && demand->pair_order == PAIRS_AT_RANDOM)
+        shuffle_pairs(picks, count, rng);
+    if (pairs && demand->task_count > 0 && demand->task_count < count)
+        count = demand->task_count;
     job->work.tasks = tasks_of_picks(&scan, picks, count, pairs ? 2 : 1, error);
     free(picks);
     free((void *)scan.input_start);

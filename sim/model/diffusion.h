@@ -11,6 +11,8 @@ enum { MOST_DRAWN_TASKS = 100000000 };
 
 enum access_pattern { WORKLOAD_SCAN, WORKLOAD_RANDOM, WORKLOAD_ALL_PAIRS, WORKLOAD_ASTRONOMY };
 enum arrivals { ARRIVALS_NONE, ARRIVALS_RISING, ARRIVALS_SINE, ARRIVALS_POISSON };
+enum peer_choice { PEER_NEAREST, PEER_BY_LOAD };
+enum pair_order { PAIRS_BY_ROWS, PAIRS_AT_RANDOM };
 enum popularity { POPULARITY_UNIFORM, POPULARITY_ZIPF };
 
 struct demand {
@@ -18,8 +20,9 @@ struct demand {
     uint32_t task_count;
     uint32_t popularity; /* enum popularity */
     double exponent;
-    uint32_t locality; /* a row of the astronomy table */
-    uint32_t arrivals; /* enum arrivals */
+    uint32_t pair_order; /* enum pair_order */
+    uint32_t locality;   /* a row of the astronomy table */
+    uint32_t arrivals;   /* enum arrivals */
     double rate;
 };
 
@@ -33,7 +36,9 @@ struct provisioning {
 struct diffusion {
     bool is_reported; /* some setting asks for it, though the caches may have no room */
     uint64_t cache_bytes;
-    uint32_t eviction; /* berth_eviction */
+    uint32_t eviction;    /* berth_eviction */
+    uint32_t peer_choice; /* enum peer_choice */
+    double peer_latency, index_delay;
     uint32_t warm_runs;
     uint32_t window;
     double threshold;

@@ -24,6 +24,13 @@ static const struct hardware *hardware_of(const struct fleet *fleet, uint32_t no
     return fleet->mixed[node] ? &fleet->scenario->changes.mixed : &fleet->scenario->hardware;
 }
 
+/* Blocks are striped, so each server has an equal part of the total. */
+static double server_rate(const struct storage *storage)
+{
+    double part = storage->rate > 0 ? storage->rate / storage->servers : INFINITY;
+    return storage->server_rate > 0 ? fmin(part, storage->server_rate) : part;
+}
+
 static struct fleet fleet_make(const struct dataset *data, const struct scenario *scenario,
                                uint32_t run, struct error *error)
 {
@@ -31,7 +38,7 @@ static struct fleet fleet_make(const struct dataset *data, const struct scenario
                             NEW(bool, data->layout.node_count), error};
     for (uint32_t i = 0; i < scenario->changes.mixed_nodes.count; i++)
         pick_nodes(&picker, scenario->changes.mixed_nodes.items[i]);
-    double rate = data->store_count ? scenario->storage.rate / data->store_count : 0;
+    double rate = data->store_count ? server_rate(&scenario->storage) : 0;
     struct hardware store = {.disks = 1, .disk_rate = rate, .nic_rate = INFINITY, .disk_shared = 1};
     return (struct fleet){data, scenario, store, picker.picked, error};
 }
@@ -145,6 +152,7 @@ void cluster_build(struct cluster *cluster, const struct dataset *data,
         .memory_rate = scenario->page_cache.bytes > 0 ? scenario->page_cache.rate : 0,
         .has_paced_reads = scenario->page_cache.bytes > 0 || scenario->overlap > 0,
         .store_count = data->store_count,
+        .client_rate = data->store_count ? scenario->storage.client_rate : 0,
     };
     struct fleet fleet = fleet_make(data, scenario, run, error);
     for (uint32_t node = 0; node < nodes; node++) {

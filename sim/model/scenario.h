@@ -81,7 +81,8 @@ enum storage_kind { STORAGE_LOCAL, STORAGE_SHARED };
 struct storage {
     uint32_t kind; /* enum storage_kind */
     uint32_t servers;
-    double rate; /* of all servers together */
+    double rate; /* of all servers together; here and below, 0 is no limit */
+    double server_rate, client_rate;
 };
 
 struct compute {
@@ -160,6 +161,7 @@ struct scenario {
     struct distribution speed; /* of each node */
     uint32_t job_order;        /* enum job_order */
     double node_wait, rack_wait;
+    double dispatch_seconds; /* that the one dispatcher takes over each task */
     struct packing packing;
     uint32_t disk_choice; /* enum disk_choice */
     bool is_foreseen;     /* policies are told the whole truth */

@@ -50,6 +50,8 @@ const struct policy policies[] = {
      .schedule = open_long_lived, .start = start_affinity, .ignores_replicas = true},
     {"first-available", "with caches: the next task, read from storage whatever is cached",
      .open = berth_first_available_open, .has_one_queue = true, .ignores_caches = true},
+    {"first-cache-available", "with caches: the next task, read from any cache that has it",
+     .open = berth_first_available_open, .has_one_queue = true, .ignores_index = true},
     {"max-cache-hit", "with caches: a task waits for the node that has the most of it",
      .open = berth_max_cache_hit_open, .heeds_finishes = true, .has_one_queue = true},
     {"max-compute-util", "with caches: no worker stays idle, and the best cached goes first",

@@ -27,7 +27,13 @@ struct policy {
     bool heeds_finishes;   /* of `open`: another's finish can change its answer to an idle worker */
     bool has_one_queue;    /* all jobs are one to it, since they share the caches */
     bool ignores_caches;   /* its workers neither read nor fill them */
+    bool ignores_index;    /* they do, but it gives out tasks without a look at them */
 };
+
+static inline bool policy_has_window(const struct policy *policy)
+{
+    return policy->has_one_queue && !policy->ignores_caches && !policy->ignores_index;
+}
 
 extern const struct policy policies[];
 extern const size_t policy_count;

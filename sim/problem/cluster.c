@@ -6,6 +6,7 @@ double cluster_path_rate(const struct cluster *cluster, uint32_t source, uint32_
         return INFINITY;
     double rate =
         fmin(cluster->stream_cap, fmin(cluster->nic_rate[source], cluster->nic_rate[node]));
+    rate = fmin(rate, cluster_client_rate(cluster, source));
     return cluster->node_rack[source] == cluster->node_rack[node]
                ? rate
                : fmin(rate, cluster->uplink_rate);

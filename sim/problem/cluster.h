@@ -26,6 +26,7 @@ struct cluster {
     double memory_rate;   /* of a read from a page cache; 0 without any */
     bool has_paced_reads; /* some reads are held to a rate of their own */
     uint32_t store_count; /* the last so many nodes are storage servers */
+    double client_rate;   /* between one node and all of them; 0: no limit */
 };
 
 /* The disks that a write goes through, in order. No two are on one node, only the first may be on
@@ -40,6 +41,13 @@ enum { MOST_WRITE_REPLICAS = 16 };
 static inline double cluster_disk_shared(const struct cluster *cluster, uint32_t disk)
 {
     return cluster->disk_keeps ? cluster->disk_keeps[disk] : cluster->disk_shared;
+}
+
+/* The most that a node can read from that one by the limit on a storage client. */
+static inline double cluster_client_rate(const struct cluster *cluster, uint32_t source)
+{
+    bool is_store = source >= cluster->node_count - cluster->store_count;
+    return is_store && cluster->client_rate > 0 ? cluster->client_rate : INFINITY;
 }
 
 /* Storage servers are attached to the core of the network, so no uplink limits them. */

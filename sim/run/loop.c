@@ -71,6 +71,14 @@ static void undergo_incidents(struct loop *loop)
     let_idle_workers_ask(loop);
 }
 
+static void update_index(struct loop *loop)
+{
+    caches_update_index(loop->caches);
+    restart_cached_reads(loop);
+    if (!loop->driver.scheduler.ignores_progress)
+        let_idle_workers_ask(loop);
+}
+
 static void handle(struct loop *loop, struct event event)
 {
     bool is_of_worker = event.kind == EVENT_READ || event.kind == EVENT_WOKE;
@@ -88,6 +96,8 @@ static void handle(struct loop *loop, struct event event)
         undergo_incidents(loop);
     else if (event.id == ALARM_ARRIVAL)
         admit_arrivals(loop);
+    else if (event.id == ALARM_INDEX)
+        update_index(loop);
     else if (event.id == ALARM_PICK)
         let_idle_workers_ask(loop);
     if (loop->pool)
@@ -140,6 +150,8 @@ static void open_loop(struct loop *loop, const struct policy *policy, struct err
     loop->arrivals = work->arrival ? rising_order(work->arrival, work->tasks.count) : NULL;
     if (replicas > 0)
         loop->writes = writes_new(widened, loop->engine, loop->down, loop->written);
+    if (loop->caches)
+        caches_begin_run(loop->caches, &loop->driver.scheduler, loop->engine, ALARM_INDEX);
     for (uint32_t node = 0; loop->caches && node < job->cluster.node_count; node++)
         if (loop->down[node])
             caches_lose(loop->caches, node);
@@ -179,8 +191,6 @@ static bool has_work(const struct loop *loop)
 static void run_once(struct loop loop, const struct policy *policy, struct error *error)
 {
     const struct job *job = loop.job;
-    if (loop.caches)
-        caches_report_to(loop.caches, &loop.driver.scheduler);
     open_loop(&loop, policy, error);
     undergo_incidents(&loop);
     admit_arrivals(&loop);

@@ -14,9 +14,18 @@
 #include "run/writes.h"
 
 /* At one instant, nodes fail and join before tasks arrive. */
-enum { ALARM_INCIDENT, ALARM_ARRIVAL, ALARM_PROVISION, ALARM_PICK, ALARM_COUNT };
+enum { ALARM_INCIDENT, ALARM_ARRIVAL, ALARM_PROVISION, ALARM_INDEX, ALARM_PICK, ALARM_COUNT };
 
-enum worker_state { IDLE, STARTING, READING, COMPUTING, SPILLING, WRITING, GIVING_UP };
+enum worker_state {
+    IDLE,
+    STARTING,
+    AWAITING_COPY,
+    READING,
+    COMPUTING,
+    SPILLING,
+    WRITING,
+    GIVING_UP
+};
 
 struct worker {
     enum worker_state state;
@@ -41,6 +50,7 @@ struct loop {
     berth_cache *page_caches;  /* by node; NULL without any */
     struct node_pool *pool;    /* NULL without provisioning */
     double provision_at;
+    double dispatched_at; /* when the dispatcher will have sent all that it has given out */
     struct worker *workers;
     berthi_link *idle;  /* the workers, and then the head of the idle ones, longest idle first */
     bool *down;         /* by node */
@@ -69,6 +79,9 @@ void worker_end_read(struct loop *loop, uint32_t index);
 void worker_go_on(struct loop *loop, uint32_t index);
 
 void let_idle_workers_ask(struct loop *loop);
+
+/* After a change in the caches or their index. */
+void restart_cached_reads(struct loop *loop);
 
 /* After nodes have failed and joined. A read whose source is gone starts again elsewhere, and its
  * time goes on counting. */

@@ -53,12 +53,21 @@ static void start_read(struct loop *loop, uint32_t index)
     uint32_t disk = worker->chosen.count ? worker->chosen.of_input[worker->input] : BERTH_NONE;
     if (disk == BERTH_NONE || loop->down[job->cluster.disk_node[disk]])
         disk = live_source(job, block, node_of(loop, index), loop->down, &worker->sources);
+    struct supply supply = {.disk = disk};
     if (loop->caches)
-        disk = caches_source(loop->caches, index, block, disk, &worker->sources);
-    worker->disk = disk;
-    worker->state = disk == BERTH_NONE ? GIVING_UP : READING;
-    if (disk == BERTH_NONE)
-        engine_sleep(loop->engine, index, engine_now(loop->engine));
+        supply = caches_source(loop->caches, index, block, disk, &worker->sources);
+    if (supply.was_misled)
+        notify(loop, &(struct step){.kind = READ_STALE, .task = worker->task, .worker = index});
+    if (supply.supplier == COMING_COPY) {
+        worker->state = AWAITING_COPY;
+        return;
+    }
+    worker->disk = supply.disk;
+    worker->state = supply.disk == BERTH_NONE ? GIVING_UP : READING;
+    bool asks_peer = supply.supplier == PEER || supply.was_misled;
+    double connecting = asks_peer ? job->scenario->diffusion.peer_latency : 0;
+    if (worker->state == GIVING_UP || connecting > 0)
+        engine_sleep(loop->engine, index, engine_now(loop->engine) + connecting);
     else
         issue_read(loop, index, block);
 }
@@ -94,8 +103,10 @@ static void start_task(struct loop *loop, uint32_t index, uint32_t task)
     worker->input = 0;
     worker->began = engine_now(loop->engine);
     worker->sources = task_source_rng(&loop->job->work, task);
-    if (loop->job->scenario->task_start > 0)
-        engine_sleep(loop->engine, index, worker->began + loop->job->scenario->task_start);
+    const struct scenario *scenario = loop->job->scenario;
+    loop->dispatched_at = fmax(loop->dispatched_at, worker->began) + scenario->dispatch_seconds;
+    if (scenario->dispatch_seconds > 0 || scenario->task_start > 0)
+        engine_sleep(loop->engine, index, loop->dispatched_at + scenario->task_start);
     else
         end_starting(loop, index);
 }
@@ -213,6 +224,10 @@ void worker_go_on(struct loop *loop, uint32_t index)
         end_starting(loop, index);
         return;
     }
+    if (worker->state == READING) {
+        issue_read(loop, index, block_of(loop, worker));
+        return;
+    }
     if (worker->state == COMPUTING && reducers_spill(loop, index)) {
         worker->state = SPILLING;
         return;
@@ -231,14 +246,13 @@ void worker_go_on(struct loop *loop, uint32_t index)
                               task_bytes(&loop->job->work, worker->task)));
 }
 
-/* What a cache has just evicted is read again from elsewhere. */
-static void restart_stale_reads(struct loop *loop)
+void restart_cached_reads(struct loop *loop)
 {
-    for (uint32_t index; (index = caches_next_stale(loop->caches)) != BERTH_NONE;) {
-        const struct worker *worker = &loop->workers[index];
-        if (worker->state != READING)
-            continue;
-        notify(loop, &(struct step){.kind = READ_STALE, .task = worker->task, .worker = index});
+    bool was_evicted;
+    for (uint32_t index; (index = caches_next_restart(loop->caches, &was_evicted)) != BERTH_NONE;) {
+        uint32_t task = loop->workers[index].task;
+        if (was_evicted)
+            notify(loop, &(struct step){.kind = READ_STALE, .task = task, .worker = index});
         restart_read(loop, index);
     }
 }
@@ -270,7 +284,7 @@ void worker_end_read(struct loop *loop, uint32_t index)
     worker->began = step.time;
     driver_end_read(&loop->driver, &read, input, step.time, &worker->chosen);
     if (loop->caches)
-        restart_stale_reads(loop);
+        restart_cached_reads(loop);
     if (!is_last)
         start_read(loop, index);
     else if (read.compute > 0)
@@ -287,6 +301,8 @@ static void abort_task(struct loop *loop, uint32_t index)
     double now = engine_now(loop->engine), *computed = loop->written->computed;
     if (worker->state == COMPUTING && computed)
         computed[index] += now - worker->began;
+    if (loop->caches)
+        caches_cancel_read(loop->caches, index);
     drop_task(loop, index, TASK_ABORTED,
               worker->state == COMPUTING && !computed ? worker->began : NAN);
     driver_fail(&loop->driver, worker->task, index, now);
@@ -310,5 +326,7 @@ void update_workers(struct loop *loop)
             restart_read(loop, index);
         }
     }
+    if (loop->caches)
+        restart_cached_reads(loop);
     notify(loop, &(struct step){.kind = WORKERS_COUNTED, .worker_count = present});
 }

@@ -70,6 +70,104 @@ class ByHand(Case):
         self.check(run("max-compute-util"), 22.5, (1, 1, 1))
         self.check(run("good-cache-compute"), 22.5, (1, 1, 1))
 
+    def test_first_cache_available_uses_caches_but_does_not_look_for_them(self):
+        flags = "--cache 100MB --policy first-cache-available"
+        self.check(self.run_tasks("0 0 1 0", flags), 31, (1, 0, 3))
+
+    def test_the_dispatcher_sends_one_task_at_a_time(self):
+        flags = "--hardware ideal --nodes 8 --blocks 8 --replicas 8 --block-size 200MB --runs 1"
+        for policy, result in self.results(
+            f"simulate {flags} --dispatch 2s --task-start 3s"
+        ).items():
+            with self.subTest(policy):
+                self.assertClose(mean(result, "makespan_seconds"), 8 * 2 + 3 + 1)
+
+    def test_a_peer_takes_time_to_connect(self):
+        flags = "--cache 1GB --policy max-compute-util --peer-latency 3s"
+        self.check(self.run_tasks("0 0@20 0@20.5", flags, "xy"), 25.5, (1, 1, 1))
+
+    def test_a_late_index_hides_a_copy(self):
+        flags = "--cache 1GB --policy first-cache-available --index-delay"
+        self.check(self.run_tasks("0 0@20", f"{flags} 9s", "xy"), 22, (0, 1, 1))
+        self.check(self.run_tasks("0 0@20", f"{flags} 11s", "xy"), 30, (0, 0, 2))
+
+    def test_a_late_index_names_a_peer_that_has_evicted_the_block(self):
+        # One node has block 0 from 10 s to 20 s. The index says so from 15 s to 25 s.
+        flags = "--cache 100MB --policy first-cache-available --index-delay 5s --peer-latency 1s"
+        result = self.run_tasks("01 0@22", flags, "xy")
+        self.check(result, 33, (0, 0, 3))
+        self.assertEqual(mean(result, "stale_reads"), 1)
+
+    def test_by_load_the_holders_double(self):
+        # One node has block 0 and another keeps the storage busy. Seven more then want block 0.
+        tasks = "0 123@15 " + "0@20 " * 7
+        flags = "--cache 1GB --policy first-cache-available --peer-choice"
+        for choice, ends in {"nearest": [14] * 7, "load": [2, 4, 4, 6, 6, 6, 6]}.items():
+            result = self.run_tasks(tasks, f"{flags} {choice}", "rstuvwxyz")
+            self.assertEqual(hits(result), (0, 7, 4))
+            self.assertClose(mean(result, "mean_response_seconds"), (10 + 30 + sum(ends)) / 9)
+
+    def test_by_load_idle_storage_is_one_more_source(self):
+        flags = "--cache 1GB --policy first-cache-available --peer-choice load"
+        self.check(self.run_tasks("0 0@20 0@20 0@20", flags, "wxyz"), 30, (0, 2, 2))
+
+    def test_no_reader_is_left_waiting(self):
+        draw = random.Random(5)
+        for seed in range(12):
+            flags = (
+                f"--cache {draw.choice([20, 50, 500])}MB --index-delay {draw.choice([0, 0.2, 3])}s "
+                f"--peer-latency {draw.choice([0, 0.1])}s --fail 3@{draw.uniform(0.5, 4):.2f}s "
+                f"--fail 2@5s --join 2@6s --seed {seed} --pair-order {draw.choice(['rows', 'random'])}"
+            )
+            results = self.results(
+                "simulate --hardware ideal --nodes 12 --workers-per-node 2 --blocks 40 --runs 1 "
+                f"--block-size 10MB --storage-rate 50MB/s --peer-choice load --dispatch 1ms {flags}"
+            )
+            for policy, result in results.items():
+                with self.subTest(f"{policy} {flags}"):
+                    self.assertEqual(mean(result, "lost_tasks"), 0)
+                    self.assertGreaterEqual(sum(hits(result)), 2 * 20 * 20)
+                    self.assertGreaterEqual(
+                        mean(result, "makespan_seconds"), mean(result, "lower_bound_seconds")
+                    )
+
+    def test_by_load_a_faster_network_is_no_slower(self):
+        flags = (
+            "simulate --hardware ideal --nodes 40 --workers-per-node 2 --disk 1.19Gb/s --runs 2 "
+            "--storage-rate 8Gb/s --workload all-pairs --blocks 240 --block-size 12MB --cache 50GB "
+            "--compute 0.1s --policy good-cache-compute --peer-choice load --vary nic=1Gb/s,10Gb/s"
+        )
+        slow, fast = (mean(x, "makespan_seconds") for x in self.json(flags)["results"])
+        self.assertLess(fast, slow)
+
+    def test_some_pairs_in_random_order(self):
+        flags = "simulate --blocks 20 --cache 1TB --nodes 1 --workers-per-node 1 --policy fifo"
+        rows_first = self.results(f"{flags} --workload all-pairs --task-count 10")["fifo"]
+        self.assertEqual(hits(rows_first), (9, 0, 11))
+        self.assertEqual(hits(self.results(f"{flags} --pair-order random")["fifo"]), (180, 0, 20))
+        drawn = self.results(f"{flags} --pair-order random --task-count 10")["fifo"]
+        self.assertGreater(mean(drawn, "misses"), 12)
+
+    def test_a_parallel_file_system_has_three_limits(self):
+        # Four nodes each read, or write, two blocks of 100 MB at once.
+        flags = (
+            "simulate --hardware ideal --nodes 4 --workers-per-node 2 --blocks 8 --policy rank "
+            "--block-size 100MB --storage-servers 2 --server-rate 100MB/s --runs 1"
+        )
+        for limit, seconds in {
+            "": 4,
+            "--storage-rate 80MB/s": 10,
+            "--client-rate 10MB/s": 20,
+        }.items():
+            for way in ["", "--write-only"]:
+                result = self.results(f"{flags} {limit} {way}")["rank"]
+                self.assertClose(mean(result, "makespan_seconds"), seconds)
+                self.assertLessEqual(mean(result, "lower_bound_seconds"), seconds * (1 + 1e-9))
+
+    def test_a_client_limit_spares_the_peers(self):
+        flags = "--cache 1GB --policy first-cache-available --client-rate 5MB/s"
+        self.check(self.run_tasks("0 0@30", flags, "xy"), 32, (0, 1, 1))
+
     def test_a_peer_evicts_in_the_meantime(self):
         # One node has block 0 and, at 31 s, drops it for block 1, while the other copies it.
         result = self.run_tasks("0 01@20 0@30", "--cache 100MB --policy max-compute-util", "xy")
@@ -174,7 +272,9 @@ class Reports(Case):
             ("plans for workers", "--provision --policy rank"),
             ("still drain", "--provision --write 1MB --early-close"),
             ("one queue", "--cache 1GB --job-order fair"),
-            ("only with --workload random", "--workload all-pairs --task-count 5"),
+            ("only with --workload random", "--workload astronomy --task-count 5"),
+            ("only with --workload all-pairs", "--workload random --pair-order random"),
+            ("does nothing without --cache", "--index-delay 1s"),
             ("only with --arrivals poisson", "--arrivals sine --arrival-rate 5"),
             ("its own files", "--locality 3 --blocks 5"),
             ("over the limit", "--workload all-pairs --blocks 100000"),
