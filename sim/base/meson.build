@@ -2,6 +2,7 @@ sim_sources += files(
   'clock.c',
   'decimal.c',
   'distribution.c',
+  'interrupt.c',
   'memory.c',
   'message.c',
   'names.c',

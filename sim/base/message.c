@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/progress.h"
+
 char *make_printable(char *text)
 {
     for (unsigned char *at = (unsigned char *)text; *at; at++) {
@@ -77,7 +79,10 @@ __attribute__((format(printf, 2, 0))) static void say(const char *prefix, const 
 {
     char text[2048];
     vsnprintf(text, sizeof text, format, arguments);
+    flockfile(stderr);
+    progress_erase();
     fprintf(stderr, "berth: %s%s\n", prefix, make_printable(text));
+    funlockfile(stderr);
 }
 
 static _Thread_local struct {

@@ -13,6 +13,7 @@
 
 #include "base/memory.h"
 #include "base/message.h"
+#include "base/progress.h"
 
 enum { MOST_LINKS = 40 };
 
@@ -273,9 +274,18 @@ void output_check(const char *path)
 
 FILE *output_open(const char *path)
 {
-    if (is_standard_output(path))
+    bool is_standard = is_standard_output(path);
+    struct stat old = {0};
+    if (is_standard)
+        fstat(STDOUT_FILENO, &old);
+    else
+        old = examine(path);
+    /* A device or a pipe may lead to the terminal. */
+    if (old.st_mode && !S_ISREG(old.st_mode))
+        progress_hide();
+    progress_name("writing");
+    if (is_standard)
         return stdout;
-    struct stat old = examine(path);
     struct output *output = enlist(path);
     int descriptor = old.st_mode && !S_ISREG(old.st_mode) ? open(path, O_WRONLY | O_CLOEXEC)
                                                           : open_replacement(output, &old);
@@ -294,6 +304,7 @@ static void flush(FILE *out, const char *path)
 
 void output_close(FILE *out)
 {
+    progress_name(NULL);
     struct output *output = unfinished;
     while (output && output->file != out)
         output = output->next;

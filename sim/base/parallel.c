@@ -21,9 +21,11 @@ static void *serve(void *argument)
     while (pool->started < pool->count) {
         uint32_t index = pool->started++;
         pthread_mutex_unlock(&pool->lock);
+        if (pool->progress.has_line)
+            progress_begin_step(1);
         pool->work(pool->context, index);
         pthread_mutex_lock(&pool->lock);
-        progress_step(&pool->progress, 1);
+        progress_add(&pool->progress, 1, 1);
     }
     pthread_mutex_unlock(&pool->lock);
     return NULL;

@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/message.h"
 #include "base/output.h"
+#include "base/progress.h"
 #include "base/words.h"
 #include "commands/commands.h"
 #include "commands/hdfs_flags.h"
@@ -32,7 +33,11 @@ static const struct command *find_command(const char *name)
 static void run(const struct command *command, int count, char **words)
 {
     struct command_line line = {.command = command, .count = count, .words = words};
+    /* These two become a daemon, and print as they go. */
+    if (command != &mount_command && command != &join_command)
+        progress_enable();
     command->run(&line);
+    progress_hide();
     if (line.timings)
         phases_print(stderr);
 }

@@ -1,6 +1,7 @@
 #include "experiment/comparison.h"
 
 #include <pthread.h>
+#include <string.h>
 
 #include "base/clock.h"
 #include "base/memory.h"
@@ -156,6 +157,31 @@ bool comparison_close(struct comparison *comparison, struct error *error)
     for (uint32_t policy = 0; policy < comparison->policy_count; policy++)
         result_close(&comparison->results[policy]);
     return true;
+}
+
+bool comparison_narrow(struct comparison *copy, const bool *is_done)
+{
+    uint32_t count = copy->policy_count, runs = 0, kept = 0;
+    while (runs < copy->runs && !memchr(is_done + (size_t)runs * (count + 1), false, count + 1))
+        runs++;
+    struct result *results = NEW(struct result, count);
+    struct policy *finished = NEW(struct policy, count);
+    for (uint32_t policy = 0; policy < count; policy++) {
+        if (!is_done[policy])
+            continue;
+        finished[kept] = copy->policies[policy];
+        results[kept] = copy->results[policy];
+        results[kept++].runs = runs ? runs : 1;
+    }
+    copy->results = results;
+    copy->policies = finished;
+    copy->policy_count = kept;
+    copy->runs = runs ? runs : 1;
+    if (kept > 0 && !is_done[count]) {
+        copy->bounds = NEW(struct bound, 1);
+        run_bound(copy, &comparison_first_stage(copy)->job, 0);
+    }
+    return kept > 0 && comparison_close(copy, OR_EXIT);
 }
 
 const struct stage *comparison_first_stage(const struct comparison *comparison)

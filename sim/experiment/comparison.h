@@ -59,6 +59,11 @@ bool comparison_do(struct comparison *comparison, struct piece piece,
 /* Once all pieces are in: work out the estimates. False if recorded ones do not go together. */
 bool comparison_close(struct comparison *comparison, struct error *error);
 
+/* Make a copy of a comparison that is still at work into a closed one of what is done: its first
+ * runs, or else some policies of the very first. False if there is nothing. The copy shares memory
+ * with the original, and neither may be closed or freed afterwards. */
+bool comparison_narrow(struct comparison *copy, const bool *is_done);
+
 /* The first run's stage, which is built if it is not at hand. Settings that do not fit the layout
  * end the run. */
 const struct stage *comparison_first_stage(const struct comparison *comparison);

@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 #include <unistd.h>
 
+#include "base/interrupt.h"
 #include "base/parallel.h"
 #include "base/progress.h"
 
@@ -18,7 +19,7 @@ struct work {
     size_t own_count, own_capacity;
     uint32_t awaited; /* the pieces that other ranks do */
     struct progress progress;
-    pthread_mutex_t lock; /* over the progress, the record and sending */
+    pthread_mutex_t lock; /* over what is done, the record and sending */
 };
 
 static double effort_of(const struct sweep *sweep, struct piece piece)
@@ -90,7 +91,7 @@ static bool hand_in(struct work *work, struct piece piece, const char *line, str
             warn("later runs could not be resumed: %s", error->text);
         record_close(record);
     }
-    progress_step(&work->progress, effort_of(work->sweep, piece));
+    progress_add(&work->progress, 1, effort_of(work->sweep, piece));
     pthread_mutex_unlock(&work->lock);
     return is_kept;
 }
@@ -102,12 +103,15 @@ static void do_piece(void *context, uint32_t index)
     if (work->has_failed)
         return;
     struct error error = {0};
+    progress_begin_step(effort_of(work->sweep, piece));
     if (!comparison_do(&work->sweep->points[piece.point].comparison, piece, work->observer,
                        &error)) {
         give_up(work, &error);
         return;
     }
+    pthread_mutex_lock(&work->lock);
     *sweep_done_flag(work->sweep, piece) = true;
+    pthread_mutex_unlock(&work->lock);
     bool is_kept = work->config.record || work->config.ranks->rank > 0;
     char *line = is_kept ? sweep_checkpoint(work->sweep, piece) : NULL;
     if (!hand_in(work, piece, line, &error))
@@ -153,6 +157,19 @@ static void *gather(void *context)
     return NULL;
 }
 
+/* The lock is kept, so that no more is counted as done. */
+static void show_finished(void *context)
+{
+    struct work *work = context;
+    pthread_mutex_lock(&work->lock);
+    progress_hide();
+    struct sweep part = *work->sweep;
+    struct point point = *part.points;
+    part.points = &point;
+    if (comparison_narrow(&point.comparison, part.is_done))
+        work->config.interrupted(work->config.context, &part);
+}
+
 static uint32_t thread_count(const struct simulate_config *config)
 {
     if (config->threads > 0 || config->ranks->neighbours == 1)
@@ -176,11 +193,15 @@ bool simulate(const struct simulate_config *config, struct sweep *sweep,
     pthread_t gatherer;
     bool gathers = ranks->rank == 0 && work.awaited > 0;
     bool has_thread = gathers && pthread_create(&gatherer, NULL, gather, &work) == 0;
+    if (config->interrupted)
+        interrupt_watch(show_finished, &work);
     parallel_for((uint32_t)work.own_count, thread_count(&work.config), NULL, do_piece, &work);
     if (has_thread)
         pthread_join(gatherer, NULL);
     else if (gathers)
         gather(&work);
+    if (config->interrupted)
+        interrupt_unwatch();
     progress_end(&work.progress);
     free(work.own);
     bool is_sound = !work.has_failed;

@@ -13,6 +13,10 @@ struct simulate_config {
     const struct ranks *ranks;   /* every rank makes the call, and the root gets the results */
     struct run_record *record;   /* the root's, open */
     bool needs_record;           /* failing to write it is a failure */
+
+    /* For one point on one rank: is shown what has finished, if SIGINT comes. May be NULL. */
+    void (*interrupted)(void *context, const struct sweep *part);
+    void *context;
 };
 
 /* Do the runs that an open sweep lacks. Its points hold the settings and the inputs, and get the

@@ -231,7 +231,7 @@ static void locate_files(struct walk *walk, const struct entries *files, struct 
             blocks += files->items[end].likely_blocks;
         locate_batch(walk, files->items + first, end - first, &sighting);
         for (size_t i = first; i < end; i++)
-            progress_step(&progress, 1);
+            progress_add(&progress, 1, 1);
     }
     progress_end(&progress);
 }

@@ -3,6 +3,7 @@
 #include <berth/source.h>
 
 #include "base/memory.h"
+#include "base/progress.h"
 
 /* The node's replica of the block if it has just one, else BERTH_NONE. Which replica that is cannot
  * be predicted, so this does not branch on it. */
@@ -39,7 +40,9 @@ struct assignment assignment_make(planner *plan, const struct problem *problem)
 {
     const struct workload *work = problem->work;
     struct assignment made = {.worker = NEW(uint32_t, work->tasks.count)};
+    progress_name("planning");
     plan(problem, &made);
+    progress_name(NULL);
     if (made.source)
         return made;
     made.source = NEW(uint32_t, workload_input_count(work));

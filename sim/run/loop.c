@@ -144,6 +144,7 @@ static void open_loop(struct loop *loop, const struct policy *policy, struct err
     loop->engine = engine_new_writing(&widened->cluster, ALARM_COUNT, replicas);
     if (!scenario->is_exact && workload_input_count(work) > MOST_EXACT_READS)
         engine_allow_lag(loop->engine, RATE_LAG);
+    loop->progress = progress_start("tasks", 0, work->tasks.count, work->tasks.count);
     loop->workers = NEW(struct worker, job->cluster.worker_count);
     loop->idle = NEW(berthi_link, job->cluster.worker_count + 1);
     loop->down = down_at_start(job);
@@ -173,6 +174,7 @@ static void close_loop(struct loop *loop)
     page_caches_free(loop->page_caches, loop->job);
     node_pool_free(loop->pool);
     engine_free(loop->engine);
+    progress_end(&loop->progress);
     reducers_close(loop);
     for (uint32_t worker = 0; worker < loop->job->cluster.worker_count; worker++)
         free(loop->workers[worker].chosen.of_input);

@@ -4,6 +4,7 @@
 
 #include <berth/detail/containers/ring.h>
 
+#include "base/progress.h"
 #include "engine/engine.h"
 #include "run/caches.h"
 #include "run/driver.h"
@@ -15,6 +16,8 @@
 
 /* At one instant, nodes fail and join before tasks arrive. */
 enum { ALARM_INCIDENT, ALARM_ARRIVAL, ALARM_PROVISION, ALARM_INDEX, ALARM_PICK, ALARM_COUNT };
+
+enum { PROGRESS_TASKS = 256 }; /* are counted at a time */
 
 enum worker_state {
     IDLE,
@@ -42,6 +45,7 @@ struct loop {
     const struct job *job;
     const struct run_observer *observer;
     struct written *written;
+    struct progress progress;
     struct engine *engine;
     struct driver driver;
     struct writes *writes;     /* NULL when the tasks write nothing */

@@ -211,6 +211,8 @@ static void end_task(struct loop *loop, uint32_t index)
     drop_task(loop, index, worker->state == GIVING_UP ? TASK_LOST : TASK_ENDED, NAN);
     loop->ended++;
     end_job_if_done(loop);
+    if (loop->ended % PROGRESS_TASKS == 0)
+        progress_add(&loop->progress, PROGRESS_TASKS, PROGRESS_TASKS);
     driver_finish(&loop->driver, worker->task, index, engine_now(loop->engine));
     ask(loop, index);
     if (!loop->driver.scheduler.ignores_progress)

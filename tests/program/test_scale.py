@@ -1,8 +1,15 @@
 """What the program does differently for large jobs."""
 
+import json
+import os
+import pty
 import random
+import re
+import signal
+import subprocess
+import time
 
-from support import ROOT, Case, main, mean, rows
+from support import BERTH, ROOT, Case, main, mean, rows
 
 RACKS = "simulate --runs 1 --nodes 240 --racks 12 --disks 12 --workers-per-node 8 --uplink 20Gb/s"
 
@@ -126,6 +133,59 @@ class Paths(Case):
                     for source in (path, "l.csv")
                 ]
                 self.assertEqual(copies[0], copies[1], (path, pattern))
+
+
+class LongRuns(Case):
+    def start(self, command, **streams):
+        process = subprocess.Popen(
+            [BERTH, *command.split()],
+            cwd=self.dir,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            **streams,
+        )
+        self.addCleanup(process.communicate)
+        self.addCleanup(process.kill)
+        return process
+
+    def test_the_line_moves_while_a_pipe_is_silent(self):
+        ours, theirs = pty.openpty()
+        self.addCleanup(os.close, ours)
+        process = self.start("inspect -", stdin=subprocess.PIPE, stderr=theirs)
+        os.close(theirs)
+        process.stdin.write(report(3000).encode())
+        process.stdin.flush()
+        shown = ""
+        while (
+            len(set(re.findall(r"[1-9][\d,]* lines read; (\d+) s so far", shown))) < 2
+        ):
+            shown += os.read(ours, 1000).decode()
+        process.kill()
+        process.wait()
+        self.assertNotIn("\n", shown)
+
+    def test_an_interrupt_prints_the_runs_that_have_finished(self):
+        command = "simulate --nodes 200 --policy rank,delay --threads 1 --json"
+        process = self.start(
+            f"{command} --runs 100000 --record r -o never.json",
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+        )
+        while (
+            sum(path.read_text().count("\n") for path in self.dir.glob("r/*.runs")) < 10
+        ):
+            self.assertIsNone(process.poll())
+            time.sleep(0.01)
+        process.send_signal(signal.SIGINT)
+        out, errors = process.communicate()
+        self.assertEqual(process.returncode, -signal.SIGINT)
+        self.assertFalse((self.dir / "never.json").exists())
+        part = json.loads(out)["results"]
+        self.assertIn(
+            f"2 of 2 policies, in {part[0]['runs']} of 100000 runs", errors.decode()
+        )
+        whole = json.loads(self.out(command, "--runs", part[0]["runs"]))["results"]
+        for ours, theirs in zip(part, whole, strict=True):
+            self.assertEqual(ours | {"settings": None}, theirs | {"settings": None})
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ static void add_file(struct key_totals *truth, const struct data_file *file,
     for (uint64_t done = 0, limit; done < file->stamp.bytes; done = limit) {
         limit = file->stamp.bytes - done > STEP_BYTES ? done + STEP_BYTES : file->stamp.bytes;
         scan_records(&scanner, file, &offset, limit, false);
-        progress_step(progress, (double)(limit - done));
+        progress_add(progress, 1, (double)(limit - done));
     }
     scanner_free(&scanner);
 }

@@ -117,6 +117,19 @@ static void show(struct simulation *simulation, const struct command_line *line)
         write_timeline(simulation, &findings);
 }
 
+/* No file is written: it would pass for the whole result, or replace one. */
+static void show_part(void *context, const struct sweep *part)
+{
+    const struct simulation *simulation = context;
+    const struct comparison *whole = &simulation->study.sweep.points->comparison;
+    const struct comparison *done = &part->points->comparison;
+    warn("interrupted; this is %u of %u policies, in %u of %u runs", done->policy_count,
+         whole->policy_count, done->runs, whole->runs);
+    struct findings findings = findings_at(part, 0);
+    const struct display *asked = &simulation->display;
+    display_findings(NULL, &(struct display){asked->json, asked->csv, .output = "-"}, &findings);
+}
+
 static void bind_settings(struct simulation *simulation, struct command_line *line)
 {
     study_bind(&simulation->study, line);
@@ -149,13 +162,17 @@ static void run(struct command_line *line)
     simulation.study.has_first_defaults = checkpoints_has_first_defaults(checkpoints);
     (simulation.ranks.count > 1 ? prepare_in_turn : prepare)(&simulation, line);
 
+    bool is_one_result = simulation.study.sweep.varied_count == 0 && simulation.ranks.count == 1 &&
+                         checkpoints->shard.count == 0;
     const struct simulate_config config = {.threads = line->threads,
                                            .shard = checkpoints->shard.index,
                                            .shard_count = checkpoints->shard.count,
                                            .ranks = &simulation.ranks,
                                            .record = checkpoints->record.file ? &checkpoints->record
                                                                               : NULL,
-                                           .needs_record = checkpoints->directory};
+                                           .needs_record = checkpoints->directory,
+                                           .interrupted = is_one_result ? show_part : NULL,
+                                           .context = &simulation};
     uint32_t trace_count = simulation.study.asked.policies.count;
     simulation.traces = NEW(struct trace, trace_count);
     const struct observer observer = {keep_first_run, simulation.traces};

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "base/memory.h"
 #include "input/text/stream.h"
@@ -76,6 +77,10 @@ static bool refuse_binary(struct source *source)
 static bool fill(struct source *source, size_t wanted)
 {
     memory_blame(source->name, &source->line);
+    if (source->line > source->counted_lines) {
+        progress_add(&source->progress, source->line - source->counted_lines, 0);
+        source->counted_lines = source->line;
+    }
     source->end -= source->start;
     memmove(source->buffer, source->buffer + source->start, source->end);
     source->start = 0;
@@ -108,6 +113,10 @@ static bool is_mostly_text(struct span head)
 bool source_open(struct source *source, const char *path, struct error *error)
 {
     *source = (struct source){.name = stream_name(path), .error = error, .ending = ""};
+    if (strcmp(path, "-") == 0 && isatty(STDIN_FILENO))
+        progress_hide();
+    else
+        source->progress = progress_start("lines read", 0, 0, 0);
     source->stream = stream_open(path, (struct stream_options){0}, error);
     source->failed = !source->stream;
     source->buffer = NEW(char, MAX_LINE_BYTES + 2 * READ_BYTES);
@@ -128,6 +137,7 @@ void source_close(struct source *source)
         warn("%s:%" PRIu64 ": the text is not UTF-8, and is read as Latin-1; if names look wrong, "
              "save it as UTF-8",
              source->name, source->first_guess);
+    progress_end(&source->progress);
     memory_blame(NULL, NULL);
     stream_close(source->stream);
     free(source->buffer);

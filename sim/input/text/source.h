@@ -3,6 +3,7 @@
 #define SIM_INPUT_TEXT_SOURCE_H
 
 #include "base/message.h"
+#include "base/progress.h"
 #include "input/text/text.h"
 
 enum { MAX_LINE_BYTES = 1 << 20 };
@@ -20,6 +21,8 @@ struct source {
     bool at_end, peeking;
     bool is_plain;        /* the buffer is ASCII, with no carriage return or escape */
     uint64_t first_guess; /* the first line that was not UTF-8, or 0 */
+    struct progress progress;
+    uint64_t counted_lines;
     struct text valid, uncoloured;
 };
 
