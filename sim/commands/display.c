@@ -33,6 +33,7 @@ static const struct setting report_settings[] = {
     {"report", "FILE.html", SETTING_TEXT, AT(report),
      .help = "write one page to hand on: the finding, the tables, the plots and the command",
      .is_written = true},
+    {"question", "TEXT", SETTING_TEXT, AT(question), .help = "that page's title"},
 };
 const struct setting_group report_group = {SETTING_GROUP("Output", report_settings)};
 
@@ -121,7 +122,10 @@ static void write_report(const struct report *report, const struct command_line 
 {
     char *command = display_command(line);
     bool named = source && strcmp(source, "-") != 0;
-    char *heading = text_format("%s%s%s", title, named ? ": " : "", named ? basename(source) : "");
+    const char *question = report->display->question;
+    char *heading =
+        question ? text_copy(question)
+                 : text_format("%s%s%s", title, named ? ": " : "", named ? basename(source) : "");
     plot_on_page(report->chart, report->page);
     FILE *out = output_open(report->display->report);
     write_html(out, report->page, make_printable(heading), command);
@@ -171,8 +175,9 @@ void display_findings(const struct command_line *line, const struct display *dis
         findings_describe(report.page, findings);
     if (report.chart)
         findings_plot(report.chart, findings);
-    display_close(&report, line, findings->job ? "Schedulers compared" : "A plan replayed",
-                  findings->source);
+    char *title = findings_title(findings);
+    display_close(&report, line, title, findings->sweep ? NULL : findings->source);
+    free(title);
     if (display->jobs) {
         FILE *out = output_open(display->jobs);
         jobs_write_csv(out, findings);

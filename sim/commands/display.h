@@ -7,7 +7,7 @@
 
 struct display {
     bool json, csv;
-    const char *plot, *report, *timeline, *jobs;
+    const char *plot, *report, *timeline, *jobs, *question;
     const char *output; /* "-" unless given */
 };
 

@@ -153,6 +153,12 @@ static void put_point(struct checkpoint_draft *fields, struct identity *identity
         checkpoint_count(form.record, "runs", &runs);
     checkpoint_put_number(fields, "runs", runs);
     const struct command_line *line = &setup->line;
+    if (identity->study->sweep.alternatives.count > 0) {
+        char *own = canonical_text(line_slot(line, "policy"), identity);
+        checkpoint_put_text(fields, "own-policy", own);
+        free(own);
+        form.record = point > 0 ? NULL : form.record; /* whose policy is only the first point's */
+    }
     for (const struct slot *slot = line->slots; slot < line->slots + line->slot_count; slot++) {
         if (slot->field == &setup->runs || slot->group == &hdfs_group ||
             slot->group == &hdfs_walk_group)

@@ -66,16 +66,17 @@ char *scenario_file_text(const struct command_line *line, const struct setting *
     return setting_names_file(setting, text) ? beside_scenario(line, text) : text_copy(text);
 }
 
-static void give(struct command_line *line, struct slot *slot, const char *text, uint64_t number)
+static void give(const struct command_line *line, struct slot *slot, const char *text,
+                 uint64_t number)
 {
     char *place = scenario_file_place(line, number);
     slot_give(slot, text, place);
     free(place);
 }
 
-static void apply_entry(struct command_line *line, const struct scenario_entry *entry)
+void scenario_file_give(const struct command_line *line, const struct scenario_entry *entry,
+                        struct slot *slot)
 {
-    struct slot *slot = scenario_file_slot(line, entry);
     const struct setting *setting = slot->setting;
     bool repeats = setting_repeats(setting);
     if (entry->is_list && (entry->count == 0 || !(repeats || setting_takes_commas(setting)))) {
@@ -111,13 +112,17 @@ void scenario_file_apply(struct command_line *line)
     char *unused = NULL;
     for (size_t i = 0; i < file->count; i++) {
         const struct scenario_entry *entry = &file->entries[i];
+        if (entry->alternative)
+            continue;
         bool is_lacked = !line_slot(line, entry->is_varied ? "vary" : entry->key);
         if (is_lacked && (entry->is_varied || simulate_has_setting(entry->key)))
             text_extend(&unused, "%s%s%.100s", unused ? ", " : "",
                         entry->is_varied ? "the sweep of " : "", entry->key);
         else if (!entry->is_varied)
-            apply_entry(line, entry);
+            scenario_file_give(line, entry, scenario_file_slot(line, entry));
     }
+    if (file->alternatives.count > 0 && !line_slot(line, "vary"))
+        text_extend(&unused, "%sthe alternatives", unused ? ", " : "");
     if (unused)
         warn("%s: %s leaves out what is for simulate: %s", file->name, line->command->name, unused);
     free(unused);

@@ -7,6 +7,7 @@
 #include "commands/policies.h"
 #include "commands/sampling.h"
 #include "commands/subset.h"
+#include "config/alternatives.h"
 #include "config/diffusion.h"
 #include "config/scenario.h"
 #include "config/scenario_file.h"
@@ -60,10 +61,14 @@ static void choose_default_policies(struct study *study, const struct command_li
             line->slots[i].given && diffusion_is_implied_by(line->slots[i].setting->name);
     for (uint32_t i = 0; i < study->grid.dimension_count; i++)
         is_diffusion |= diffusion_is_implied_by(study->grid.dimensions[i].setting->name);
-    if (line_given(line, "policy") || !(is_diffusion || study->has_first_defaults))
+    bool ranks = line->scenario.alternatives.count > 0;
+    if (line_given(line, "policy") || !(ranks || is_diffusion || study->has_first_defaults))
         return;
     texts_free(&study->asked.policies);
-    split_list(is_diffusion ? DIFFUSION_POLICIES : FIRST_POLICIES, ",", &study->asked.policies);
+    split_list(ranks          ? "spark"
+               : is_diffusion ? DIFFUSION_POLICIES
+                              : FIRST_POLICIES,
+               ",", &study->asked.policies);
 }
 
 static void find_policies(struct study *study, const struct command_line *line)
@@ -78,6 +83,27 @@ static void find_policies(struct study *study, const struct command_line *line)
                 fail_usage("--policy names %s twice; name it once", names->items[i]);
     }
     message_context(NULL, 0);
+}
+
+/* An alternative may have another policy than the baseline. */
+static void find_own_policies(struct study *study)
+{
+    uint32_t count = study->sweep.alternatives.count;
+    study->policies = reallocate(study->policies, count, sizeof *study->policies);
+    for (uint32_t point = 0; point < count; point++) {
+        const struct setup *setup = &study->setups[point];
+        line_blame(&setup->line, "policy");
+        if (setup->policies.count != 1)
+            fail_usage("alternatives run under one policy each; to compare policies, make them "
+                       "alternatives");
+        study->policies[point] = find_policy(setup->policies.items[0]);
+    }
+    message_context(NULL, 0);
+}
+
+static uint32_t alternative_at(const struct sweep *sweep, uint32_t point)
+{
+    return sweep->alternatives.count ? point % sweep->alternatives.count : 0;
 }
 
 /* Take a step for each point, and let a failure say at which. */
@@ -102,13 +128,26 @@ static bool shapes_input(const struct slot *slot)
            slot->group == &key_group || slot->group == &sampling_group || !slot_has_flag(slot);
 }
 
+/* The last that is varied has no slot if it is the alternative, whose own settings then count. */
+static bool varies_input(const struct study *study, uint32_t varied, uint32_t point)
+{
+    const struct command_line *line = &study->setups[point].line;
+    const struct slot *slot = line_slot(line, study->sweep.varied[varied].name);
+    bool varies = slot && shapes_input(slot);
+    for (size_t i = 0; !slot && i < line->slot_count; i++)
+        varies |= shapes_input(&line->slots[i]) &&
+                  alternative_sets(study->line, alternative_at(&study->sweep, point),
+                                   line->slots[i].setting->name);
+    return varies;
+}
+
 /* The first point that has the same values for all that shapes the input. */
 static uint32_t first_with_input(const struct study *study, uint32_t point)
 {
     uint32_t first = 0, stride = 1;
     for (uint32_t i = study->sweep.varied_count; i-- > 0;) {
         const struct varied *varied = &study->sweep.varied[i];
-        if (shapes_input(line_slot(&study->setups[0].line, varied->name)))
+        if (varies_input(study, i, point))
             first += point / stride % varied->value_count * stride;
         stride *= varied->value_count;
     }
@@ -136,9 +175,29 @@ static void settle_point(struct study *study, uint32_t point)
     scenario_settle(&setup->line, &setup->scenario,
                     layout_is_given(&study->setups[first].input, points[point].source));
     for (uint32_t i = 0; i < study->asked.policies.count; i++) {
-        scenario_use_policy(&setup->line, &study->policies[i]);
-        diffusion_use_policy(&setup->line, &setup->scenario, &study->policies[i]);
+        const struct policy *policy = &study->policies[alternative_at(&study->sweep, point) + i];
+        scenario_use_policy(&setup->line, policy);
+        diffusion_use_policy(&setup->line, &setup->scenario, policy);
     }
+}
+
+static void open_point(struct study *study, uint32_t point)
+{
+    const struct grid *grid = &study->grid;
+    struct sweep *sweep = &study->sweep;
+    struct setup *setup = &study->setups[point];
+    uint32_t alternative = alternative_at(sweep, point);
+    uint32_t in_grid = point / (sweep->point_count / grid->point_count);
+    open_setup(setup);
+    grid_give(grid, in_grid, study->line, alternative, &setup->line);
+    const char **values = sweep->points[point].values = NEW(const char *, sweep->varied_count);
+    for (uint32_t i = 0; i < grid->dimension_count; i++)
+        values[i] = grid_value(grid, in_grid, i);
+    if (sweep->alternatives.count == 0)
+        return;
+    values[grid->dimension_count] = sweep->alternatives.items[alternative].name;
+    if (!line_given(&setup->line, "policy"))
+        slot_give(line_slot(&setup->line, "policy"), "spark", NULL);
 }
 
 void study_settle(struct study *study, const struct command_line *line)
@@ -146,27 +205,31 @@ void study_settle(struct study *study, const struct command_line *line)
     struct setup model = {0};
     open_setup(&model);
     grid_read(&study->grid, line, &study->vary, &model.line);
+    struct alternatives alternatives = alternatives_read(line, &model.line);
     line_close(&model.line);
+    study->line = line;
     choose_default_policies(study, line);
     find_policies(study, line);
 
     const struct grid *grid = &study->grid;
     struct sweep *sweep = &study->sweep;
-    *sweep = (struct sweep){.points = NEW(struct point, grid->point_count),
-                            .varied = NEW(struct varied, grid->dimension_count),
-                            .point_count = grid->point_count,
-                            .varied_count = grid->dimension_count};
+    uint32_t points = grid->point_count * (alternatives.count ? alternatives.count : 1);
+    if (points > MOST_POINTS)
+        fail_usage("with the alternatives, the sweep has more than 10,000 points; vary less");
+    *sweep = (struct sweep){.points = NEW(struct point, points),
+                            .varied = NEW(struct varied, grid->dimension_count + 1),
+                            .point_count = points,
+                            .varied_count = grid->dimension_count + (alternatives.count > 0),
+                            .alternatives = alternatives};
+    sweep->varied[grid->dimension_count] = (struct varied){"alternative", alternatives.count};
     for (uint32_t i = 0; i < grid->dimension_count; i++)
         sweep->varied[i] =
             (struct varied){grid->dimensions[i].setting->name, grid->dimensions[i].values.count};
-    study->setups = NEW(struct setup, grid->point_count);
-    for (uint32_t point = 0; point < grid->point_count; point++) {
-        open_setup(&study->setups[point]);
-        grid_give(grid, point, line, &study->setups[point].line);
-        sweep->points[point].values = NEW(const char *, grid->dimension_count);
-        for (uint32_t i = 0; i < grid->dimension_count; i++)
-            sweep->points[point].values[i] = grid_value(grid, point, i);
-    }
+    study->setups = NEW(struct setup, points);
+    for (uint32_t point = 0; point < points; point++)
+        open_point(study, point);
+    if (alternatives.count > 0)
+        find_own_policies(study);
     at_each_point(study, settle_point);
 }
 
@@ -176,9 +239,14 @@ static void state_point(const struct study *study, uint32_t index, const struct 
     struct point *point = &study->sweep.points[index];
     for (uint32_t i = 0; i < study->sweep.varied_count; i++) {
         const struct slot *slot = line_slot(line, study->sweep.varied[i].name);
-        if (!slot_has_flag(slot) && slot->text)
+        if (slot && !slot_has_flag(slot) && slot->text)
             state_slot(&point->settings, slot);
     }
+    if (study->sweep.alternatives.count > 0)
+        state_slot(&point->settings, line_slot(line, "policy"));
+    if (alternative_sets(study->line, alternative_at(&study->sweep, index), "layout") &&
+        line_given(line, "layout") && !statement_find(&point->settings, "layout"))
+        state_slot(&point->settings, line_slot(line, "layout"));
     layout_state(line, &point->settings);
     scenario_state(line, layout_is_given(input, point->source), &point->settings);
     if (input->is_swim)
@@ -203,12 +271,19 @@ static void load_point(struct study *study, uint32_t index)
     uint32_t reads =
         path ? layout_read_count(input, &setup->scenario) : setup->scenario.recipe.blocks;
     reads = demand_reads(&setup->scenario.diffusion.demand, reads);
+    uint32_t alternative = alternative_at(&study->sweep, index);
+    uint32_t runs = setup->runs ? setup->runs : default_runs(reads);
+    /* Pairs need equal numbers, and a ranking needs intervals. */
+    if (alternative > 0)
+        runs = study->sweep.points[index - alternative].comparison.runs;
+    else if (study->sweep.alternatives.count > 0 && !setup->runs && runs < FEWEST_RANKED_RUNS)
+        runs = FEWEST_RANKED_RUNS;
     study->sweep.points[index].comparison =
         (struct comparison){.scenario = &setup->scenario,
                             .data = path ? &input->data : NULL,
-                            .policies = study->policies,
+                            .policies = study->policies + alternative,
                             .policy_count = study->asked.policies.count,
-                            .runs = setup->runs ? setup->runs : default_runs(reads),
+                            .runs = runs,
                             .reads = reads,
                             .is_detailed = study->sweep.varied_count == 0};
     if (path && !input->is_swim && index == 0)
@@ -281,6 +356,7 @@ void study_free(struct study *study)
     sweep_free(sweep);
     free(sweep->points);
     free(sweep->varied);
+    free(sweep->alternatives.items);
     free(study->setups);
     free(study->policies);
     grid_free(&study->grid);

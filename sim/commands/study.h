@@ -9,7 +9,7 @@
 
 #define FIRST_POLICIES "rank,delay,opass,balanced" /* the default of release 0.1 */
 
-enum { MOST_RUNS = 1000000 };
+enum { MOST_RUNS = 1000000, FEWEST_RANKED_RUNS = 5 };
 
 /* All that a result depends on, and so all that can be varied. */
 struct setup {
@@ -24,11 +24,12 @@ struct setup {
 struct study {
     struct sweep sweep; /* the results are in points[].comparison.results[] */
 
-    struct setup asked; /* what the user's line is bound to */
+    struct setup asked;              /* what the user's line is bound to */
+    const struct command_line *line; /* that one, once it is settled */
     struct texts vary;
     struct grid grid;
-    struct setup *setups; /* [points] */
-    struct policy *policies;
+    struct setup *setups;    /* [points] */
+    struct policy *policies; /* with alternatives, one for each */
     struct scope scope;      /* of a sweep, once it is checked */
     bool has_first_defaults; /* those of release 0.1 for --policy and --disks, to fit its record */
     struct command_line scenario_line;

@@ -102,6 +102,8 @@ static const struct setting storage_settings[] = {
      "the most that one node reads from the servers, or writes to them", .least = 1, .most = 1e18},
     {"storage-servers", "N", SETTING_COUNT, AT(storage.servers),
      "servers, over which the blocks are striped (default: 1)", .least = 1, .most = 100000},
+    {"storage-overhead", "SHARE", SETTING_SHARE, AT(storage.overhead),
+     .help = "what the servers' own redundancy adds to the bytes stored (default: 0)"},
 };
 static const struct setting_group storage_group = {
     SETTING_GROUP("Shared storage", storage_settings)};

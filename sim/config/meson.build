@@ -1,4 +1,5 @@
 sim_sources += files(
+  'alternatives.c',
   'changes.c',
   'clashes.c',
   'command.c',

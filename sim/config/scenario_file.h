@@ -18,4 +18,8 @@ char *scenario_file_place(const struct command_line *line, uint64_t number);
 char *scenario_file_text(const struct command_line *line, const struct setting *setting,
                          const struct scenario_entry *entry, const char *text);
 
+/* Store an entry's values in a slot, of this line or another. */
+void scenario_file_give(const struct command_line *line, const struct scenario_entry *entry,
+                        struct slot *slot);
+
 #endif

@@ -92,7 +92,8 @@ void warn_of_idle_sweep(const struct command_line *line, const struct sweep *swe
                         struct scope scope)
 {
     const struct comparison *any = &sweep->points[0].comparison;
-    check_scope((struct request){line, sweep}, scope, any->policies, any->policy_count);
+    check_scope((struct request){line, sweep}, scope, any->policies,
+                sweep->alternatives.count ? sweep->alternatives.count : any->policy_count);
 }
 
 void warn_of_idle_settings(const struct command_line *line, const struct job *job,

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/names.h"
+#include "config/alternatives.h"
 #include "config/range.h"
 #include "config/scenario_file.h"
 
@@ -158,12 +159,14 @@ const char *grid_value(const struct grid *grid, uint32_t point, uint32_t dimensi
 }
 
 void grid_give(const struct grid *grid, uint32_t point, const struct command_line *line,
-               struct command_line *to)
+               uint32_t alternative, struct command_line *to)
 {
     for (size_t i = 0; i < to->slot_count; i++) {
         struct slot *slot = &to->slots[i];
         const struct slot *from = line_slot(line, slot->setting->name);
         const struct dimension *dimension = find_dimension(grid, slot->setting);
+        if (alternative_sets(line, alternative, slot->setting->name))
+            continue;
         if (!dimension) {
             for (uint32_t typed = 0; typed < from->typed.count; typed++)
                 slot_give(slot, from->typed.items[typed], from->place);
@@ -173,6 +176,7 @@ void grid_give(const struct grid *grid, uint32_t point, const struct command_lin
         if (strcmp(value, "default") != 0)
             slot_give(slot, value, dimension->place);
     }
+    alternative_give(line, alternative, to);
 }
 
 void grid_free(struct grid *grid)

@@ -26,9 +26,10 @@ void grid_read(struct grid *grid, const struct command_line *line, const struct 
 
 const char *grid_value(const struct grid *grid, uint32_t point, uint32_t dimension);
 
-/* Give a line that has only been bound the settings of the parsed `line`, with a point's values. */
+/* Give a line that has only been bound the settings of the parsed `line`, with a point's values,
+ * and over them an alternative's; 0 is none. */
 void grid_give(const struct grid *grid, uint32_t point, const struct command_line *line,
-               struct command_line *to);
+               uint32_t alternative, struct command_line *to);
 
 void grid_free(struct grid *grid);
 

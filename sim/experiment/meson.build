@@ -10,6 +10,7 @@ sim_sources += files(
   'key_load.c',
   'metrics.c',
   'playback.c',
+  'ranking.c',
   'ranks.c',
   'record.c',
   'releases.c',

@@ -23,12 +23,32 @@ struct varied {
     uint32_t value_count;
 };
 
+struct alternative {
+    const char *name;
+    double cost; /* NAN if none is given */
+};
+
+/* What stands around the number of a cost. */
+struct currency {
+    char before[8], after[16];
+};
+
+/* Zeroed, there are none. Else the first is the baseline. */
+struct alternatives {
+    struct alternative *items;
+    uint32_t count;
+    struct currency currency;
+};
+
 struct sweep {
     /* Set by the caller, who owns them and opens the comparisons. All have the same policies. The
      * points are every combination of the varied settings, and the last changes fastest. */
     struct point *points;
     struct varied *varied;
     uint32_t point_count, varied_count;
+    /* If there are any, they are the last that is varied, and each point has one policy of its own.
+     */
+    struct alternatives alternatives;
 
     uint32_t *first_run;    /* [point_count + 1]: runs are numbered through the whole sweep */
     uint32_t run_pieces;    /* the pieces of each run */

@@ -218,7 +218,7 @@ double dataset_stored_bytes(const struct dataset *data)
         for (uint32_t block = 0; block < layout->block_count; block++)
             bytes += (double)berth_block_bytes(layout, block) *
                      (layout->replica_start[block + 1] - layout->replica_start[block]);
-        return bytes;
+        return bytes * (1 + data->store_overhead);
     }
     double *on_node = catalog_node_bytes(data->catalog);
     for (uint32_t node = 0; node < data->catalog->node_names.count; node++)

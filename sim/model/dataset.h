@@ -42,6 +42,7 @@ struct dataset {
     uint32_t task_inputs; /* of made-up data: so many blocks in a row are one task's; 0 is 1 */
 
     uint32_t store_count; /* the last so many nodes are shared storage, and hold all blocks */
+    double store_overhead;
     struct change change;
     const struct task_list *tasks; /* NULL: a task a block */
     const struct roster *roster;   /* NULL: workers on every node */
@@ -93,7 +94,7 @@ static inline bool dataset_is_store(const struct dataset *data, uint32_t node)
 /* Whether the node gets workers by default. One that has been decommissioned only serves data. */
 bool dataset_node_works(const struct dataset *data, uint32_t node);
 
-/* The bytes that the data takes on disks, with replicas and parity; on shared storage, once. */
+/* The bytes that the data takes on disks, with replicas and parity or a store's overhead. */
 double dataset_stored_bytes(const struct dataset *data);
 
 /* One of a node's `disks`, at random. */

@@ -83,6 +83,7 @@ struct storage {
     uint32_t servers;
     double rate; /* of all servers together; here and below, 0 is no limit */
     double server_rate, client_rate;
+    double overhead; /* the share that their redundancy adds to the bytes stored */
 };
 
 struct compute {

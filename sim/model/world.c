@@ -256,6 +256,7 @@ bool world_make(struct world *world, const struct dataset *given, const struct s
         return false;
     if (scenario->storage.kind == STORAGE_SHARED)
         move_to_store(world, scenario->storage.servers);
+    world->stored.store_overhead = scenario->storage.overhead;
     return true;
 }
 

@@ -138,7 +138,7 @@ static void put_label(struct table *table, const char *name, const char *text)
 static void put_point(struct table *table, const struct panel *panel, const struct series *series,
                       size_t number, const struct chart_point *point)
 {
-    static const char *const marks[] = {"line", "line", "line", "points", "bars", "cells"};
+    static const char *const marks[] = {"line", "line", "line", "points", "bars", "cells", "row"};
     double x = point->x;
     table_row(table);
     put_label(table, "panel", panel->title);

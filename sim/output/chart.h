@@ -16,6 +16,7 @@ enum mark {
     MARK_POINTS, /* with their intervals */
     MARK_BARS,   /* those of a panel's series stand side by side; with their intervals */
     MARK_CELLS,  /* of a heat map */
+    MARK_ROW, /* one lying bar as long as its y, below its label; a chart with it has only those */
 };
 
 /* A cell has a shade, and reaches along x from low to high. */

@@ -141,7 +141,7 @@ static void describe_balancing(struct page *page, const struct job *job)
                   show_bytes(done->node_capacity).text);
 }
 
-static bool job_has_empty_nodes(const struct job *job)
+bool job_has_empty_nodes(const struct job *job)
 {
     const struct changes *asked = &job->scenario->changes;
     const struct change *change = &job->data->change;

@@ -44,6 +44,9 @@ static inline double mean_of(const struct result *result, enum metric metric)
     return result->estimates[metric].mean;
 }
 
+/* What the findings answer, for want of the user's own question. The caller frees it. */
+char *findings_title(const struct findings *findings);
+
 void findings_describe(struct page *page, const struct findings *findings);
 void findings_put_json(yajl_gen json, const struct findings *findings);
 void findings_put_rows(struct table *table, const struct findings *findings);
@@ -77,6 +80,12 @@ void page_key_load(struct page *page, const struct findings *findings);
 void page_shuffle(struct page *page, const struct findings *findings);
 void page_writes(struct page *page, const struct findings *findings);
 void page_consequences(struct page *page, const struct findings *findings);
+
+/* A paragraph on how much is read, and by whom. */
+void page_job(struct page *page, const struct findings *findings);
+
+/* Whether nodes were added, and nothing was moved to them. */
+bool job_has_empty_nodes(const struct job *job);
 
 /* Items on what is copied or moved before the job, and on nodes that are left empty. */
 void page_preparations(struct page *page, const struct job *job);

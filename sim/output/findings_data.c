@@ -1,5 +1,6 @@
 #include "base/memory.h"
 #include "base/order.h"
+#include "output/alternatives.h"
 #include "output/findings_sweep.h"
 #include "output/jobs.h"
 #include "output/sentences.h"
@@ -121,6 +122,8 @@ void findings_put_json(yajl_gen json, const struct findings *findings)
     const struct sweep *sweep = findings->sweep;
     bool is_mixed = findings_are_mixed(findings);
     json_put_earlier_runs(json, findings);
+    if (findings_rank(findings))
+        alternatives_put_json(json, findings);
     struct table table = table_in_json(json, "results");
     if (!sweep)
         put_results(&table, findings, NULL, is_mixed);
@@ -158,6 +161,10 @@ static void put_rows(struct table *table, const struct result *results, uint32_t
 /* A metric or a setting has columns if it applies at any point. */
 void findings_put_rows(struct table *table, const struct findings *findings)
 {
+    if (findings_rank(findings)) {
+        alternatives_put_rows(table, findings);
+        return;
+    }
     const struct sweep *sweep = findings->sweep;
     bool shown[METRIC_COUNT], is_mixed = findings_are_mixed(findings);
     for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/order.h"
 #include "base/words.h"
+#include "output/alternatives.h"
 #include "output/findings_sweep.h"
 #include "output/jobs.h"
 #include "output/sentences.h"
@@ -14,7 +15,7 @@ double if_read(const struct result *result, enum metric metric)
     return reads ? mean_of(result, metric) : NAN;
 }
 
-static void describe_job(struct page *page, const struct findings *findings)
+void page_job(struct page *page, const struct findings *findings)
 {
     const struct result *first = &findings->results[0];
     const struct cluster *cluster = findings->cluster;
@@ -316,14 +317,34 @@ void page_estimates(struct page *page, const struct findings *findings)
                       findings->policies[i].name);
 }
 
+char *findings_title(const struct findings *findings)
+{
+    const struct sweep *sweep = findings->sweep;
+    if (!sweep)
+        return text_copy(!findings->job               ? "A plan replayed"
+                         : findings->result_count > 1 ? "Schedulers compared"
+                                                      : "How long the job takes");
+    if (findings_rank(findings))
+        return text_copy("Which option should we choose?");
+    char *title = text_copy("What if we change");
+    for (uint32_t i = 0; i < sweep->varied_count; i++)
+        text_extend(&title, "%s %s",
+                    i == 0                        ? ""
+                    : i + 1 < sweep->varied_count ? ","
+                                                  : " or",
+                    sweep->varied[i].name);
+    text_extend(&title, "?");
+    return title;
+}
+
 void findings_describe(struct page *page, const struct findings *findings)
 {
     page_earlier_runs(page, findings);
     if (findings->sweep) {
-        sweep_describe(page, findings);
+        (findings_rank(findings) ? alternatives_describe : sweep_describe)(page, findings);
         return;
     }
-    describe_job(page, findings);
+    page_job(page, findings);
     add_table(page, findings);
     add_verdict(page, findings);
     page_diffusion(page, findings);

@@ -1,6 +1,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "output/alternatives.h"
 #include "output/findings_sweep.h"
 #include "output/sentences.h"
 
@@ -77,7 +78,9 @@ static void plot_writes(struct chart *chart, const struct findings *findings)
 void findings_plot(struct chart *chart, const struct findings *findings)
 {
     chart_assumptions(chart, findings->settings);
-    if (findings->sweep)
+    if (findings_rank(findings))
+        alternatives_plot(chart, findings);
+    else if (findings->sweep)
         sweep_plot(chart, findings->sweep, findings_time(findings));
     else if (findings_only_write(findings))
         plot_writes(chart, findings);

@@ -213,11 +213,56 @@ static bool leaves_nodes_empty(const struct sweep *sweep)
     return adds && !fills;
 }
 
+/* Against the first point under the same policy. The earliest point that is as good as the best is
+ * named, since later values tend to cost more. */
+static void name_best_point(struct page *page, const struct sweep *sweep, struct extent extent)
+{
+    uint32_t policy = 0, best = 0, enough = 0;
+    for (uint32_t i = 0; i < extent.policies; i++)
+        policy = strcmp(sweep->points->comparison.results[i].policy, "spark") == 0 ? i : policy;
+    const struct result *first = &sweep->points->comparison.results[policy], *fastest = first;
+    for (uint32_t point = 1; point < sweep->point_count; point++) {
+        const struct result *there = &sweep->points[point].comparison.results[policy];
+        if (mean_of(there, extent.time) < mean_of(fastest, extent.time))
+            fastest = there, best = point;
+    }
+    while (
+        enough < best &&
+        result_is_faster(fastest, &sweep->points[enough].comparison.results[policy], extent.time))
+        enough++;
+    page_paragraph(page, "Under %s, ", first->policy);
+    if (enough == 0)
+        page_more(page, "nothing here makes the job clearly shorter than");
+    else
+        page_more(
+            page, "the job is %s shorter with",
+            show_share(1 - mean_of(&sweep->points[enough].comparison.results[policy], extent.time) /
+                               mean_of(first, extent.time))
+                .text);
+    for (uint32_t i = 0, named = 0; i < sweep->varied_count; i++) {
+        const char *value = sweep->points[enough].values[i], *before = sweep->points->values[i];
+        if (enough > 0 && strcmp(value, before) == 0)
+            continue;
+        page_more(page, "%s %s %s", named++ ? " and" : "", sweep->varied[i].name, value);
+        if (enough > 0)
+            page_more(page, " in place of %s", before);
+    }
+    page_more(page, enough > 0 ? ", and nothing else here is clearly better." : ".");
+}
+
 static void add_verdict(struct page *page, const struct findings *findings, struct extent extent)
 {
     const struct sweep *sweep = findings->sweep;
-    page_paragraph(page, "%s", sweep->point_count == 1 ? "Each setting has one value." : "");
+    bool leads = sweep->point_count > 1 && !extent.loses_data && !findings_compare_models(findings);
+    if (leads)
+        name_best_point(page, sweep, extent);
+    else
+        page_paragraph(page, "%s", sweep->point_count == 1 ? "Each setting has one value." : "");
     page_mark_finding(page);
+    if (leaves_nodes_empty(sweep))
+        page_more(page, leads || sweep->point_count == 1 ? " " EMPTY_NODES : EMPTY_NODES " ");
+    if (leads)
+        page_paragraph(page, "%s", "");
     for (uint32_t i = 0, told = 0; i < sweep->varied_count; i++) {
         if (sweep->varied[i].value_count == 1)
             continue;
@@ -228,8 +273,6 @@ static void add_verdict(struct page *page, const struct findings *findings, stru
         page_more(page, " " NO_WINNER);
     else if (extent.policies > 1)
         name_winners(page, sweep, extent);
-    if (leaves_nodes_empty(sweep))
-        page_more(page, " " EMPTY_NODES);
     if (extent.loses_data)
         page_more(page, " Where data was lost, the time is that of the rest of the job.");
 }

@@ -24,8 +24,16 @@ static const char head[] =
     "th { border-bottom: 2px solid #888 }\n"
     ".text { text-align: left }\n"
     ".wide > svg { width: 100%; min-width: 40rem; height: auto }\n"
+    ".lead > svg { width: 100%; max-width: 34rem; height: auto }\n"
     "pre { background: #f4f4f4; padding: .7rem 1rem; white-space: pre-wrap }\n"
     "footer { color: #5c5c5c; font-size: .85rem; margin-top: 2rem }\n"
+    "@media (max-width: 40rem), print {\n"
+    "  h1 { font-size: 1.35rem } table { font-size: .85rem; overflow-wrap: normal }\n"
+    "  th, td { padding: .3rem .35rem } th, td.text { white-space: pre-wrap } }\n"
+    "@media print {\n"
+    "  html { font-size: 14px } body { font-size: 1rem; margin: 0 } h2 { break-after: avoid }\n"
+    "  tr, li, svg, pre { break-inside: avoid } .wide { overflow: visible; break-inside: avoid }\n"
+    "  .wide > svg { min-width: 0 } }\n"
     "</style>\n";
 
 /* NO_BREAK becomes a space, so that flags can be copied into a shell. */
@@ -65,17 +73,17 @@ static void put_table(FILE *out, const struct section *table)
     fputs("</table></div>\n", out);
 }
 
-static void put_figure(FILE *out, const struct section *section)
+static void put_figure(FILE *out, const struct page *page, const struct section *section)
 {
     const char *svg = section->kind == SECTION_FIGURE ? strstr(section->cells[0], "<svg") : NULL;
     if (svg)
-        fprintf(out, "<div class=\"wide\">%s</div>\n", svg);
+        fprintf(out, "<div class=\"%s\">%s</div>\n", page->figures_lead ? "lead" : "wide", svg);
 }
 
 static void put_figures(FILE *out, const struct page *page)
 {
     for (size_t i = 0; i < page->count; i++)
-        put_figure(out, &page->sections[i]);
+        put_figure(out, page, &page->sections[i]);
 }
 
 static bool is_item(const struct page *page, size_t index)
@@ -95,7 +103,7 @@ static void put_section(FILE *out, const struct page *page, size_t index)
     } else if (section->kind == SECTION_HEADING || section->kind == SECTION_PARAGRAPH) {
         put_element(out, section->kind == SECTION_HEADING ? "h2" : "p", "", section->cells[0]);
     } else if (page->figures_stay) {
-        put_figure(out, section);
+        put_figure(out, page, section);
     }
 }
 
@@ -109,8 +117,11 @@ void write_html(FILE *out, const struct page *page, const char *title, const cha
         if (page->sections[i].kind == SECTION_FINDING)
             put_element(out, "p", " class=\"finding\"", page->sections[i].cells[0]);
 
-    /* The figures follow the first table and what goes with it. */
-    bool after_table = false, drawn = page->figures_stay;
+    if (page->figures_lead)
+        put_figures(out, page);
+
+    /* Otherwise the figures follow the first table and what goes with it. */
+    bool after_table = false, drawn = page->figures_stay || page->figures_lead;
     for (size_t i = 0; i < page->count; i++) {
         if (after_table && !drawn && page->sections[i].kind == SECTION_HEADING) {
             put_figures(out, page);

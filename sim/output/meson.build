@@ -1,4 +1,7 @@
 sim_sources += files(
+  'alternatives_data.c',
+  'alternatives_doubts.c',
+  'alternatives_page.c',
   'chart.c',
   'consequences.c',
   'diffusion_page.c',

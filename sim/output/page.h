@@ -29,6 +29,7 @@ struct section {
 struct page {
     struct section *sections;
     size_t count, capacity;
+    bool figures_lead; /* HTML puts them right after the finding */
     bool figures_stay; /* where they were put; else HTML gathers them after the first table */
 };
 

@@ -413,12 +413,72 @@ static void write_picture(const struct script *script, const struct chart *chart
     fputs("unset multiplot\n", out);
 }
 
+/* Labels stand above their bars, so that the picture is narrow enough for a telephone. */
+static void write_rows(const struct script *script, const struct chart *chart, const char *foot)
+{
+    enum { WIDTH = 400, ROW = 46, AXIS = 56, CHARACTERS = 59 };
+    FILE *out = script->out;
+    const struct panel *panel = chart->panels;
+    bool is_text = script->format == PLOT_TEXT;
+    int foot_lines, lines, most_lines = 1,
+                           width = is_text ? (int)script->cells - 4 : CHARACTERS - 4;
+    free(wrap_text(foot, CHARACTERS, &foot_lines));
+    for (size_t row = 0; row < panel->series_count; row++) {
+        free(wrap_text(panel->series[row].label, width, &lines));
+        most_lines = lines > most_lines ? lines : most_lines;
+    }
+    double rows = (double)panel->series_count, bottom = AXIS + 16.5 * foot_lines;
+    double row_height = is_text ? 2 + most_lines : ROW + 18 * (most_lines - 1);
+    double height = rows * row_height + (is_text ? 4 : bottom),
+           thick = is_text ? 0 : 8 / row_height;
+    script_set_terminal(script, is_text ? script->cells : WIDTH, height);
+    set_data(script);
+    set_style(script, 0);
+    fprintf(out,
+            "unset key\nunset ytics\nunset grid\nset border 1\nset xrange [0:*]\n"
+            "set yrange [%g:0]\nset lmargin 1.5\nset tmargin 0\n",
+            rows);
+    set_label(script, "xlabel", panel->x.label, width);
+    if (!is_text) {
+        fprintf(out, "\nset bmargin at screen %.3f\n", bottom / height);
+        set_label(script, "label", foot, CHARACTERS);
+        fprintf(out, " at graph 0, screen %.3f font ',11' tc rgb '#5f5f5f'",
+                (bottom - AXIS - 8) / height);
+    }
+    for (size_t row = 0; row < panel->series_count; row++) {
+        fputc('\n', out);
+        set_label(script, "label", panel->series[row].label, width);
+        fprintf(out, " at 0,%.3f front", (double)row + (is_text ? 1 : 12) / row_height);
+    }
+    double middle = 1 - (is_text ? 1 : 15) / row_height;
+    for (size_t row = 0; row < panel->series_count; row++) {
+        fputs(row ? ", \\\n     " : "\nplot ", out);
+        if (is_text)
+            fprintf(out, "data using (0):(x(%zu) + %.3f):'y':(0) with vectors nohead lt 2", row + 1,
+                    middle);
+        else
+            fprintf(out,
+                    "data using 'y':(x(%zu) + %.3f):(0):'y':(%.3f):(%.3f) with boxxyerror ls %u",
+                    row + 1, middle, (double)row + middle - thick, (double)row + middle + thick,
+                    panel->series[row].colour % (uint32_t)COUNT_OF(palette) + 1);
+    }
+    if (!is_text)
+        fprintf(out,
+                ", \\\n     data using 'y':(column('position') + %.3f):'low':'high' with "
+                "xerrorbars lc 'black' pt -1",
+                middle);
+    fputc('\n', out);
+}
+
 void script_write(const struct script *script, const struct chart *chart)
 {
     char *foot = text_copy(chart->caption ? chart->caption : "");
     if (script->stands_alone && chart->assumptions)
         text_extend(&foot, "%s%s", *foot ? " " : "", chart->assumptions);
-    if (script->format == PLOT_TEXT)
+    if (chart->panel_count > 0 && chart->panels->series_count > 0 &&
+        chart->panels->series->mark == MARK_ROW)
+        write_rows(script, chart, foot);
+    else if (script->format == PLOT_TEXT)
         write_for_terminal(script, chart);
     else
         write_picture(script, chart, foot);

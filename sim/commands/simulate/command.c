@@ -29,7 +29,8 @@ static void prepare(struct simulation *simulation, const struct command_line *li
     if (study->sweep.varied_count > 0 && (simulation->display.timeline || simulation->display.jobs))
         fail_usage("--%s shows one point, and not a sweep; give each varied setting one value",
                    simulation->display.timeline ? "timeline" : "jobs-csv");
-    if (simulation->display.plot || simulation->display.report)
+    if ((simulation->display.plot || simulation->display.report) &&
+        !study->sweep.alternatives.count)
         sweep_check_plot(&study->sweep);
     study_load(study);
     if (is_root && !simulation->checkpoints.merge && study->sweep.varied_count > 0) {

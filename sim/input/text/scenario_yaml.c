@@ -7,7 +7,7 @@
 #include "base/memory.h"
 #include "input/text/source.h"
 
-enum { MOST_BYTES = 1 << 20, MOST_KEYS = 1000 };
+enum { MOST_BYTES = 1 << 20, MOST_KEYS = 1000, MOST_ALTERNATIVES = 50 };
 
 struct reader {
     yaml_parser_t parser;
@@ -15,7 +15,8 @@ struct reader {
     const char *text;
     struct scenario_file *file;
     struct error *error;
-    uint64_t vary_line;
+    uint64_t vary_line, alternatives_line;
+    uint32_t alternative; /* that is being read, from 1 */
 };
 
 static uint64_t event_line(const struct reader *reader)
@@ -103,6 +104,7 @@ static bool read_entry(struct reader *reader, bool is_varied)
         return REFUSE(reader, "there are over 1,000 keys; check that this is the right file");
     for (size_t i = 0; i < file->count; i++)
         if (file->entries[i].is_varied == is_varied &&
+            file->entries[i].alternative == reader->alternative &&
             strcmp(file->entries[i].key, scalar(reader)) == 0)
             return refuse_repeat(reader, file->entries[i].line);
     RESERVE(file->entries, file->capacity, file->count + 1);
@@ -110,6 +112,7 @@ static bool read_entry(struct reader *reader, bool is_varied)
     *entry = (struct scenario_entry){.key = text_copy(scalar(reader)),
                                      .line = event_line(reader),
                                      .is_varied = is_varied,
+                                     .alternative = reader->alternative,
                                      .is_json = reader->event.data.scalar.style ==
                                                 YAML_DOUBLE_QUOTED_SCALAR_STYLE};
     if (!advance(reader))
@@ -126,6 +129,17 @@ static bool read_entry(struct reader *reader, bool is_varied)
     return false;
 }
 
+static bool read_entries(struct reader *reader, bool are_varied)
+{
+    while (advance(reader)) {
+        if (reader->event.type == YAML_MAPPING_END_EVENT)
+            return true;
+        if (!read_entry(reader, are_varied))
+            break;
+    }
+    return false;
+}
+
 static bool read_vary(struct reader *reader)
 {
     if (reader->vary_line)
@@ -136,10 +150,45 @@ static bool read_vary(struct reader *reader)
     if (reader->event.type != YAML_MAPPING_START_EVENT)
         return REFUSE(reader, "vary is not a mapping; below it, indent lines such as "
                               "\"nodes: [16, 32]\"");
+    return read_entries(reader, true);
+}
+
+static bool read_alternative(struct reader *reader)
+{
+    struct names *names = &reader->file->alternatives;
+    const char *name = scalar(reader);
+    if (!name || !*name)
+        return REFUSE(reader, "an alternative has no name; write one, with a colon after it");
+    if (names->count == MOST_ALTERNATIVES)
+        return REFUSE(reader, "there are over 50 alternatives; for a range of values, use vary");
+    reader->alternative = names->count + 1;
+    if (names_add(names, name, strlen(name)) + 1 != reader->alternative)
+        return REFUSE(reader, "two alternatives are named %.200s; rename one", name);
+    if (!advance(reader))
+        return false;
+    if (reader->event.type != YAML_MAPPING_START_EVENT)
+        return REFUSE(reader,
+                      "%.200s has no settings; below it, indent lines such as \"nic: 25Gb/s\"",
+                      names_get(names, names->count - 1));
+    return read_entries(reader, false);
+}
+
+static bool read_alternatives(struct reader *reader)
+{
+    if (reader->alternatives_line)
+        return refuse_repeat(reader, reader->alternatives_line);
+    reader->alternatives_line = event_line(reader);
+    if (!advance(reader))
+        return false;
+    if (reader->event.type != YAML_MAPPING_START_EVENT)
+        return REFUSE(reader,
+                      "alternatives is not a mapping; below it, indent each one's name with "
+                      "a colon and no dash, and below that its settings");
     while (advance(reader)) {
+        reader->alternative = 0;
         if (reader->event.type == YAML_MAPPING_END_EVENT)
             return true;
-        if (!read_entry(reader, true))
+        if (!read_alternative(reader))
             break;
     }
     return false;
@@ -153,8 +202,10 @@ static bool read_settings(struct reader *reader)
     while (advance(reader)) {
         if (reader->event.type == YAML_MAPPING_END_EVENT)
             return true;
-        bool is_vary = scalar(reader) && strcmp(scalar(reader), "vary") == 0;
-        if (!(is_vary ? read_vary(reader) : read_entry(reader, false)))
+        const char *key = scalar(reader) ? scalar(reader) : "";
+        if (!(strcmp(key, "vary") == 0           ? read_vary(reader)
+              : strcmp(key, "alternatives") == 0 ? read_alternatives(reader)
+                                                 : read_entry(reader, false)))
             break;
     }
     return false;
@@ -241,5 +292,6 @@ void scenario_file_free(struct scenario_file *file)
         free(file->entries[i].key);
     }
     free(file->entries);
+    names_free(&file->alternatives);
     *file = (struct scenario_file){0};
 }

@@ -6,6 +6,7 @@
 #include <stddef.h>
 
 #include "base/message.h"
+#include "base/names.h"
 
 struct scenario_value {
     char *text; /* NULL for null */
@@ -15,7 +16,8 @@ struct scenario_value {
 struct scenario_entry {
     char *key;
     uint64_t line;
-    bool is_varied; /* it stands in the mapping under "vary" */
+    bool is_varied;       /* it stands in the mapping under "vary" */
+    uint32_t alternative; /* under which it stands, from 1; or 0 */
     bool is_list;
     bool is_json; /* its key is in double quotes */
     struct scenario_value *values;
@@ -27,6 +29,7 @@ struct scenario_file {
     const char *name; /* for messages */
     struct scenario_entry *entries;
     size_t count, capacity;
+    struct names alternatives;
 };
 
 /* Each fills an empty file, which is to be freed whatever the result. */
