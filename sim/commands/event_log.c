@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <math.h>
 
+#include "base/words.h"
 #include "hdfs/files.h"
 #include "input/layout/lookup.h"
 #include "input/trace/event_log.h"
@@ -129,6 +130,48 @@ bool *stage_files(const struct spark_stage *stage, const struct catalog *catalog
         free(pattern);
     }
     return is_read;
+}
+
+/* The directory of all the paths in HDFS, up to any character that a URL or a pattern treats
+ * specially, with a / at its end. NULL if there are none. */
+static char *common_directory(const struct application *app)
+{
+    static const char plain[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/-_.=";
+    char *common = NULL;
+    for (const struct spark_stage *stage = app->stages; stage < app->stages + app->stage_count;
+         stage++) {
+        for (uint32_t i = 0; i < stage->paths.count; i++) {
+            const char *url = stage->paths.items[i];
+            if (*url != '/' && strncmp(url, "hdfs:", 5) != 0)
+                continue;
+            char *path = pattern_of(url);
+            text_extend(&path, "/");
+            size_t same = 0, most = strspn(path, plain);
+            while (same < most && (!common || common[same] == path[same]))
+                same++;
+            while (same > 0 && path[same - 1] != '/')
+                same--;
+            path[same] = '\0';
+            free(common);
+            common = path;
+        }
+    }
+    return common;
+}
+
+char *narrowed_url(const char *layout, const struct application *app)
+{
+    char *common = is_webhdfs_url(layout) ? common_directory(app) : NULL;
+    char *given = common ? pattern_of(layout) : NULL;
+    size_t length = given && strcmp(given, "/") != 0 ? strlen(given) : 0;
+    bool is_above = given && strncmp(given, common, length) == 0 && common[length] == '/' &&
+                    !strchr(layout, '?');
+    int host = is_above ? (int)(strchrnul(strstr(layout, "://") + 3, '/') - layout) : 0;
+    char *url = is_above ? text_format("%.*s%s", host, layout, common) : text_copy(layout);
+    free(common);
+    free(given);
+    return url;
 }
 
 static void list_scan(struct task_list *list, const struct application *app,

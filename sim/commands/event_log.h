@@ -24,4 +24,8 @@ void event_log_tasks(const struct application *app, const char *path, const stru
 /* Which of the catalog's files lie under the stage's paths, for the caller to free. */
 bool *stage_files(const struct spark_stage *stage, const struct catalog *catalog);
 
+/* A layout's name. If it is the URL of a directory above all that the application scans, that of
+ * the deepest such directory, so that no more is walked. The caller frees it. */
+char *narrowed_url(const char *layout, const struct application *app);
+
 #endif

@@ -41,7 +41,7 @@ static const struct setting change_settings[] = {
     {"slow-nodes", "WHICH", SETTING_LIST, AT(changes.slow_nodes),
      .help = "slow these nodes' disks, links and computing"},
     {"slow-disks", "WHICH[@TIME]", SETTING_LIST, AT(changes.slow_disks),
-     .help = "slow disks, from the start or from TIME; NODE/0 is a node's first disk"},
+     .help = "slow disks, from the start or from TIME; NODE/0 or a storage id is one disk"},
     {"slow-to", "SHARE", SETTING_SHARE, AT(changes.slow_share),
      "the share of its speed that a slow node or disk keeps (default: 25%)", .least = 0.001},
     {"mix", "NAME", SETTING_CHOICE, AT(changes.mixed_set),

@@ -36,6 +36,7 @@ void application_free(struct application *app)
     }
     names_free(&app->hosts);
     free(app->version);
+    free(app->id);
     free(app->tasks);
     free(app->stages);
     free(app->executors);

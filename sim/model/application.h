@@ -15,6 +15,8 @@ struct spark_task {
     float run, cpu, shuffle_fetch, shuffle_write; /* seconds; the last three are within the run */
     uint64_t input_bytes, shuffle_bytes;          /* read */
     uint64_t shuffled_out;
+    uint64_t id;    /* unique in the application */
+    uint32_t index; /* its partition */
     uint32_t stage, host;
     uint8_t locality;
     bool succeeded, is_retry;
@@ -46,6 +48,7 @@ struct spark_executor {
 
 struct application {
     char *version; /* Spark's; may be NULL */
+    char *id;      /* with _ and its attempt, if it has one; may be NULL */
     double started, ended;
     bool has_ended;
 

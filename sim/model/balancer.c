@@ -14,7 +14,7 @@
 #define ROUND_BYTES 0x1.4p33
 #define PAUSE_SECONDS 9.0
 #define REST_SECONDS 5400.0 /* for which a block that has moved stays */
-enum { LEAST_BLOCK = 10 << 20, MOST_IDLE_ROUNDS = 5, MOST_ROUNDS = 1000000 };
+enum { MOST_IDLE_ROUNDS = 5, MOST_ROUNDS = 1000000 };
 
 enum level { ABSENT, UNDER, BELOW, ABOVE, OVER };
 
@@ -37,6 +37,7 @@ struct balancer {
     struct store *stores; /* by node */
     uint32_t *order, node_count;
     double *rests_until; /* by block */
+    double least_block;
     struct rebalanced done;
 };
 
@@ -142,7 +143,7 @@ static bool may_move(const struct balancer *balancer, struct held held, uint32_t
         leaves_rack_empty &= catalog->nodes[node].rack != from_rack;
         opens_rack &= catalog->nodes[node].rack != catalog->nodes[to].rack;
     }
-    return (opens_rack || !leaves_rack_empty) && bytes_of(catalog, held) >= LEAST_BLOCK &&
+    return (opens_rack || !leaves_rack_empty) && bytes_of(catalog, held) >= balancer->least_block &&
            balancer->rests_until[held.block] <= balancer->done.seconds;
 }
 
@@ -258,6 +259,7 @@ struct rebalanced catalog_rebalance(struct catalog *catalog, const struct catalo
                                 NEW(struct store, nodes),
                                 duplicate(by_rack, nodes, sizeof *by_rack),
                                 nodes,
+                                .least_block = asked->moves_small_blocks ? 0 : BALANCER_LEAST_BLOCK,
                                 .rests_until = NEW(double, catalog->block_names.count)};
     for (uint32_t index = 0; index < catalog->block_names.count; index++) {
         const struct block *block = &catalog->blocks[index];

@@ -7,6 +7,8 @@
 #include "base/message.h"
 #include "model/dataset.h"
 
+enum { BALANCER_LEAST_BLOCK = 10 << 20 }; /* Hadoop's default: it leaves smaller ones */
+
 /* Change the nodes of the catalog's replicas. `before` is the catalog without any what-if, and its
  * nodes are the first of the other's. */
 struct rebalanced catalog_rebalance(struct catalog *catalog, const struct catalog *before,

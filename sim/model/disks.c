@@ -15,6 +15,20 @@ static bool are_all_known(const struct dataset *data)
     return data->is_generated || data->had_all_disks;
 }
 
+const char *dataset_disk_name(const struct dataset *data, uint32_t block, uint32_t replica)
+{
+    if (!data->catalog || storage_of(data, replica) == BERTH_NONE)
+        return NULL;
+    const struct block *listed = &data->catalog->blocks[data->block_origin[block]];
+    for (uint32_t i = 0; i < listed->replica_count; i++) {
+        const struct replica *held = &data->catalog->replicas[listed->first_replica + i];
+        if (data->node_of_origin[held->node] == data->layout.replica_node[replica] &&
+            held->part == data->block_part[block] && held->disk != BERTH_NONE)
+            return names_get(&data->catalog->disk_names, held->disk);
+    }
+    return NULL;
+}
+
 bool disk_is_unnamed(const struct job *job, uint32_t replica)
 {
     uint32_t origin = job->replica_origin ? job->replica_origin[replica] : replica;

@@ -23,4 +23,7 @@ struct named_disks dataset_named_disks(const struct dataset *data);
 /* Whether the runs differ in which replicas share a disk. */
 bool disks_are_drawn(const struct dataset *data, const struct scenario *scenario);
 
+/* What the input calls the disk of one of the block's replicas, such as its storage id; or NULL. */
+const char *dataset_disk_name(const struct dataset *data, uint32_t block, uint32_t replica);
+
 #endif

@@ -103,6 +103,38 @@ static void sort_incidents(struct job *job)
     free(times);
 }
 
+static int by_time(const void *left, const void *right)
+{
+    const struct incident *a = left, *b = right;
+    return a->time != b->time ? (a->time > b->time ? 1 : -1) : (a->id > b->id) - (a->id < b->id);
+}
+
+/* Workers are numbered in the order of the roster. One that joins late has left at the start. */
+static void add_shifts(struct job *job)
+{
+    const struct roster *roster = job->data->roster;
+    size_t capacity = 0;
+    for (uint32_t i = 0, worker = 0; roster && i < roster->host_count; i++) {
+        struct host host = roster->hosts[i];
+        if (host.slots == BERTH_NONE || job->data->node_of_origin[host.node] == BERTH_NONE)
+            continue;
+        for (uint32_t end = worker + host.slots; worker < end; worker++) {
+            if (host.joins > 0 || host.leaves > 0)
+                RESERVE(job->shifts, capacity, job->shift_count + 3);
+            if (host.joins > 0) {
+                job->shifts[job->shift_count++] = (struct incident){0, INCIDENT_FAIL, worker};
+                job->shifts[job->shift_count++] =
+                    (struct incident){host.joins, INCIDENT_JOIN, worker};
+            }
+            if (host.leaves > 0)
+                job->shifts[job->shift_count++] =
+                    (struct incident){host.leaves, INCIDENT_FAIL, worker};
+        }
+    }
+    if (job->shifts)
+        qsort(job->shifts, job->shift_count, sizeof *job->shifts, by_time);
+}
+
 void job_add_incidents(struct job *job, uint32_t run, struct error *error)
 {
     const struct changes *changes = &job->scenario->changes;
@@ -113,6 +145,7 @@ void job_add_incidents(struct job *job, uint32_t run, struct error *error)
     add_picked(&lister, &changes->joins, INCIDENT_JOIN);
     add_picked(&lister, &changes->slow_disks, INCIDENT_SLOW);
     sort_incidents(job);
+    add_shifts(job);
 }
 
 bool *down_at_start(const struct job *job)

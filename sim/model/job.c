@@ -44,6 +44,7 @@ void job_free(struct job *job)
     free(job->work.arrival);
     free(job->reduces);
     free(job->incidents);
+    free(job->shifts);
     free(job->batch_start);
     free(job->batch_origin);
     free(job->work.replica_disk);

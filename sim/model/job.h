@@ -14,7 +14,7 @@ enum incident_kind { INCIDENT_FAIL, INCIDENT_JOIN, INCIDENT_SLOW };
 struct incident {
     double time;
     enum incident_kind kind;
-    uint32_t id; /* of the node; of the disk for INCIDENT_SLOW */
+    uint32_t id; /* of the node; of the disk for INCIDENT_SLOW; of the worker in a shift */
 };
 
 /* What a user calls a job, when a run has several, is a batch here. */
@@ -37,6 +37,8 @@ struct job {
 
     struct incident *incidents; /* by time */
     uint32_t incident_count;
+    struct incident *shifts; /* by time: workers that join or leave a node that stays */
+    uint32_t shift_count;
     uint32_t lost_tasks; /* left out, because a what-if removed all their data */
     uint64_t lost_bytes; /* that it removed of any task */
 };

@@ -1,5 +1,7 @@
 #include "model/pick.h"
 
+#include "model/disks.h"
+
 #include <fnmatch.h>
 #include <math.h>
 #include <string.h>
@@ -159,8 +161,31 @@ void pick_racks(const struct picker *picker, const char *item)
     free(gone);
 }
 
+/* False if the layout has no such storage id. */
+static bool pick_storage(const struct picker *picker, const struct cluster *cluster, const char *id)
+{
+    const struct dataset *data = picker->data;
+    uint32_t count;
+    if (!data->catalog || item_is_count(id, &count) ||
+        names_find(&data->catalog->disk_names, id, strlen(id)) == BERTH_NONE)
+        return false;
+    const berth_layout *layout = &data->layout;
+    for (uint32_t block = 0; block < layout->block_count; block++) {
+        for (uint32_t r = layout->replica_start[block]; r < layout->replica_start[block + 1]; r++) {
+            const char *name = dataset_disk_name(data, block, r);
+            uint32_t node = layout->replica_node[r];
+            if (name && strcmp(name, id) == 0)
+                picker->picked[cluster->first_disk[node] +
+                               data->replica_storage[r] % cluster_node_disks(cluster, node)] = true;
+        }
+    }
+    return true;
+}
+
 void pick_disks(const struct picker *picker, const struct cluster *cluster, const char *item)
 {
+    if (pick_storage(picker, cluster, item))
+        return;
     bool *nodes = NEW(bool, cluster->node_count), found = mark_named(picker->data, item, nodes);
     const char *slash = strrchr(item, '/');
     uint32_t only = BERTH_NONE, count;

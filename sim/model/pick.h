@@ -25,7 +25,7 @@ void pick_nodes(const struct picker *picker, const char *item);
 /* Picks the nodes of the racks. */
 void pick_racks(const struct picker *picker, const char *item);
 
-/* NODE/INDEX is one disk, and a node or a rack is all its disks. */
+/* NODE/INDEX is one disk, as is a storage id, and a node or a rack is all its disks. */
 void pick_disks(const struct picker *picker, const struct cluster *cluster, const char *item);
 
 /* Whether the item is a whole number. */

@@ -48,7 +48,7 @@ struct hardware {
 
 /* Hadoop's Balancer. */
 struct balancing {
-    bool is_on;
+    bool is_on, moves_small_blocks;
     double threshold, rate;
     uint64_t capacity; /* of a node; this and the next are 0 unless given */
     double fill;

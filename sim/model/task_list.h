@@ -32,11 +32,12 @@ struct task_list {
     uint64_t *true_key_bytes; /* likewise, from the data; NULL if that is not at hand */
 };
 
-/* A machine that has workers. No host is listed twice. */
+/* A machine that has workers. Only an event log lists a host twice, once for each slot. */
 struct host {
-    uint32_t node;  /* of the catalog */
-    uint32_t slots; /* BERTH_NONE when the file does not say */
-    double speed;   /* NAN when the file does not say */
+    uint32_t node;        /* of the catalog */
+    uint32_t slots;       /* BERTH_NONE when the file does not say */
+    double speed;         /* NAN when the file does not say */
+    double joins, leaves; /* seconds into the run; 0 for slots that were there before, or stay */
 };
 
 struct roster {

@@ -121,7 +121,7 @@ static void extend_roster(struct roster *roster, const struct roster *old, uint3
     for (uint32_t node = 0; node < nodes; node++) {
         roster->host_node[node] = node < listed ? old->host_node[node] : node;
         if (node >= listed)
-            roster->hosts[roster->host_count++] = (struct host){node, BERTH_NONE, NAN};
+            roster->hosts[roster->host_count++] = (struct host){node, BERTH_NONE, .speed = NAN};
     }
 }
 

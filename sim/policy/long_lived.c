@@ -16,7 +16,7 @@ struct long_lived {
     struct task_id *arrivals; /* not told yet, so that those of one instant are one batch */
     size_t arrival_count, arrival_capacity;
 
-    bool *down;
+    bool *down, *is_away;         /* by node, and by worker */
     uint32_t *slots, *first_idle; /* by node */
     uint32_t *next_idle;          /* by worker */
     uint64_t *attempt;            /* by worker */
@@ -215,6 +215,9 @@ static uint32_t end_read(void *state, struct task_id id, uint32_t worker, uint32
 static void make_idle(struct long_lived *all, uint32_t worker)
 {
     uint32_t node = all->view->cluster.worker_node[worker];
+    all->attempt[worker] = 0;
+    if (all->is_away[worker])
+        return;
     all->next_idle[worker] = all->first_idle[node];
     all->first_idle[node] = worker;
 }
@@ -222,9 +225,9 @@ static void make_idle(struct long_lived *all, uint32_t worker)
 static void finish(void *state, struct task_id id, uint32_t worker, double now)
 {
     struct long_lived *all = state;
-    make_idle(all, worker);
     if (all->policy.finished)
         all->policy.finished(all->policy.state, all->attempt[worker], now);
+    make_idle(all, worker);
     if (--all->unfinished[id.job] > 0)
         return;
     all->jobs[id.job] = NULL;
@@ -249,6 +252,22 @@ static void set_node(void *state, uint32_t node, bool present, double now)
         all->policy.leave(all->policy.state, node, now);
 }
 
+static void set_worker(void *state, uint32_t worker, bool present, double now)
+{
+    struct long_lived *all = state;
+    uint32_t node = all->view->cluster.worker_node[worker], *link = &all->first_idle[node];
+    all->is_away[worker] = !present;
+    all->slots[node] += present ? 1 : -1U;
+    while (*link != worker && *link != BERTH_NONE)
+        link = &all->next_idle[*link];
+    if (*link == worker)
+        *link = all->next_idle[worker];
+    if (!all->attempt[worker])
+        make_idle(all, worker);
+    if (!all->down[node])
+        join(all, node, now);
+}
+
 static void close_policy(void *state)
 {
     struct long_lived *all = state;
@@ -258,6 +277,7 @@ static void close_policy(void *state)
     free(all->unfinished);
     free(all->arrivals);
     free(all->down);
+    free(all->is_away);
     free(all->slots);
     free(all->first_idle);
     free(all->next_idle);
@@ -310,6 +330,7 @@ void open_long_lived(struct scheduler *scheduler, const struct cluster_view *vie
                                .jobs = NEW(const struct job_view *, view->job_count),
                                .unfinished = NEW(uint32_t, view->job_count),
                                .down = NEW(bool, cluster->node_count),
+                               .is_away = NEW(bool, cluster->worker_count),
                                .slots = NEW(uint32_t, cluster->node_count),
                                .first_idle = NEW(uint32_t, cluster->node_count),
                                .next_idle = NEW(uint32_t, cluster->worker_count),
@@ -331,6 +352,7 @@ void open_long_lived(struct scheduler *scheduler, const struct cluster_view *vie
                                     .fail = fail_task,
                                     .end_read = all->policy.read_done ? end_read : NULL,
                                     .set_node = set_node,
+                                    .set_worker = set_worker,
                                     .close = close_policy,
                                     .pick = pick};
 }

@@ -33,6 +33,9 @@ struct scheduler {
                          double now);
     /* All nodes are present at first. The tasks of one that leaves fail next. */
     void (*set_node)(void *state, uint32_t node, bool present, double now);
+    /* All workers are present at first. One that leaves ends its task, and takes no other. Only
+     * `spark` and a berth_policy follow this, so no other may be given a job that has shifts. */
+    void (*set_worker)(void *state, uint32_t worker, bool present, double now);
     void (*recache)(void *state, uint32_t node, uint32_t block_id); /* the directory has changed */
     void (*close)(void *state);
 

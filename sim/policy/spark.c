@@ -27,6 +27,8 @@ struct spark {
     uint32_t *passed;      /* scratch: those that have had their turn */
     uint64_t *held;        /* scratch for pending_add */
     bool *works;           /* by node: it has workers, and is present */
+    bool *is_away;         /* by worker */
+    uint32_t *staff;       /* by node: its workers that are not away */
     bool *is_busy;         /* by worker */
 
     /* The workers; for each node a head of its free ones; a head of those that have yet to ask for
@@ -63,7 +65,7 @@ static void free_slot(struct spark *spark, uint32_t worker)
 {
     uint32_t node = spark->view->cluster.worker_node[worker];
     spark->is_busy[worker] = false;
-    if (!spark->works[node])
+    if (!spark->works[node] || spark->is_away[worker])
         return;
     berthi_ring_append(spark->slots, free_head(spark, node), worker);
     spark->free_count++;
@@ -89,7 +91,8 @@ static void find_levels(const struct spark *spark, struct task_set *set)
     unsigned before = set->levels;
     set->levels = 1U << BERTH_OTHER_RACK;
     for (uint32_t node = 0; node < spark->view->cluster.node_count; node++)
-        for (unsigned level = 0; spark->works[node] && level < BERTH_OTHER_RACK; level++)
+        for (unsigned level = 0;
+             spark->works[node] && spark->staff[node] > 0 && level < BERTH_OTHER_RACK; level++)
             set->levels |= (unsigned)pending_lists(&set->pending, node, level) << level;
     unsigned nearer = set->levels & ~before & ((1U << set->level) - 1);
     set->level = level_from(set, nearer ? (unsigned)__builtin_ctz(nearer) : set->level);
@@ -261,6 +264,14 @@ static void take_back(void *state, struct task_id id, uint32_t worker, double no
     add_waiting(spark, id, now);
 }
 
+static void follow_executors(struct spark *spark, double now)
+{
+    for (uint32_t job = 0; job < spark->view->job_count; job++)
+        if (spark->sets[job].unfinished > 0)
+            find_levels(spark, &spark->sets[job]);
+    spark->round_at = now;
+}
+
 static void set_node(void *state, uint32_t node, bool present, double now)
 {
     struct spark *spark = state;
@@ -269,13 +280,21 @@ static void set_node(void *state, uint32_t node, bool present, double now)
         if (cluster->worker_node[worker] != node)
             continue;
         spark->works[node] = present;
-        if (!spark->is_busy[worker])
+        if (!spark->is_busy[worker] && !spark->is_away[worker])
             (present ? free_slot : take_slot)(spark, worker);
     }
-    for (uint32_t job = 0; job < spark->view->job_count; job++)
-        if (spark->sets[job].unfinished > 0)
-            find_levels(spark, &spark->sets[job]);
-    spark->round_at = now;
+    follow_executors(spark, now);
+}
+
+static void set_worker(void *state, uint32_t worker, bool present, double now)
+{
+    struct spark *spark = state;
+    uint32_t node = spark->view->cluster.worker_node[worker];
+    spark->is_away[worker] = !present;
+    spark->staff[node] += present ? 1 : -1U;
+    if (!spark->is_busy[worker] && spark->works[node])
+        (present ? free_slot : take_slot)(spark, worker);
+    follow_executors(spark, now);
 }
 
 static void close_spark(void *state)
@@ -304,6 +323,8 @@ void open_spark(struct scheduler *scheduler, const struct cluster_view *view,
     spark->passed = BERTHI_TAKE(memory, uint32_t, view->job_count);
     spark->held = BERTHI_TAKE_ZEROED(memory, uint64_t, cluster->node_count);
     spark->works = BERTHI_TAKE_ZEROED(memory, bool, cluster->node_count);
+    spark->is_away = BERTHI_TAKE_ZEROED(memory, bool, cluster->worker_count);
+    spark->staff = BERTHI_TAKE_ZEROED(memory, uint32_t, cluster->node_count);
     spark->is_busy = BERTHI_TAKE(memory, bool, cluster->worker_count);
     spark->slots = BERTHI_TAKE(memory, berthi_link, spark->granted_head + 1);
     spark->granted = BERTHI_TAKE(memory, struct task_id, cluster->worker_count);
@@ -313,6 +334,7 @@ void open_spark(struct scheduler *scheduler, const struct cluster_view *view,
     berthi_ring_reset(spark->slots, 0, spark->granted_head + 1);
     for (uint32_t worker = 0; worker < cluster->worker_count; worker++) {
         spark->works[cluster->worker_node[worker]] = true;
+        spark->staff[cluster->worker_node[worker]]++;
         free_slot(spark, worker);
     }
     *scheduler = (struct scheduler){.state = spark,
@@ -322,6 +344,7 @@ void open_spark(struct scheduler *scheduler, const struct cluster_view *view,
                                     .finish = finish,
                                     .fail = take_back,
                                     .set_node = set_node,
+                                    .set_worker = set_worker,
                                     .close = close_spark,
                                     .pick = pick};
 }

@@ -79,6 +79,19 @@ static void update_index(struct loop *loop)
         let_idle_workers_ask(loop);
 }
 
+static void change_shifts(struct loop *loop)
+{
+    for (; loop->shifted < loop->job->shift_count; loop->shifted++) {
+        struct incident shift = loop->job->shifts[loop->shifted];
+        if (shift.time > engine_now(loop->engine)) {
+            engine_alarm(loop->engine, ALARM_SHIFT, shift.time);
+            break;
+        }
+        worker_set_present(loop, shift.id, shift.kind == INCIDENT_JOIN);
+    }
+    let_idle_workers_ask(loop);
+}
+
 static void handle(struct loop *loop, struct event event)
 {
     bool is_of_worker = event.kind == EVENT_READ || event.kind == EVENT_WOKE;
@@ -94,6 +107,8 @@ static void handle(struct loop *loop, struct event event)
         (loop->workers[event.id].state == IDLE ? worker_retry : worker_go_on)(loop, event.id);
     else if (event.id == ALARM_INCIDENT)
         undergo_incidents(loop);
+    else if (event.id == ALARM_SHIFT)
+        change_shifts(loop);
     else if (event.id == ALARM_ARRIVAL)
         admit_arrivals(loop);
     else if (event.id == ALARM_INDEX)
@@ -195,6 +210,7 @@ static void run_once(struct loop loop, const struct policy *policy, struct error
     const struct job *job = loop.job;
     open_loop(&loop, policy, error);
     undergo_incidents(&loop);
+    change_shifts(&loop);
     admit_arrivals(&loop);
     if (loop.pool)
         provision(&loop);

@@ -15,7 +15,15 @@
 #include "run/writes.h"
 
 /* At one instant, nodes fail and join before tasks arrive. */
-enum { ALARM_INCIDENT, ALARM_ARRIVAL, ALARM_PROVISION, ALARM_INDEX, ALARM_PICK, ALARM_COUNT };
+enum {
+    ALARM_INCIDENT,
+    ALARM_SHIFT,
+    ALARM_ARRIVAL,
+    ALARM_PROVISION,
+    ALARM_INDEX,
+    ALARM_PICK,
+    ALARM_COUNT
+};
 
 enum { PROGRESS_TASKS = 256 }; /* are counted at a time */
 
@@ -37,6 +45,7 @@ struct worker {
     double began;              /* that read, or the computing */
     double retry_at;           /* when idle */
     struct read_detail detail; /* of the present read */
+    bool is_away;              /* it takes no further task */
     struct chosen_disks chosen;
     berth_rng sources;
 };
@@ -59,7 +68,7 @@ struct loop {
     berthi_link *idle;  /* the workers, and then the head of the idle ones, longest idle first */
     bool *down;         /* by node */
     uint32_t *arrivals; /* the tasks by arrival; NULL when that is their own order */
-    uint32_t arrived, happened, ended;
+    uint32_t arrived, happened, shifted, ended;
 };
 
 static inline void notify(const struct loop *loop, struct step *step)
@@ -81,6 +90,8 @@ void worker_end_read(struct loop *loop, uint32_t index);
 
 /* The worker has started its task, computed or spilled, or its write is closed. */
 void worker_go_on(struct loop *loop, uint32_t index);
+
+void worker_set_present(struct loop *loop, uint32_t index, bool present);
 
 void let_idle_workers_ask(struct loop *loop);
 

@@ -114,7 +114,7 @@ static void start_task(struct loop *loop, uint32_t index, uint32_t task)
 /* One that is idle already keeps its place. */
 static void join_idle(struct loop *loop, uint32_t index)
 {
-    if (berthi_ring_is_alone(loop->idle, index))
+    if (berthi_ring_is_alone(loop->idle, index) && !loop->workers[index].is_away)
         berthi_ring_append(loop->idle, loop->job->cluster.worker_count, index);
 }
 
@@ -136,7 +136,7 @@ static bool offer(struct loop *loop, uint32_t index)
 
 static void ask(struct loop *loop, uint32_t index)
 {
-    if (offer(loop, index))
+    if (!loop->workers[index].is_away && offer(loop, index))
         engine_sleep(loop->engine, index, loop->workers[index].retry_at);
 }
 
@@ -308,6 +308,19 @@ static void abort_task(struct loop *loop, uint32_t index)
     drop_task(loop, index, TASK_ABORTED,
               worker->state == COMPUTING && !computed ? worker->began : NAN);
     driver_fail(&loop->driver, worker->task, index, now);
+}
+
+void worker_set_present(struct loop *loop, uint32_t index, bool present)
+{
+    const struct scheduler *scheduler = &loop->driver.scheduler;
+    loop->workers[index].is_away = !present;
+    scheduler->set_worker(scheduler->state, index, present, engine_now(loop->engine));
+    if (loop->workers[index].state != IDLE)
+        return;
+    engine_cancel(loop->engine, index);
+    berthi_ring_remove(loop->idle, index);
+    if (!loop->down[node_of(loop, index)])
+        join_idle(loop, index);
 }
 
 void update_workers(struct loop *loop)

@@ -4,6 +4,7 @@
 #include "commands/explain/breakdown.h"
 #include "fuzz/targets.h"
 #include "input/history/history.h"
+#include "input/history/task_opens.h"
 #include "input/layout/layout.h"
 #include "input/layout/moves_csv.h"
 #include "input/layout/plan_csv.h"
@@ -181,6 +182,24 @@ void fuzz_scenario(struct sample sample)
         for (size_t i = 0; i < file.count; i++)
             CHECK(file.entries[i].key && (file.entries[i].is_list || file.entries[i].count == 1));
     scenario_file_free(&file);
+}
+
+void fuzz_task_opens(struct sample sample)
+{
+    struct catalog catalog = small_layout();
+    struct task_opens opens = {0};
+    struct error error = {0};
+    const char *application = sample.size % 2 ? "app-1" : NULL;
+    if (accepted(read_task_opens(sample_path(sample), application, &catalog, &opens, &error),
+                 &error)) {
+        for (size_t i = 0, count; i < opens.count; i++) {
+            const struct task_open *first = task_opens_of(&opens, opens.items[i].task, &count);
+            CHECK(opens.items[i].file < catalog.file_names.count);
+            CHECK(first && first <= opens.items + i && opens.items + i < first + count);
+        }
+    }
+    free(opens.items);
+    catalog_free(&catalog);
 }
 
 void fuzz_history(struct sample sample)

@@ -19,7 +19,7 @@ static const struct {
     {"sizes", fuzz_sizes},       {"records", fuzz_records},     {"elastic-map", fuzz_elastic_map},
     {"runs", fuzz_runs},         {"chunks", fuzz_chunks},       {"part", fuzz_part},
     {"webhdfs", fuzz_webhdfs},   {"flags", fuzz_flags},         {"wire", fuzz_wire},
-    {"moves", fuzz_moves},       {"event-log", fuzz_event_log},
+    {"moves", fuzz_moves},       {"event-log", fuzz_event_log}, {"task-opens", fuzz_task_opens},
 };
 
 static fuzz_target *chosen;

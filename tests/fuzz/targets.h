@@ -15,7 +15,7 @@ struct sample {
 typedef void fuzz_target(struct sample sample);
 
 fuzz_target fuzz_layout, fuzz_topology, fuzz_plan, fuzz_tasks, fuzz_workers, fuzz_swim;
-fuzz_target fuzz_scenario, fuzz_history, fuzz_requests, fuzz_sizes, fuzz_event_log;
+fuzz_target fuzz_scenario, fuzz_history, fuzz_requests, fuzz_sizes, fuzz_event_log, fuzz_task_opens;
 fuzz_target fuzz_records, fuzz_elastic_map, fuzz_runs, fuzz_chunks, fuzz_part;
 fuzz_target fuzz_webhdfs, fuzz_wire, fuzz_moves, fuzz_flags;
 

@@ -7,6 +7,7 @@ import random
 import sys
 import unittest
 import zipfile
+from collections import Counter
 
 from support import CORPUS, ROOT, Case, main, rows
 
@@ -46,17 +47,31 @@ def in_turn(hosts=HOSTS, count=5, **times):
     return [task(host, i * each, **times) for host in hosts for i in range(count)]
 
 
-def log(tasks, rdds=("/data",), hosts=HOSTS, settings=None, before=(), metrics=()):
+def log(tasks, rdds=("/data",), hosts=HOSTS, settings=None, before=(), metrics=(), after=()):
     """One stage, on a slot of each host."""
     stage = {"Stage ID": 1, "RDD Info": [{"Name": x} for x in rdds], "Submission Time": START}
     stage["Completion Time"] = max(x["Task Info"]["Finish Time"] for x in tasks)
     stage["Accumulables"] = [{"ID": x} for x in metrics]
     events = [event("EnvironmentUpdate", Spark_Properties=settings or {}), *before]
-    for host in hosts:
-        info = {"Host": host, "Total Cores": 1}
-        events.append(event("ExecutorAdded", Timestamp=START, Executor_ID=host, Executor_Info=info))
-    events += [*tasks, event("StageCompleted", Stage_Info=stage)]
+    events += [executor(host, host, 0) for host in hosts]
+    for number, each in enumerate(tasks):
+        each["Task Info"] |= {"Task ID": 100 + number, "Index": number}
+    events += [*tasks, event("StageCompleted", Stage_Info=stage), *after]
     return "".join(json.dumps(x) + "\n" for x in events)
+
+
+def executor(name, host, at):
+    info = {"Host": host, "Total Cores": 1}
+    return event("ExecutorAdded", Timestamp=START + 1000 * at, Executor_ID=name, Executor_Info=info)
+
+
+def opened(number, path, at=0, app="app-1"):
+    """A line of the audit log, for the task with this place in its list."""
+    return (
+        f"2024-05-01 08:30:{at:06.3f} INFO FSNamesystem.audit: allowed=true\tugi=u (auth:SIMPLE)\t"
+        f"ip=/10.0.0.1\tcmd=open\tsrc={path}\tdst=null\tperm=null\tproto=rpc\t"
+        f"callerContext=SPARK_TASK_{app}_JId_0_SId_1_0_TId_{100 + number}_0\n"
+    )
 
 
 def counts(found):
@@ -86,6 +101,18 @@ class Forms(Case):
         self.assertClose(stage["reading_seconds"], run - cpu, 1e-3)
         self.assertEqual((stage["id"], stage["limit"], stage["paths"]), (90, "disks", ["/uniform"]))
         self.assertEqual(rows(self.out("explain --csv", SAMPLE))[0]["limit"], "disks")
+
+    def test_logs_of_the_oldest_and_the_newest_spark(self):
+        """Each reads the same text as an RDD and as a DataFrame."""
+        for version in "2.4.8", "4.3.0":
+            path = ROOT / f"tests/program/data/spark-{version}.gz"
+            events = map(json.loads, gzip.decompress(path.read_bytes()).splitlines())
+            ends = [x["Task Metrics"] for x in events if x["Event"] == "SparkListenerTaskEnd"]
+            size = sum(x["Input Metrics"]["Bytes Read"] for x in ends)
+            found = self.json("explain", path)
+            self.assertEqual((found["spark_version"], *counts(found)), (version, len(ends), 1, size))
+            scans = sorted(x["paths"] for x in found["stages"] if x["input_bytes"])
+            self.assertEqual(scans, [["/input/text"], ["file:/input/text"]])
 
     def test_each_codec_and_other_spellings(self):
         sorted_keys = "\r\n".join(json.dumps(json.loads(x), sort_keys=True) for x in LINES)
@@ -279,12 +306,26 @@ class WithLayout(Case):
             again["spark"]["makespan_seconds"]["mean"], stage["predicted_seconds"], 0.02
         )
 
+    def test_a_real_run_shows_the_disk_that_was_slowed_to_a_quarter(self):
+        files = ROOT / "tests/compat/release-0.2/files"
+        events, fsck, audit = (files / f"slow-disk-{x}.gz" for x in ("events", "fsck", "audit"))
+        found = self.json("explain --save-scenario fit.yaml --layout", fsck, "--audit", audit, events)
+        (stage,) = found["stages"]
+        (slow,) = stage["slow_disks"]
+        self.assertRegex(slow["node"], r"^127\.0\.0\.2:")
+        self.assertClose(slow["share"], 0.25, 0.2)
+        self.assertIn(slow["disk"], {x["action"]: x["how"] for x in found["advice"]}["slow-disk"])
+        again = self.results("simulate --scenario fit.yaml --policy spark --runs 30", fsck)
+        self.assertClose(again["spark"]["makespan_seconds"]["mean"], stage["measured_seconds"], 0.1)
+        (by_order,) = self.json("explain --layout", fsck, events)["stages"]
+        self.assertEqual((by_order["files_known_by"], by_order["slow_disks"]), ("order", [slow]))
+
     def test_data_on_half_of_the_nodes_calls_for_the_balancer(self):
         text = log(in_turn(HOSTS[:2], 40, read=1), settings={"spark.locality.wait": "1h"})
         found = self.explain(text, "ab" * 40)
         self.assertClose(found["stages"][0]["predicted_seconds"], 40, 0.01)
         gains = {x["action"]: x["speedup"]["mean"] for x in found["advice"]}
-        self.assertEqual(set(gains), {"rebalance", "replicas"})
+        self.assertEqual(set(gains), {"moves", "rebalance", "replicas"})
         self.assertTrue(all(1.3 < x <= 2.01 for x in gains.values()), gains)
         self.assertEqual(list(gains.values()), sorted(gains.values(), reverse=True))
 
@@ -319,6 +360,125 @@ class WithLayout(Case):
             self.assertEqual([x["action"] for x in found["advice"]], ["none"])
             said = found["stages"][0]["not_reproduced"]
             self.assertEqual(said and said.split(";")[0], obstacle)
+
+    def test_the_moves_even_out_the_input_and_keep_the_racks(self):
+        nodes = "abcdef"
+        self.write("nodes.csv", "node,rack\n" + "".join(f"{x},/{i % 2}\n" for i, x in enumerate(nodes)))
+        lines = [f"/data/f{i},b{i},{100 * MB},{x}\n" for i in range(60) for x in "ab"]
+        self.write("layout.csv", "file,block,bytes,node\n" + "".join(lines))
+        text = log(in_turn("ab", 30, read=1), hosts=nodes, settings={"spark.locality.wait": "1h"})
+        line = "explain - --layout layout.csv --topology nodes.csv --disks 1 --moves m.csv"
+        advice = {x["action"]: x for x in self.json(line, stdin=text)["advice"]}
+        self.assertRegex(advice["moves"]["how"], "^berth apply m.csv ")
+        moves = rows(self.read("m.csv"))
+        self.assertEqual(len({x["block"] for x in moves}), len(moves))
+        self.assertEqual(Counter(x["to"] for x in moves), dict.fromkeys("cdef", 15))
+        self.assertTrue(all(nodes.index(x["from"]) % 2 == nodes.index(x["to"]) % 2 for x in moves))
+
+    def test_a_slow_disk_is_named_and_mending_it_is_simulated(self):
+        hosts = "abcdefgh"
+        tasks = in_turn(["a"], 5, read=4) + in_turn(hosts[1:], 5, read=1)
+        text = log(tasks, hosts=hosts, settings={"spark.locality.wait": "1h"})
+        found = self.explain(text, sorted(hosts * 5), "--save-scenario", "fit.yaml")
+        (slow,) = found["stages"][0]["slow_disks"]
+        self.assertEqual(slow["node"], "a")
+        self.assertClose(slow["share"], 0.25, 1e-3)
+        self.assertClose(found["stages"][0]["fit"]["disk_rate"]["mean"], 100 * MB, 1e-3)
+        self.assertEqual(found["advice"][0]["action"], "slow-disk")
+        self.assertClose(found["advice"][0]["speedup"]["mean"], 4, 1e-3)
+        again = self.results("simulate layout.csv --scenario fit.yaml --policy spark")
+        self.assertClose(again["spark"]["makespan_seconds"]["mean"], 20, 1e-3)
+
+    def test_the_loss_under_sharing_is_found(self):
+        """Alone a read takes 1 s. Two at once take 2.5 s, so the disk keeps 80%."""
+        tasks = [
+            task(host, at, read=seconds)
+            for host in HOSTS
+            for at, seconds in [(0, 2.5), (0, 2.5), (2.5, 2.5), (2.5, 2.5), (5, 1)]
+        ]
+        second = [executor(f"{x}2", x, 0) for x in HOSTS]
+        (stage,) = self.explain(log(tasks, before=second), sorted("abcd" * 5))["stages"]
+        self.assertClose(stage["fit"]["disk_rate"]["mean"], 100 * MB, 1e-3)
+        self.assertClose(stage["fit"]["disk_shared"]["mean"], 0.8, 1e-3)
+        self.assertClose(stage["predicted_seconds"], 6, 1e-3)
+
+    def test_executors_come_and_go_within_a_stage(self):
+        """Reading takes no time. One slot runs all 12 s, one from 6 s, and one until 3 s."""
+        times = {"read": 0.001, "cpu": 0.999, "place": "ANY"}
+        tasks = in_turn("a", 12, **times) + in_turn("c", 3, **times)
+        tasks += [task("b", at, **times) for at in range(6, 12)]
+        changes = [executor("late", "b", 6), executor("early", "c", 0)]
+        changes.append(event("ExecutorRemoved", Timestamp=START + 2900, Executor_ID="early"))
+        for settings in {}, {"spark.plugins": "berth.spark.BerthPlugin"}:
+            settings |= {"spark.locality.wait": "0"}
+            text = log(tasks, hosts="a", before=changes, settings=settings)
+            found = self.explain(text, "d" * 21, "--nic", "1TB/s", "--disks", 21)
+            self.assertClose(found["stages"][0]["predicted_seconds"], 12, 0.02)
+
+    def test_a_stage_gets_its_slots_when_an_earlier_one_lets_go(self):
+        earlier = [x | {"Stage ID": 0} for x in in_turn(count=2, cpu=2, size=0)]
+        tasks = [task(host, at, read=1) for host in HOSTS for at in range(4, 9)]
+        (stage, _) = self.explain(log(tasks, before=earlier), sorted("abcd" * 5))["stages"]
+        self.assertClose(stage["predicted_seconds"], 9, 1e-3)
+
+    def test_the_gain_is_of_the_whole_application(self):
+        """The scan takes 20 s, and 5 s with its disk mended."""
+        hosts = "abcdefgh"
+        tasks = in_turn(["a"], 5, read=4) + in_turn(hosts[1:], 5, read=1)
+        ends = [event("ApplicationStart", Timestamp=START - 10_000)]
+        ends.append(event("ApplicationEnd", Timestamp=START + 50_000))
+        beside = task("z", 0, cpu=14, size=0) | {"Stage ID": 2}
+        for more, saved in ([], 15), ([beside], 6):
+            settings = {"spark.locality.wait": "1h"}
+            text = log(tasks, hosts=hosts, settings=settings, after=[*more, *ends])
+            found = self.explain(text, sorted(hosts * 5))
+            advice = {x["action"]: x for x in found["advice"]}["slow-disk"]
+            self.assertEqual(found["application_seconds"], 60)
+            self.assertClose(advice["saved_seconds"], saved, 1e-3)
+            self.assertClose(advice["speedup"]["mean"], 60 / (60 - saved), 1e-3)
+            self.assertClose(advice["stage_speedup"]["mean"], 20 / (20 - saved), 1e-3)
+
+    def test_an_audit_log_gives_each_task_its_files(self):
+        """The query skips half of the files, and each task reads two."""
+        tasks = in_turn(read=2, size=200 * MB)
+        lines = [
+            opened(i, f"/data/f{4 * i + k}", 2 * (i % 5) + k) for i in range(20) for k in (0, 1)
+        ]
+        others = [opened(i, "/data/f2", app="app-2") for i in range(20)]
+        self.write("audit.log", "".join(others + lines + lines))
+        text = log(tasks, before=[event("ApplicationStart", App_ID="app-1")])
+        holders = sorted("abcd" * 20)
+        (blind,) = self.explain(text, holders)["stages"]
+        self.assertIn("give --audit", blind["not_reproduced"])
+        (stage,) = self.explain(text, holders, "--audit", "audit.log")["stages"]
+        self.assertEqual(stage["files_known_by"], "audit")
+        self.assertClose(stage["fit"]["disk_rate"]["mean"], 100 * MB, 1e-3)
+        self.assertClose(stage["predicted_seconds"], 10, 1e-3)
+        for bad, cause in [
+            ("hello\n", "not a NameNode's audit log"),
+            (lines[0].split("\tcallerContext")[0] + "\n", "hadoop.caller.context.enabled"),
+            (others[0], "no open in it is by app-1"),
+            (opened(0, "/elsewhere"), "such as /elsewhere"),
+        ]:
+            self.write("bad.log", bad)
+            self.refuses(1, cause, "explain - --layout layout.csv --audit bad.log", stdin=text)
+
+    def test_tasks_that_share_a_block_each_read_their_part(self):
+        tasks = in_turn(count=6, read=0.5, size=50 * MB)
+        self.write("audit.log", "".join(opened(i, f"/data/f{i // 2}") for i in range(24)))
+        (stage,) = self.explain(log(tasks), sorted("abcd" * 3), "--audit", "audit.log")["stages"]
+        self.assertClose(stage["fit"]["disk_rate"]["mean"], 100 * MB, 1e-3)
+        self.assertClose(stage["predicted_seconds"], 3, 1e-3)
+
+    @unittest.skipUnless(os.environ.get("BERTH_HAS_LIBCURL") == "true", "needs libcurl")
+    def test_only_the_inputs_directory_is_walked(self):
+        asked = []
+        server = StandIn(self, lambda request: asked.append(request.path) or Reply(status=404))
+        text = log(in_turn(read=1), rdds=["hdfs://nn/a/bc/x,hdfs://nn/a/bc/y*"])
+        for given, walked in ("/", "/a/bc"), ("/a", "/a/bc"), ("/a/b", "/a/b"), ("/a/bc/x", "/a/bc/x"):
+            asked.clear()
+            self.call("explain - --layout", server.url + given, stdin=text, status=1)
+            self.assertEqual({x.rstrip("/") for x in asked if x.startswith("/a")}, {walked})
 
     def test_a_log_gives_simulate_its_workers_and_tasks(self):
         """Each of two hosts has 3 blocks, which take 1 s to read and 2 s to compute."""

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rig import PLUGIN, ROOT, SLOTS, VERSIONS, Application, Failure, Rig, build_jar, call, columns
+from rig import PLUGIN, ROOT, VERSIONS, Application, Failure, Rig, build_jar, call, columns
 
 NODES, FILES, FILE_BYTES, RATE = 6, 96, 512 * 1024, 384 * 1024
 DISKS, ONE_DISK, FAST = f"rate={RATE}", f"rate={4 * RATE} one-disk", f"rate={16 * RATE}"
@@ -104,9 +104,8 @@ class Recorder:
 
     def warm_up(self, app: Application) -> None:
         app.run(f"await {NODES}")
-        for job in dict.fromkeys(["text", *(case.job for case in self.cases)]):
-            for _ in range(2):
-                app.run(f"{job} /data spark.locality.wait=0 work=0")
+        for job in ["text", *dict.fromkeys(case.job for case in self.cases)]:
+            app.run(f"{job} /data spark.locality.wait=0 work=0")
 
     def log_stock_run(self, app: Application, case: Case) -> None:
         """Its log has the events that describe the application, and those of this run."""
@@ -156,7 +155,7 @@ class Recorder:
             self.measure(app, "moves", self.rounds)
             self.restore()
         rig.hdfs("settle")
-        rig.hdfs("balancer", "-threshold", "1")
+        rig.hdfs("balancer", "-Ddfs.replication=2", "-threshold", "1")
         self.await_replicas(2)
         self.save("rebalanced.txt", rig.hdfs("fsck", "/data", "-files", "-blocks", "-locations"))
         self.measure(app, "rebalance", self.rounds)
@@ -178,7 +177,7 @@ class Recorder:
         rig.start_spark()
         with rig.application(*PLUGIN) as app:
             self.warm_up(app)
-            self.measure(app, "scheduler", self.rounds)
+            self.measure(app, "scheduler", 1)
         with rig.application(*rig.event_log_flags()) as app:
             self.warm_up(app)
             for case in self.cases:
@@ -187,9 +186,8 @@ class Recorder:
                     rig.hdfs("throttle", DISKS)
                     runs = [self.run(app, case) for _ in range(self.rounds)]
                     self.seconds[case.name]["slow-disk"] = runs
-            self.measure(app, "none", self.rounds - 1)
             for wait in WAITS:
-                self.measure(app, wait, self.rounds if wait == WAITS[0] else 1, wait=wait)
+                self.measure(app, wait, 1, wait=wait)
             self.change_the_data(app)
             self.try_another_layout(app)
         for case in self.cases:
@@ -207,7 +205,7 @@ def explain(case: Case, records: Path, *flags: str) -> Any:
 
 def predict(folder: Path, layout: str, *flags: str) -> float:
     given: list[str | Path] = [folder / layout, "--topology", folder / "report.txt"]
-    given += ["--scenario", folder / "fit.yaml", "--workers-per-node", str(SLOTS), *flags]
+    given += ["--scenario", folder / "fit.yaml", *flags]
     report = json.loads(call(BERTH, "simulate", *given, "--json"))
     return float(report["results"][0]["makespan_seconds"]["mean"])
 
@@ -263,7 +261,7 @@ def main(words: list[str]) -> None:
     add = parser.add_argument
     add("records", type=Path, metavar="DIR")
     add("--case", action="append", choices=[case.name for case in CASES], help="only this one")
-    add("--rounds", type=int, choices=range(1, 10), default=2, help="runs of each action (2)")
+    add("--rounds", type=int, choices=range(1, 10), default=2, help="runs after a change to data or disks, which vary most (2)")
     add("--spark", choices=VERSIONS, default="3.5", help="its version (3.5)")
     add("--json", action="store_true", help="write JSON in place of the table")
     options = parser.parse_args(words)

@@ -204,7 +204,7 @@ class Rig:
             "driver.extraJavaOptions": self.jvm,
             "executor.extraJavaOptions": self.jvm,
             "driver.extraClassPath": hadoop_classes,
-            "executor.extraClassPath": hadoop_classes,
+            "executor.extraClassPath": f"{hadoop_classes}:{HERE}/executor",
             "hadoop.fs.defaultFS": self.url,
             "hadoop.hadoop.rpc.socket.factory.class.default": "OwnAddress",
             "hadoop.dfs.replication": "2",
@@ -229,11 +229,10 @@ class Rig:
         return [*command, *flags]
 
     def event_log_flags(self) -> list[str]:
-        """For a plain log in events/, and for tasks that name themselves to the NameNode."""
+        """For a plain log in events/."""
         (self.state / "events").mkdir()
         settings = [f"dir=file://{self.state}/events", "enabled=true", "compress=false"]
         settings = [f"eventLog.{setting}" for setting in [*settings, "rolling.enabled=false"]]
-        settings.append("hadoop.hadoop.caller.context.enabled=true")
         return [word for setting in settings for word in ("--conf", f"spark.{setting}")]
 
     @contextmanager

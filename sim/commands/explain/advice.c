@@ -2,196 +2,79 @@
 
 #include <math.h>
 
-#include "base/units.h"
 #include "base/words.h"
-#include "output/sentences.h"
+#include "model/balancer.h"
 
-static const double LEAST_SPEEDUP = 1.03;
+enum { MOST_SCANS = 32 };
+static const double LEAST_SPEEDUP = 1.03, LEAST_SCAN_SHARE = 0.01;
 
-/* One scan with an action taken. */
-struct what_if {
-    const struct site *site;
-    const struct scan *scan;
-    struct stage_input input;
-    struct scenario scenario;
-    const char *policy;
-    double setting;
-};
-
-/* What the action takes, gathered over the scans. */
-struct price {
-    double bytes;
-    struct texts names;
-    uint32_t replicas;
-};
-
-static void add_name(struct price *price, const char *name)
+/* The share of the scan's time that the action leaves. Its interval covers the runs of each fit. */
+static struct estimate time_left(const struct what_if *what_if, struct task_spans *spans)
 {
-    for (uint32_t i = 0; i < price->names.count; i++)
-        if (strcmp(price->names.items[i], name) == 0)
-            return;
-    texts_add(&price->names, name, strlen(name));
-}
-
-static bool use_jar(struct what_if *what_if, struct price *price)
-{
-    (void)price;
-    what_if->policy = JAR_POLICY;
-    return !what_if->site->app->uses_berth;
-}
-
-static void word_jar(struct action *action, const struct price *price, double setting)
-{
-    (void)price, (void)setting;
-    action->how = text_copy("--jars berth-spark.jar --conf spark.plugins=berth.spark.BerthPlugin");
-    action->cost = text_copy("a jar");
-}
-
-static bool set_wait(struct what_if *what_if, struct price *price)
-{
-    (void)price;
-    const struct application *app = what_if->site->app;
-    what_if->scenario.node_wait = what_if->setting;
-    what_if->scenario.rack_wait = app->has_racks ? what_if->setting : 0;
-    return !app->uses_berth && what_if->setting != app->locality_wait;
-}
-
-static void word_wait(struct action *action, const struct price *price, double setting)
-{
-    (void)price;
-    action->how = text_format("--conf spark.locality.wait=%gs", setting);
-    action->cost = text_copy("a setting");
-}
-
-static bool move_executors(struct what_if *what_if, struct price *price)
-{
-    const struct roster *roster = &what_if->input.roster;
-    if (stage_input_move_executors(&what_if->input) == 0)
-        return false;
-    for (uint32_t i = 0; i < roster->host_count; i++)
-        add_name(price, names_get(&what_if->input.catalog.node_names, roster->hosts[i].node));
-    return true;
-}
-
-static void word_executors(struct action *action, const struct price *price, double setting)
-{
-    (void)setting;
-    action->how = text_copy("--conf spark.yarn.executor.nodeLabelExpression=LABEL, or run the "
-                            "workers there, for the hosts of");
-    for (uint32_t i = 0; i < price->names.count; i++)
-        text_extend(&action->how, " %s", price->names.items[i]);
-    action->cost = text_copy("room on those nodes");
-}
-
-static bool rebalance(struct what_if *what_if, struct price *price)
-{
-    price->bytes = stage_input_rebalance(&what_if->input, what_if->site);
-    return price->bytes > 0;
-}
-
-static void word_rebalance(struct action *action, const struct price *price, double setting)
-{
-    (void)setting;
-    action->how = text_copy("hdfs balancer -threshold 1");
-    action->cost = text_format("moving %s", show_bytes(price->bytes).text);
-}
-
-static bool add_replica(struct what_if *what_if, struct price *price)
-{
-    const struct texts *paths = &what_if->scan->stage->stage->paths;
-    uint32_t replicas = what_if->scan->replicas + 1, known = price->names.count;
-    if (replicas == 1 || replicas > what_if->site->roster->first_stranger ||
-        (price->replicas && price->replicas != replicas))
-        return false;
-    for (uint32_t i = 0; i < paths->count; i++)
-        if (strstr(paths->items[i], "...")) /* Spark cut it short, so no command can name it */
-            return false;
-    what_if->scenario.recipe.replicas = price->replicas = replicas;
-    for (uint32_t i = 0; i < paths->count; i++)
-        add_name(price, paths->items[i]);
-    price->bytes += price->names.count > known ? what_if->input.bytes : 0;
-    return true;
-}
-
-static void word_replicas(struct action *action, const struct price *price, double setting)
-{
-    (void)setting;
-    action->how = text_format("hdfs dfs -setrep %u", price->replicas);
-    for (uint32_t i = 0; i < price->names.count; i++) {
-        text_extend(&action->how, " ");
-        append_word(&action->how, price->names.items[i]);
-    }
-    action->cost = text_format("storing %s more", show_bytes(price->bytes).text);
-}
-
-/* Of a kind's settings, only the best is advised. */
-static const struct kind {
-    const char *name;
-    bool (*take)(struct what_if *what_if, struct price *price); /* false if it does not apply */
-    void (*word)(struct action *action, const struct price *price, double setting);
-    unsigned setting_count;
-    double settings[4];
-} kinds[] = {
-    {"locality-wait", set_wait, word_wait, 4, {0, 1, 3, 10}},
-    {"scheduler", use_jar, word_jar, 1, {0}},
-    {"executors", move_executors, word_executors, 1, {0}},
-    {"rebalance", rebalance, word_rebalance, 1, {0}},
-    {"replicas", add_replica, word_replicas, 1, {0}},
-};
-
-/* The share of the scan's time that the action saves. Its interval covers the runs of each fit. */
-static struct estimate saving_of(const struct what_if *what_if, const struct trial *before)
-{
-    struct estimate saving = {0, INFINITY, -INFINITY};
+    struct estimate left = {1, INFINITY, 0};
     for (int fit = 0; fit < FIT_COUNT; fit++) {
+        const struct trial *before = &what_if->scan->trials[fit];
         struct scenario scenario = what_if->scenario;
         scenario.hardware = what_if->scan->fits[fit].hardware;
-        struct trial after = scan_try(what_if->site, &what_if->input, &scenario, what_if->policy);
-        double mean = estimate_mean(before[fit].seconds, before[fit].runs).mean;
+        struct trial after = scan_try(what_if->site, &what_if->input, &scenario, what_if->policy,
+                                      fit == FIT_MEAN ? spans : NULL);
+        double mean = estimate_mean(before->seconds, before->runs).mean;
         for (uint32_t run = 0; run < after.runs; run++)
-            after.seconds[run] = (before[fit].seconds[run] - after.seconds[run]) / mean;
-        struct estimate saved = estimate_mean(after.seconds, after.runs);
-        saving = (struct estimate){fit == FIT_MEAN ? saved.mean : saving.mean,
-                                   fmin(saving.low, saved.low), fmax(saving.high, saved.high)};
+            after.seconds[run] = 1 + (after.seconds[run] - before->seconds[run]) / mean;
+        struct estimate share = estimate_mean(after.seconds, after.runs);
+        left = (struct estimate){fit == FIT_MEAN ? share.mean : left.mean,
+                                 fmin(left.low, share.low), fmax(left.high, share.high)};
     }
-    return saving;
+    return left;
 }
 
-static double speedup_of(double saving)
+static struct estimate speedup_of(double seconds, struct estimate saved)
 {
-    return 1 / fmax(1 - saving, 1e-3);
+    double least = 1e-3 * seconds;
+    return (struct estimate){seconds / fmax(seconds - saved.mean, least),
+                             seconds / fmax(seconds - saved.low, least),
+                             seconds / fmax(seconds - saved.high, least)};
 }
 
 /* Its `how` is NULL if it applies to no scan. */
-static struct action try_action(const struct explanation *explanation, const struct site *site,
-                                const struct trial *before, const struct kind *kind, double setting)
+static struct action try_action(const struct explanation *explanation, struct what_if what_if,
+                                const struct action_kind *kind)
 {
+    const struct breakdown *breakdown = &explanation->breakdown;
+    const struct site *site = what_if.site;
     struct action action = {.name = kind->name};
-    struct estimate saved = {0, 0, 0};
-    struct price price = {0};
+    size_t count = breakdown->stage_count;
+    double *mean = NEW(double, 3 * count), *low = mean + count, *high = low + count;
     bool applies = false;
-    for (uint32_t i = 0; i < explanation->scan_count; i++) {
-        const struct scan *scan = &explanation->scans[i];
+    for (const struct scan *scan = explanation->scans;
+         scan < explanation->scans + explanation->scan_count; scan++) {
         if (scan->obstacle)
             continue;
-        struct what_if what_if = {
-            site,         scan,   stage_input_make(site, scan->stage->stage), scan->fits[FIT_MEAN],
-            scan->policy, setting};
-        if (kind->take(&what_if, &price)) {
-            struct estimate saving = saving_of(&what_if, before + (size_t)i * FIT_COUNT);
-            double weight = scan->stage->seconds / explanation->breakdown.stage_seconds;
-            saved.mean += weight * saving.mean;
-            saved.low += weight * saving.low;
-            saved.high += weight * saving.high;
+        what_if.scan = scan;
+        what_if.input =
+            stage_input_make(site, scan->stage->stage, &scan->files, site->catalog->replicas);
+        what_if.scenario = scan->fits[FIT_MEAN];
+        what_if.policy = scan->policy;
+        if (kind->take(&what_if)) {
+            struct estimate left =
+                time_left(&what_if, scan == explanation->scans ? &action.simulated : NULL);
+            ptrdiff_t at = scan->stage - breakdown->stages;
+            mean[at] = 1 - left.mean;
+            low[at] = 1 - left.high;
+            high[at] = 1 - left.low;
             applies = true;
         }
         stage_input_free(&what_if.input);
     }
-    action.speedup =
-        (struct estimate){speedup_of(saved.mean), speedup_of(saved.low), speedup_of(saved.high)};
+    struct estimate saved = {breakdown_saving(breakdown, mean), breakdown_saving(breakdown, low),
+                             breakdown_saving(breakdown, high)};
+    action.saved_seconds = saved.mean;
+    action.speedup = speedup_of(breakdown->seconds, saved);
+    action.stage_speedup = speedup_of(breakdown->busy_seconds, saved);
     if (applies)
-        kind->word(&action, &price, setting);
-    texts_free(&price.names);
+        kind->word(&action, &what_if);
+    texts_free(&what_if.names);
+    free(mean);
     return action;
 }
 
@@ -199,11 +82,12 @@ static void action_free(struct action *action)
 {
     free(action->how);
     free(action->cost);
+    free(action->simulated.items);
 }
 
 static void rank_action(struct explanation *explanation, struct action action)
 {
-    if (action.speedup.mean < LEAST_SPEEDUP || action.speedup.low < 1) {
+    if (action.stage_speedup.mean < LEAST_SPEEDUP || action.speedup.low < 1) {
         text_extend(&explanation->rejected, "%s%s", explanation->rejected ? ", " : "", action.name);
         action_free(&action);
         return;
@@ -216,18 +100,30 @@ static void rank_action(struct explanation *explanation, struct action action)
 
 static void try_actions(struct explanation *explanation, const struct site *site)
 {
-    struct trial *before = NEW(struct trial, (size_t)explanation->scan_count * FIT_COUNT);
-    for (size_t i = 0; i < explanation->scan_count; i++) {
-        const struct scan *scan = &explanation->scans[i];
-        struct stage_input input = stage_input_make(site, scan->stage->stage);
-        for (size_t fit = 0; !scan->obstacle && fit < FIT_COUNT; fit++)
-            before[i * FIT_COUNT + fit] = scan_try(site, &input, &scan->fits[fit], scan->policy);
-        stage_input_free(&input);
+    double bytes = 0, small_bytes = 0;
+    for (uint32_t i = 0; i < explanation->scan_count; i++) {
+        const struct task_files *files = &explanation->scans[i].files;
+        if (explanation->scans[i].obstacle)
+            continue;
+        moves_even_out(&explanation->moves, site, files);
+        for (uint32_t at = 0; at < files->count; at++) {
+            double size = (double)site->catalog->blocks[files->splits[at].block].bytes;
+            bytes += size;
+            small_bytes += size < BALANCER_LEAST_BLOCK ? size : 0;
+        }
     }
-    for (const struct kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++) {
+    if (bytes == 0)
+        return;
+    struct what_if what_if = {site, .has_small_blocks = small_bytes > bytes / 10};
+    struct moved balanced = moves_of_balancer(site, what_if.has_small_blocks);
+    what_if.moves = &explanation->moves;
+    what_if.balanced = &balanced;
+    for (const struct action_kind *kind = action_kinds; kind < action_kinds + ACTION_KINDS;
+         kind++) {
         struct action best = {0};
         for (unsigned i = 0; i < kind->setting_count; i++) {
-            struct action action = try_action(explanation, site, before, kind, kind->settings[i]);
+            what_if.setting = kind->settings[i];
+            struct action action = try_action(explanation, what_if, kind);
             bool is_better = action.how && action.speedup.mean > best.speedup.mean;
             action_free(is_better ? &best : &action);
             best = is_better ? action : best;
@@ -235,7 +131,7 @@ static void try_actions(struct explanation *explanation, const struct site *site
         if (best.how)
             rank_action(explanation, best);
     }
-    free(before);
+    free(balanced.replicas);
 }
 
 double locality_share(const struct breakdown *breakdown)
@@ -265,14 +161,21 @@ void explanation_make(struct explanation *explanation, const struct application 
     breakdown_make(breakdown, app);
     for (uint32_t i = 0; site && i < breakdown->stage_count; i++) {
         const struct stage_breakdown *stage = &breakdown->stages[i];
-        if (stage->matters && stage->input_bytes > 0 && stage->seconds > 0)
+        bool counts = locality_matters(stage) && explanation->scan_count < MOST_SCANS &&
+                      stage->seconds >= LEAST_SCAN_SHARE * breakdown->stage_seconds;
+        if ((stage->matters || counts) && stage->input_bytes > 0 && stage->seconds > 0)
             explanation->scans[explanation->scan_count++] = scan_rebuild(site, stage);
     }
     if (site && locality_share(breakdown) >= MUCH_LOCALITY)
         try_actions(explanation, site);
     if (explanation->advice_count == 0)
-        explanation->advice[explanation->advice_count++] = (struct action){
-            "none", {1, 1, 1}, text_copy(why_nothing(explanation)), text_copy("nothing")};
+        explanation->advice[explanation->advice_count++] =
+            (struct action){"none",
+                            {1, 1, 1},
+                            {1, 1, 1},
+                            0,
+                            text_copy(why_nothing(explanation)),
+                            .cost = text_copy("nothing")};
 }
 
 const struct scan *explanation_scan(const struct explanation *explanation,
@@ -292,5 +195,6 @@ void explanation_free(struct explanation *explanation)
         action_free(&explanation->advice[i]);
     free(explanation->scans);
     free(explanation->rejected);
+    free(explanation->moves.replicas);
     breakdown_free(&explanation->breakdown);
 }

@@ -2,23 +2,16 @@
 #ifndef SIM_COMMANDS_EXPLAIN_ADVICE_H
 #define SIM_COMMANDS_EXPLAIN_ADVICE_H
 
-#include "commands/explain/scan.h"
-
-enum { MOST_ACTIONS = 6 };
-
-struct action {
-    const char *name;
-    struct estimate speedup; /* of the time in which some stage ran */
-    char *how, *cost;
-};
+#include "commands/explain/actions.h"
 
 struct explanation {
     struct breakdown breakdown;
     bool has_layout;
-    struct scan *scans; /* of the stages that matter and read input */
+    struct scan *scans; /* of the longest stages that read input */
     uint32_t scan_count;
-    struct action advice[MOST_ACTIONS]; /* best first; those that help, or else "none" */
+    struct action advice[ACTION_KINDS]; /* best first; those that help, or else "none" */
     uint32_t advice_count;
+    struct moved moves;
     char *rejected; /* the names of the actions that were simulated and do not help, or NULL */
 };
 

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/order.h"
+#include "commands/explain/level.h"
 #include "input/text/span.h"
 
 const char *const use_names[] = {"reading", "cpu", "shuffle", "starting", "failed", "other"};
@@ -14,64 +15,9 @@ static const double SHOWN_SHARE = 0.9, SKEW_FACTOR = 3, SLOW_FACTOR = 2, REMOTE_
 static const double LEAST_DELAY = 1; /* seconds: less is what a JVM takes to warm up */
 static const double MUCH_IDLE = 0.2, LAUNCH_SECONDS = 0.02, MUCH_READING = 1.0 / 3;
 
-/* A sum of steps up and down over time, and its integral. */
-struct level {
-    double *times, *steps;
-    double *heights, *areas; /* after each step, and before it */
-    uint32_t count;
-};
-
-static struct level level_open(size_t spans)
+static double at_least_none(double slots)
 {
-    return (struct level){.times = NEW(double, 2 * spans), .steps = NEW(double, 2 * spans)};
-}
-
-static void level_add(struct level *level, double from, double until, double height)
-{
-    level->times[level->count] = from;
-    level->steps[level->count++] = height;
-    level->times[level->count] = fmax(from, until);
-    level->steps[level->count++] = -height;
-}
-
-/* Heights are cut to between 0 and `most`. */
-static void level_sum(struct level *level, double most)
-{
-    uint32_t *order = rising_order(level->times, level->count);
-    sort_rising(level->times, level->count);
-    level->heights = NEW(double, level->count);
-    level->areas = NEW(double, level->count);
-    double height = 0;
-    for (uint32_t i = 0; i < level->count; i++) {
-        height += level->steps[order[i]];
-        level->heights[i] = fmin(fmax(height, 0), most);
-        if (i > 0)
-            level->areas[i] = level->areas[i - 1] +
-                              level->heights[i - 1] * (level->times[i] - level->times[i - 1]);
-    }
-    free(order);
-}
-
-static double level_area(const struct level *level, double until)
-{
-    uint32_t low = 0, high = level->count;
-    while (low < high) {
-        uint32_t middle = low + (high - low) / 2;
-        if (level->times[middle] <= until)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low ? level->areas[low - 1] + level->heights[low - 1] * (until - level->times[low - 1])
-               : 0;
-}
-
-static void level_free(struct level *level)
-{
-    free(level->times);
-    free(level->steps);
-    free(level->heights);
-    free(level->areas);
+    return fmax(slots, 0);
 }
 
 static struct level slots_over_time(const struct application *app, bool only_free)
@@ -83,7 +29,7 @@ static struct level slots_over_time(const struct application *app, bool only_fre
                   app->executors[i].slots);
     for (uint32_t i = 0; only_free && i < app->task_count; i++)
         level_add(&level, app->tasks[i].launched, app->tasks[i].finished, -1);
-    level_sum(&level, INFINITY);
+    level_sum(&level, at_least_none);
     return level;
 }
 
@@ -247,9 +193,8 @@ static void measure_waiting(struct stage_breakdown *stage, const struct level *s
     for (uint32_t i = 0; i < stage->stage->task_count; i++)
         if (!stage->attempts[i].is_retry)
             last = fmax(last, stage->attempts[i].launched);
-    double all = level_area(slots, stage->stage->completed) - level_area(slots, start);
-    double idle = level_area(free_slots, last) - level_area(free_slots, start) -
-                  LAUNCH_SECONDS * stage->stage->task_count;
+    double all = level_area(slots, start, stage->stage->completed);
+    double idle = level_area(free_slots, start, last) - LAUNCH_SECONDS * stage->stage->task_count;
     if (all > 0 && idle > 0 && stage->local_tasks + stage->remote_tasks > 0)
         stage->idle_share = fmin(1, idle / all);
     stage->waits = stage->idle_share >= MUCH_IDLE && last - start >= LEAST_DELAY;
@@ -288,6 +233,30 @@ static int longer_first(const void *left, const void *right)
     return (a->stage > b->stage) - (a->stage < b->stage);
 }
 
+/* With each stage shorter by its share, if those are given. */
+static double busy_seconds(const struct breakdown *breakdown, const double *shares)
+{
+    struct level running = level_open(breakdown->stage_count);
+    for (uint32_t i = 0; i < breakdown->stage_count; i++) {
+        const struct stage_breakdown *stage = &breakdown->stages[i];
+        level_add(&running, stage->stage->submitted,
+                  stage->stage->completed - (shares ? fmax(shares[i], 0) * stage->seconds : 0), 1);
+    }
+    level_sum(&running, if_any);
+    double seconds = level_area(&running, 0, breakdown->app->ended);
+    level_free(&running);
+    return seconds;
+}
+
+/* A stage that takes longer is taken to hold up all that follows. */
+double breakdown_saving(const struct breakdown *breakdown, const double *shares)
+{
+    double saved = busy_seconds(breakdown, NULL) - busy_seconds(breakdown, shares);
+    for (uint32_t i = 0; i < breakdown->stage_count; i++)
+        saved += fmin(shares[i], 0) * breakdown->stages[i].seconds;
+    return saved;
+}
+
 static void add_totals(struct breakdown *breakdown)
 {
     const struct application *app = breakdown->app;
@@ -297,17 +266,18 @@ static void add_totals(struct breakdown *breakdown)
         has_run[app->tasks[i].host] |= app->tasks[i].succeeded;
     }
     free(has_run);
-    struct level running = level_open(breakdown->stage_count);
+    double first = app->ended;
     for (uint32_t i = 0; i < breakdown->stage_count; i++) {
         const struct stage_breakdown *stage = &breakdown->stages[i];
         breakdown->tasks += stage->tasks;
         breakdown->input_bytes += stage->input_bytes;
         breakdown->stage_seconds += stage->seconds;
-        level_add(&running, stage->stage->submitted, stage->stage->completed, 1);
+        first = fmin(first, stage->stage->submitted);
     }
-    level_sum(&running, 1);
-    breakdown->busy_seconds = round(level_area(&running, app->ended) * 1e3) / 1e3;
-    level_free(&running);
+    breakdown->busy_seconds = round(busy_seconds(breakdown, NULL) * 1e3) / 1e3;
+    breakdown->seconds =
+        fmax(round((app->ended - (app->has_ended ? app->started : first)) * 1e3) / 1e3,
+             breakdown->busy_seconds);
 }
 
 void breakdown_make(struct breakdown *breakdown, const struct application *app)

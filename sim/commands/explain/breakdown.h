@@ -35,12 +35,17 @@ struct breakdown {
     uint32_t stage_count;
     uint64_t tasks, input_bytes; /* of successful attempts */
     uint32_t hosts;              /* that ran one */
+    double seconds;              /* of the application; if it has not ended, from its first stage */
     double busy_seconds;         /* in which some stage ran */
     double stage_seconds;        /* their sum, which is more if they overlap */
 };
 
 void breakdown_make(struct breakdown *breakdown, const struct application *app);
 void breakdown_free(struct breakdown *breakdown);
+
+/* The seconds that the application would gain if each stage lost such a share of its time. One
+ * that ends beside a longer one gains nothing. */
+double breakdown_saving(const struct breakdown *breakdown, const double *shares);
 
 /* Whether another place for its tasks or its data could shorten it. */
 bool locality_matters(const struct stage_breakdown *stage);

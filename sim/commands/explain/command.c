@@ -9,7 +9,7 @@
 #include "model/disks.h"
 
 struct asked {
-    const char *layout, *saved;
+    const char *layout, *audit, *saved, *moves;
     struct layout_input input;
     struct hardware hardware;
 };
@@ -23,6 +23,8 @@ static const struct setting layout_settings[] = {
 static const struct setting_group layout_group = {SETTING_GROUP("Input", layout_settings)};
 
 static const struct setting model_settings[] = {
+    {"audit", "FILE", SETTING_TEXT, AT(audit),
+     .help = "the NameNode's audit log of the run, which says which files each task read"},
     {"path", "GLOB", SETTING_TEXTS, AT(input.paths),
      .help = "keep only these files, for a query that skips partitions; may be repeated"},
     {"disks", "N", SETTING_COUNT, AT(hardware.disks),
@@ -35,6 +37,8 @@ static const struct setting model_settings[] = {
     {"save-scenario", "FILE", SETTING_TEXT, AT(saved),
      .help = "write the hardware fitted to the longest scan, for simulate --scenario",
      .is_written = true},
+    {"moves", "FILE", SETTING_TEXT, AT(moves),
+     .help = "write the moves that would even out the input, for berth apply", .is_written = true},
 };
 static const struct setting_group model_group = {SETTING_GROUP("With a layout", model_settings)};
 
@@ -42,10 +46,18 @@ static void explain_on_layout(struct explanation *explanation, const struct comm
                               struct asked *asked, const struct application *app)
 {
     struct layout_input *input = &asked->input;
-    layout_load(line, input, asked->layout);
+    char *layout = narrowed_url(asked->layout, app);
+    layout_load(line, input, layout);
+    free(layout);
+    struct task_opens opens = {0};
+    if (asked->audit &&
+        !read_task_opens(asked->audit, app->id, &input->catalog, &opens, &input->error))
+        fail_with(&input->error);
     struct site site = {.app = app,
                         .catalog = &input->catalog,
                         .roster = &input->roster,
+                        .opens = &opens,
+                        .moves_path = asked->moves,
                         .hardware = hardware_of_set(0),
                         .threads = line->threads};
     site.hardware.nic_rate = asked->hardware.nic_rate;
@@ -59,6 +71,7 @@ static void explain_on_layout(struct explanation *explanation, const struct comm
     site.host_node = nodes;
     explanation_make(explanation, app, &site);
     free(nodes);
+    free(opens.items);
 }
 
 static void save_scenario(const struct explanation *explanation, const char *path)
@@ -67,11 +80,20 @@ static void save_scenario(const struct explanation *explanation, const char *pat
         if (explanation->scans[i].obstacle)
             continue;
         FILE *out = output_open(path);
-        scan_write_scenario(out, &explanation->scans[i]);
+        scan_write_scenario(out, &explanation->scans[i], explanation->breakdown.app);
         output_close(out);
         return;
     }
     fail("%s is not written, as the model reproduces no scan; drop --save-scenario", path);
+}
+
+static void save_moves(const struct explanation *explanation, const struct asked *asked)
+{
+    FILE *out = output_open(asked->moves);
+    struct table table = table_as_csv(out);
+    moves_put(&table, &explanation->moves, &asked->input.catalog);
+    table_end(&table);
+    output_close(out);
 }
 
 static void show(const struct command_line *line, const struct display *display,
@@ -107,6 +129,7 @@ static void run(struct command_line *line)
         fail_usage("--%s needs a layout to act on; give --layout, or drop the flag", idle);
     display_check(&display);
     display_yield(&display, "save-scenario", asked.saved);
+    display_yield(&display, "moves", asked.moves);
 
     double began = clock_seconds();
     struct application app = {0};
@@ -119,6 +142,8 @@ static void run(struct command_line *line)
         explanation_make(&explanation, &app, NULL);
     phase_end("simulate", began);
     show(line, &display, &explanation);
+    if (asked.moves)
+        save_moves(&explanation, &asked);
     if (asked.saved)
         save_scenario(&explanation, asked.saved);
 

@@ -1,10 +1,15 @@
 sim_sources += files(
+  'actions.c',
   'advice.c',
   'breakdown.c',
   'command.c',
+  'disk_fit.c',
+  'level.c',
+  'moves.c',
   'report_data.c',
   'report_page.c',
   'report_plot.c',
   'scan.c',
   'stage_input.c',
+  'task_files.c',
 )

@@ -12,6 +12,6 @@ void explanation_describe(struct page *page, const struct explanation *explanati
 void explanation_plot(struct chart *chart, const struct explanation *explanation);
 
 /* The settings under which simulate runs the scan as it was fitted. */
-void scan_write_scenario(FILE *out, const struct scan *scan);
+void scan_write_scenario(FILE *out, const struct scan *scan, const struct application *app);
 
 #endif

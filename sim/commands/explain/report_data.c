@@ -40,6 +40,15 @@ static void put_details(yajl_gen json, const struct stage_breakdown *stage, cons
     json_end_array(json);
     if (!scan || !scan->is_fitted)
         return;
+    json_put_text(json, "files_known_by", join_names[scan->files.join]);
+    struct table table = table_in_json(json, "slow_disks");
+    for (uint32_t i = 0; i < scan->disks.slow_count; i++) {
+        table_row(&table);
+        put_text(&table, "node", scan->disks.slow[i].node);
+        put_text(&table, "disk", scan->disks.slow[i].name);
+        put_number(&table, "share", scan->disks.slow[i].share);
+    }
+    table_end(&table);
     json_object(json, "fit");
     json_put_estimate(json, "disk_rate", scan->disk_rate);
     json_put_estimate(json, "disk_shared", scan->disk_shared);
@@ -68,6 +77,7 @@ void explanation_put_json(yajl_gen json, const struct explanation *explanation)
     json_put_count(json, "tasks", breakdown->tasks);
     json_put_count(json, "hosts", breakdown->hosts);
     json_put_count(json, "input_bytes", breakdown->input_bytes);
+    json_put_number(json, "application_seconds", breakdown->seconds);
     json_put_number(json, "busy_seconds", breakdown->busy_seconds);
     struct table table = table_in_json(json, "stages");
     explanation_put_rows(&table, explanation);
@@ -78,6 +88,8 @@ void explanation_put_json(yajl_gen json, const struct explanation *explanation)
         table_row(&table);
         put_text(&table, "action", action->name);
         put_estimate(&table, "speedup", action->speedup);
+        put_estimate(&table, "stage_speedup", action->stage_speedup);
+        put_number(&table, "saved_seconds", action->saved_seconds);
         put_text(&table, "how", action->how);
         put_text(&table, "cost", action->cost);
     }
@@ -90,7 +102,20 @@ static void write_rate(FILE *out, const char *name, double rate)
         fprintf(out, "%s: %.0fB/s\n", name, fmax(1, rate));
 }
 
-void scan_write_scenario(FILE *out, const struct scan *scan)
+static void write_slow_disks(FILE *out, const struct changes *changes)
+{
+    if (changes->slow_disks.count == 0)
+        return;
+    fprintf(out, "slow-to: %.4f\nslow-disks:\n", fmax(changes->slow_share, 1e-3));
+    for (uint32_t i = 0; i < changes->slow_disks.count; i++) {
+        fputs("  - '", out);
+        for (const char *at = changes->slow_disks.items[i]; *at; at++)
+            fprintf(out, *at == '\'' ? "'%c" : "%c", *at);
+        fputs("'\n", out);
+    }
+}
+
+void scan_write_scenario(FILE *out, const struct scan *scan, const struct application *app)
 {
     const struct scenario *fitted = &scan->fits[FIT_MEAN];
     const struct hardware *hardware = &fitted->hardware;
@@ -101,8 +126,11 @@ void scan_write_scenario(FILE *out, const struct scan *scan)
     write_rate(out, "nic", hardware->nic_rate);
     write_rate(out, "uplink", hardware->uplink_rate);
     write_rate(out, "stream-cap", hardware->stream_cap);
-    fprintf(out, "disks: %u\ndisk-shared: %.4f\nlatency: %.6fs\n", hardware->disks,
-            hardware->disk_shared, hardware->latency);
+    fprintf(out, "disks: %u\ndisk-shared: %.4f\nlatency: 0\n", hardware->disks,
+            hardware->disk_shared);
+    fprintf(out, "task-start: %.6fs\noverlap: %g\n", fitted->task_start, fitted->overlap);
+    fprintf(out, "workers-per-node: %u\n", hardware->workers_per_node);
+    write_slow_disks(out, &fitted->changes);
     const struct distribution *seconds = &fitted->compute.seconds;
     if (seconds->kind == DISTRIBUTION_GAMMA)
         fprintf(out, "compute: gamma:%gs:%gs", seconds->first, seconds->second);
@@ -110,7 +138,7 @@ void scan_write_scenario(FILE *out, const struct scan *scan)
         fprintf(out, "compute: %gs", seconds->first);
     fprintf(out, "/%.0fB\n", ceil(fitted->compute.per_bytes));
     fprintf(out, "node-wait: %.3fs\nrack-wait: %.3fs\n", fitted->node_wait, fitted->rack_wait);
-    if (fitted->packing.most_bytes > 0)
-        fprintf(out, "pack: %.0f\nopen-cost: %.0f\n", (double)fitted->packing.most_bytes,
-                (double)fitted->packing.open_cost);
+    if (scan->stage->stage->packs_files && app->partition_bytes > 0)
+        fprintf(out, "pack: %.0f\nopen-cost: %.0f\n", (double)app->partition_bytes,
+                (double)app->open_cost);
 }

@@ -41,7 +41,7 @@ static void add_finding(struct page *page, const struct explanation *explanation
                   names_get(&breakdown->app->hosts, breakdown->stages->slow_host));
     const struct action *best = explanation->advice;
     if (best->speedup.mean > 1)
-        page_more(page, " To make the stages %.2f times as fast: %s", best->speedup.mean,
+        page_more(page, " To make the application %.2f times as fast: %s", best->speedup.mean,
                   best->how);
 }
 
@@ -54,9 +54,11 @@ static void add_summary(struct page *page, const struct breakdown *breakdown)
                    show_count(breakdown->stage_count).text, plural(breakdown->stage_count),
                    show_count(breakdown->hosts).text, plural(breakdown->hosts),
                    show_bytes((double)breakdown->input_bytes).text);
-    page_more(page, "Stages ran for %s of the %s that the log covers.%s",
-              show_time(breakdown->busy_seconds).text, show_time(app->ended - app->started).text,
-              app->has_ended ? "" : " It stops before the application does.");
+    page_more(page, "Stages ran for %s of %s %s%s.", show_time(breakdown->busy_seconds).text,
+              app->has_ended ? "its" : "the", show_time(breakdown->seconds).text,
+              app->has_ended
+                  ? ""
+                  : " from the first one to where the log stops, before the application does");
 }
 
 static void add_stage_table(struct page *page, const struct breakdown *breakdown)
@@ -132,6 +134,9 @@ static void add_stage_notes(struct page *page, const struct explanation *explana
     if (scan && scan->empty_hosts > 0)
         page_more(page, " None of its input is on %u of its %u hosts.", scan->empty_hosts,
                   scan->hosts);
+    for (uint32_t i = 0; scan && i < scan->disks.slow_count; i++)
+        page_more(page, " A disk of %.200s gives %s of the others' rate.", scan->disks.slow[i].node,
+                  show_share(scan->disks.slow[i].share).text);
 }
 
 static void add_fitted(struct table *table, const char *name, struct estimate value,
@@ -165,6 +170,11 @@ static void add_scan(struct page *page, const struct scan *scan)
         page_paragraph(page, "No advice rests on it: %s.", scan->obstacle);
         return;
     }
+    static const char *const joins[] = {
+        [JOIN_NONE] = "Which files each task read is not known; --audit would tell.",
+        [JOIN_BY_ORDER] = "Each task's block follows from the order of the files.",
+        [JOIN_BY_AUDIT] = "Each task's files are from the audit log."};
+    page_more(page, " %s", joins[scan->files.join]);
     const struct hardware *hardware = &scan->fits[FIT_MEAN].hardware;
     page_more(page, " A node is taken to have %u disk%s and a link of %s/s.", hardware->disks,
               plural(hardware->disks), show_bytes(hardware->nic_rate * scan->read_share).text);
@@ -189,17 +199,14 @@ static void add_advice(struct page *page, const struct explanation *explanation)
         const struct action *action = &explanation->advice[i];
         page_item(page, "%s: ", action->name);
         if (action->speedup.mean > 1)
-            page_more(
-                page,
-                "%.2f times as fast (%.2f to %.2f), saving %s, for %s: ", action->speedup.mean,
-                action->speedup.low, action->speedup.high,
-                show_time(explanation->breakdown.busy_seconds * (1 - 1 / action->speedup.mean))
-                    .text,
-                action->cost);
+            page_more(page, "%.2f times as fast (%.2f to %.2f), saving %s, for %s: ",
+                      action->speedup.mean, action->speedup.low, action->speedup.high,
+                      show_time(action->saved_seconds).text, action->cost);
         page_more(page, "%s", action->how);
     }
     if (explanation->rejected)
-        page_paragraph(page, "Simulated, with no sure gain of 3%%: %s.", explanation->rejected);
+        page_paragraph(page, "Simulated, with no sure gain of 3%% of the stages' time: %s.",
+                       explanation->rejected);
 }
 
 void explanation_describe(struct page *page, const struct explanation *explanation)
@@ -217,6 +224,7 @@ void explanation_describe(struct page *page, const struct explanation *explanati
     if (locality_share(breakdown) < MUCH_LOCALITY)
         return;
     for (uint32_t i = 0; i < explanation->scan_count; i++)
-        add_scan(page, &explanation->scans[i]);
+        if (explanation->scans[i].stage->matters)
+            add_scan(page, &explanation->scans[i]);
     add_advice(page, explanation);
 }

@@ -3,9 +3,9 @@
 #include <math.h>
 
 #include "base/order.h"
-#include "commands/event_log.h"
 
-static void copy_blocks(struct stage_input *input, const struct catalog *whole, const bool *is_read)
+static void copy_blocks(struct stage_input *input, const struct catalog *whole,
+                        const struct task_files *files, const struct replica *replicas)
 {
     struct catalog *part = &input->catalog;
     *part = *whole;
@@ -13,57 +13,129 @@ static void copy_blocks(struct stage_input *input, const struct catalog *whole, 
     part->blocks = NULL;
     part->replicas = NULL;
     part->block_capacity = part->replica_capacity = part->replica_count = 0;
-    for (uint32_t i = 0; i < whole->block_names.count; i++) {
-        const struct block *block = &whole->blocks[i];
-        if (block->file == BERTH_NONE || !is_read[block->file] ||
-            catalog_block_is_missing(whole, block))
-            continue;
-        catalog_append_block(part, names_get(&whole->block_names, i),
-                             names_length(&whole->block_names, i), *block);
-        for (uint32_t replica = 0; replica < block->replica_count; replica++)
-            catalog_add_replica(part, whole->replicas[block->first_replica + replica]);
-        input->bytes += (double)block->bytes;
+    for (const struct split *split = files->splits; split < files->splits + files->count; split++) {
+        struct block block = whole->blocks[split->block];
+        block.bytes = split->bytes;
+        catalog_append_block(part, names_get(&whole->block_names, split->block),
+                             names_length(&whole->block_names, split->block), block);
+        for (uint32_t replica = 0; replica < block.replica_count; replica++)
+            catalog_add_replica(part, replicas[block.first_replica + replica]);
+        input->bytes += (double)block.bytes;
     }
 }
 
-struct stage_input stage_input_make(const struct site *site, const struct spark_stage *stage)
+/* Each computes for as long as it did. */
+static void list_tasks(struct task_list *list, const struct task_files *files)
+{
+    list->tasks = NEW(struct listed_task, files->count);
+    list->input_start = NEW(uint32_t, files->count + 1);
+    list->input_block = NEW(uint32_t, files->count);
+    for (uint32_t i = 0, count = 0; i < files->count; i++) {
+        const struct spark_task *task = files->splits[i].task;
+        if (i == 0 || task != files->splits[i - 1].task) {
+            struct name_buffer room;
+            const char *name = numbered_name("task", count, &room);
+            names_append(&list->task_names, name, strlen(name));
+            list->tasks[count++].compute = task->run - task_waiting(task);
+        }
+        list->input_block[i] = i;
+        list->input_start[count] = i + 1;
+    }
+}
+
+/* When a task of another stage gave its slot back. */
+struct handover {
+    uint32_t host;
+    double time;
+};
+
+static int by_host_and_latest(const void *left, const void *right)
+{
+    const struct handover *a = left, *b = right;
+    return a->host != b->host ? (a->host > b->host ? 1 : -1)
+                              : (a->time < b->time) - (a->time > b->time);
+}
+
+/* Of the tasks that held slots while this stage had some to launch. Gives where each host's start;
+ * the last is followed by one of no host. The caller frees both. */
+static size_t *find_handovers(const struct application *app, const struct spark_stage *stage,
+                              struct handover **found)
+{
+    double last_launch = stage->submitted;
+    for (uint32_t i = stage->first_task; i < stage->first_task + stage->task_count; i++)
+        last_launch =
+            app->tasks[i].is_retry ? last_launch : fmax(last_launch, app->tasks[i].launched);
+    struct handover *all = *found = NEW(struct handover, app->task_count + 1);
+    size_t count = 0, *first = NEW(size_t, app->hosts.count);
+    for (const struct spark_task *task = app->tasks; task < app->tasks + app->task_count; task++)
+        if (&app->stages[task->stage] != stage && task->launched < last_launch &&
+            task->finished > stage->submitted)
+            all[count++] = (struct handover){task->host, task->finished};
+    all[count].host = BERTH_NONE;
+    qsort(all, count, sizeof *all, by_host_and_latest);
+    for (size_t i = count; i-- > 0;)
+        first[all[i].host] = i;
+    return first;
+}
+
+/* A slot is the stage's from when its executor came, and an earlier stage let go of it. */
+static void list_slots(struct roster *roster, const struct site *site,
+                       const struct spark_stage *stage)
+{
+    const struct application *app = site->app;
+    struct handover *handovers;
+    size_t *next = find_handovers(app, stage, &handovers), capacity = 0;
+    roster->hosts = NULL;
+    roster->host_count = 0;
+    bool some_stay = false;
+    for (const struct spark_executor *executor = app->executors;
+         executor < app->executors + app->executor_count; executor++) {
+        uint32_t host = executor->host, node = site->host_node[host];
+        double until = fmin(executor->removed, stage->completed);
+        if (node == BERTH_NONE || until <= fmax(executor->added, stage->submitted))
+            continue;
+        for (uint32_t slot = 0; slot < executor->slots; slot++) {
+            double from = fmax(executor->added, stage->submitted);
+            if (handovers[next[host]].host == host)
+                from = fmax(from, handovers[next[host]++].time);
+            if (from >= until)
+                continue;
+            some_stay |= until == stage->completed;
+            RESERVE(roster->hosts, capacity, roster->host_count + 1);
+            roster->hosts[roster->host_count++] =
+                (struct host){node, 1, NAN, from - stage->submitted,
+                              until < stage->completed ? until - stage->submitted : 0};
+        }
+    }
+    /* A simulated stage may last longer than the real one, and must end. */
+    for (uint32_t i = 0; !some_stay && i < roster->host_count; i++)
+        roster->hosts[i].leaves = 0;
+    free(handovers);
+    free(next);
+}
+
+struct stage_input stage_input_make(const struct site *site, const struct spark_stage *stage,
+                                    const struct task_files *files, const struct replica *replicas)
 {
     struct stage_input input = {.roster = *site->roster};
-    bool *is_read = stage_files(stage, site->catalog);
-    copy_blocks(&input, site->catalog, is_read);
-    free(is_read);
-    uint32_t *slots = application_slots(site->app, stage->submitted, stage->completed);
-    input.roster.hosts = NEW(struct host, site->roster->host_count);
-    input.roster.host_count = 0;
-    for (uint32_t i = 0; i < site->roster->host_count; i++) {
-        struct host host = {site->roster->hosts[i].node, 0, NAN};
-        for (uint32_t name = 0; name < site->app->hosts.count; name++)
-            host.slots += site->host_node[name] == host.node ? slots[name] : 0;
-        if (host.slots > 0)
-            input.roster.hosts[input.roster.host_count++] = host;
-    }
-    free(slots);
+    copy_blocks(&input, site->catalog, files, replicas);
+    if (files->join != JOIN_NONE)
+        list_tasks(&input.tasks, files);
+    list_slots(&input.roster, site, stage);
     return input;
 }
 
-/* The caller frees them. */
-static double *held_bytes(const struct catalog *catalog)
+void stage_input_dataset(const struct stage_input *input, struct dataset *data)
 {
-    double *held = NEW(double, catalog->node_names.count);
-    for (uint32_t i = 0; i < catalog->block_names.count; i++) {
-        const struct block *block = &catalog->blocks[i];
-        double parts = block->codec == BERTH_NONE ? 1 : catalog->codecs[block->codec].data_parts;
-        for (uint32_t replica = 0; replica < block->replica_count; replica++)
-            held[catalog->replicas[block->first_replica + replica].node] +=
-                (double)block->bytes / parts;
-    }
-    return held;
+    *data = (struct dataset){0};
+    dataset_from_catalog(data, &input->catalog, &input->roster);
+    data->tasks = input->tasks.task_names.count > 0 ? &input->tasks : NULL;
 }
 
-/* The same, with a host's DataNodes taken together. */
+/* With a host's DataNodes taken together. The caller frees them. */
 static double *bytes_by_host(const struct stage_input *input)
 {
-    double *held = held_bytes(&input->catalog);
+    double *held = catalog_node_bytes(&input->catalog);
     for (uint32_t node = 0; node < input->catalog.node_names.count; node++) {
         double bytes = held[node];
         held[node] = 0;
@@ -73,97 +145,50 @@ static double *bytes_by_host(const struct stage_input *input)
     return held;
 }
 
-uint32_t stage_input_empty_hosts(const struct stage_input *input)
+/* By node. The caller frees them. */
+static bool *has_executors(const struct stage_input *input)
+{
+    bool *has = NEW(bool, input->catalog.node_names.count);
+    for (uint32_t i = 0; i < input->roster.host_count; i++)
+        has[input->roster.hosts[i].node] = true;
+    return has;
+}
+
+uint32_t stage_input_hosts(const struct stage_input *input, uint32_t *empty)
 {
     double *held = bytes_by_host(input);
-    uint32_t empty = 0;
-    for (uint32_t i = 0; i < input->roster.host_count; i++)
-        empty += held[input->roster.hosts[i].node] == 0;
+    bool *has = has_executors(input);
+    uint32_t count = *empty = 0;
+    for (uint32_t node = 0; node < input->catalog.node_names.count; node++) {
+        count += has[node];
+        *empty += has[node] && held[node] == 0;
+    }
     free(held);
-    return empty;
+    free(has);
+    return count;
 }
 
 uint32_t stage_input_move_executors(struct stage_input *input)
 {
-    struct roster *roster = &input->roster;
-    double *held = bytes_by_host(input), *own = NEW(double, roster->host_count);
-    for (uint32_t i = 0; i < roster->host_count; i++) {
-        own[i] = held[roster->hosts[i].node];
-        held[roster->hosts[i].node] = 0;
-    }
-    uint32_t *vacant = falling_order(held, input->catalog.node_names.count);
-    uint32_t *poorest = rising_order(own, roster->host_count), moved = 0;
-    for (; moved < roster->host_count && held[vacant[moved]] > own[poorest[moved]]; moved++)
-        roster->hosts[poorest[moved]].node = vacant[moved];
-    free(held);
-    free(own);
-    free(vacant);
-    free(poorest);
-    return moved;
-}
-
-/* Each DataNode's bytes, and those above its share, by the topology's report if it has them. */
-static double *excess_bytes(const struct site *site, double **held)
-{
-    const struct node *nodes = site->catalog->nodes;
-    uint32_t count = site->roster->first_stranger;
-    double *excess = NEW(double, site->catalog->node_names.count), used = 0, capacity = 0;
-    bool is_reported = true;
-    for (uint32_t node = 0; node < count; node++)
-        is_reported &= nodes[node].state != NODE_LIVE || nodes[node].capacity_bytes > 0;
-    *held = held_bytes(site->catalog);
-    for (uint32_t node = 0; node < count; node++) {
-        if (nodes[node].state != NODE_LIVE)
-            continue;
-        if (is_reported)
-            (*held)[node] = fmax((*held)[node], (double)nodes[node].used_bytes);
-        used += (*held)[node];
-        capacity += is_reported ? (double)nodes[node].capacity_bytes : 1;
-    }
-    for (uint32_t node = 0; node < count; node++)
-        if (nodes[node].state == NODE_LIVE)
-            excess[node] = (*held)[node] -
-                           used * (is_reported ? (double)nodes[node].capacity_bytes : 1) / capacity;
-    return excess;
-}
-
-/* A node with room that lacks the block, drawn by its room. BERTH_NONE if there is none. */
-static uint32_t draw_target(const struct catalog *catalog, const struct block *block,
-                            const double *excess, berth_rng *rng)
-{
-    uint32_t target = BERTH_NONE;
-    double room = 0;
-    for (uint32_t node = 0; node < catalog->node_names.count; node++) {
-        bool fits = excess[node] < 0;
-        for (uint32_t i = 0; fits && i < block->replica_count; i++)
-            fits = catalog->replicas[block->first_replica + i].node != node;
-        room -= fits ? excess[node] : 0;
-        if (fits && berth_rng_unit(rng) * room <= -excess[node])
-            target = node;
-    }
-    return target;
-}
-
-double stage_input_rebalance(struct stage_input *input, const struct site *site)
-{
-    struct catalog *catalog = &input->catalog;
-    double *held, *excess = excess_bytes(site, &held), moved = 0;
-    berth_rng rng = berth_rng_seed(1);
-    for (uint32_t i = 0; i < catalog->block_names.count; i++) {
-        const struct block *block = &catalog->blocks[i];
-        for (uint32_t at = 0; at < block->replica_count; at++) {
-            struct replica *replica = &catalog->replicas[block->first_replica + at];
-            if (berth_rng_unit(&rng) * held[replica->node] >= excess[replica->node])
-                continue;
-            uint32_t target = draw_target(catalog, block, excess, &rng);
-            if (target != BERTH_NONE)
-                *replica = (struct replica){target, BERTH_NONE, replica->state, replica->part};
+    uint32_t nodes = input->catalog.node_names.count, moved = 0;
+    double *held = bytes_by_host(input);
+    bool *has = has_executors(input);
+    uint32_t *richest = falling_order(held, nodes);
+    for (uint32_t *to = richest, *from = richest + nodes - 1; to < from;) {
+        if (has[*to]) {
+            to++;
+        } else if (!has[*from] || held[*from] == held[*to]) {
+            from--;
+        } else {
+            for (uint32_t i = 0; i < input->roster.host_count; i++)
+                if (input->roster.hosts[i].node == *from)
+                    input->roster.hosts[i].node = *to;
+            to++, from--, moved++;
         }
     }
-    for (uint32_t node = 0; node < catalog->node_names.count; node++)
-        moved += fmax(0, excess[node]);
     free(held);
-    free(excess);
+    free(has);
+    free(richest);
     return moved;
 }
 
@@ -172,5 +197,6 @@ void stage_input_free(struct stage_input *input)
     names_free(&input->catalog.block_names);
     free(input->catalog.blocks);
     free(input->catalog.replicas);
+    task_list_free(&input->tasks);
     free(input->roster.hosts);
 }

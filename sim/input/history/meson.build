@@ -4,4 +4,5 @@ input_sources += files(
   'audit_log.c',
   'history.c',
   'path_tree.c',
+  'task_opens.c',
 )

@@ -129,7 +129,7 @@ static bool add_host(struct worker_reader *reader, struct host_line line)
     uint32_t listed = reader->node_host[node];
     if (!listed) {
         RESERVE(roster->hosts, reader->host_capacity, roster->host_count + 1);
-        roster->hosts[roster->host_count++] = (struct host){node, line.slots, line.speed};
+        roster->hosts[roster->host_count++] = (struct host){node, line.slots, .speed = line.speed};
     }
     for (uint32_t i = 0; i < count; i++)
         if (!reader->node_host[reader->index.found[i]])

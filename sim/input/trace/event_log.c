@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "base/words.h"
 #include "input/trace/event_log_paths.h"
 
 enum { READ_BYTES = 1 << 17, MOST_LINE_BYTES = 1 << 30, MOST_CORES = 1 << 16 };
@@ -22,9 +23,9 @@ struct event_reader {
 
 /* The texts of all that any event has for us. */
 struct event {
-    struct span time, version, executor, host, cores;
+    struct span time, version, app, app_attempt, executor, host, cores;
     struct span stage, stage_attempt, name, submitted, completed, rdds, metrics;
-    struct span reason, attempt, launched, finished, locality, speculative;
+    struct span id, index, reason, attempt, launched, finished, locality, speculative;
     struct span run, cpu, gc, fetch, write, input, remote_shuffle, local_shuffle, shuffled_out;
     struct span wait, node_wait, task_cores, master, plugins, partition_bytes, open_cost;
 };
@@ -33,22 +34,23 @@ struct event {
 #define FIELDS(...) ((const struct json_field[]){__VA_ARGS__, {0}})
 #define OBJECT(key, ...) JSON_OBJECT(key, FIELDS(__VA_ARGS__))
 
-static const struct json_field *const task_fields =
-    FIELDS(VALUE("Stage ID", stage), VALUE("Stage Attempt ID", stage_attempt),
-           OBJECT("Task End Reason", VALUE("Reason", reason)),
-           OBJECT("Task Info", VALUE("Attempt", attempt), VALUE("Launch Time", launched),
-                  VALUE("Finish Time", finished), VALUE("Host", host), VALUE("Locality", locality),
-                  VALUE("Speculative", speculative)),
-           OBJECT("Task Metrics", VALUE("Executor Run Time", run), VALUE("Executor CPU Time", cpu),
-                  VALUE("JVM GC Time", gc), OBJECT("Input Metrics", VALUE("Bytes Read", input)),
-                  OBJECT("Shuffle Read Metrics", VALUE("Fetch Wait Time", fetch),
-                         VALUE("Remote Bytes Read", remote_shuffle),
-                         VALUE("Local Bytes Read", local_shuffle)),
-                  OBJECT("Shuffle Write Metrics", VALUE("Shuffle Write Time", write),
-                         VALUE("Shuffle Bytes Written", shuffled_out))));
+static const struct json_field *const task_fields = FIELDS(
+    VALUE("Stage ID", stage), VALUE("Stage Attempt ID", stage_attempt),
+    OBJECT("Task End Reason", VALUE("Reason", reason)),
+    OBJECT("Task Info", VALUE("Task ID", id), VALUE("Index", index), VALUE("Attempt", attempt),
+           VALUE("Launch Time", launched), VALUE("Finish Time", finished), VALUE("Host", host),
+           VALUE("Locality", locality), VALUE("Speculative", speculative)),
+    OBJECT("Task Metrics", VALUE("Executor Run Time", run), VALUE("Executor CPU Time", cpu),
+           VALUE("JVM GC Time", gc), OBJECT("Input Metrics", VALUE("Bytes Read", input)),
+           OBJECT("Shuffle Read Metrics", VALUE("Fetch Wait Time", fetch),
+                  VALUE("Remote Bytes Read", remote_shuffle),
+                  VALUE("Local Bytes Read", local_shuffle)),
+           OBJECT("Shuffle Write Metrics", VALUE("Shuffle Write Time", write),
+                  VALUE("Shuffle Bytes Written", shuffled_out))));
 
 static const struct json_field *const other_fields = FIELDS(
-    VALUE("Timestamp", time), VALUE("Spark Version", version), VALUE("Executor ID", executor),
+    VALUE("Timestamp", time), VALUE("Spark Version", version), VALUE("App ID", app),
+    VALUE("App Attempt ID", app_attempt), VALUE("Executor ID", executor),
     OBJECT("Executor Info", VALUE("Host", host), VALUE("Total Cores", cores)),
     OBJECT("Stage Info", VALUE("Stage ID", stage), VALUE("Stage Attempt ID", stage_attempt),
            VALUE("Stage Name", name), VALUE("Submission Time", submitted),
@@ -118,6 +120,8 @@ static void on_task(struct event_reader *reader, const struct event *event)
         .input_bytes = count_of(event->input),
         .shuffle_bytes = count_of(event->remote_shuffle) + count_of(event->local_shuffle),
         .shuffled_out = count_of(event->shuffled_out),
+        .id = count_of(event->id),
+        .index = (uint32_t)count_of(event->index),
         .stage = (uint32_t)(stage - app->stages),
         .host = add_name(reader, &app->hosts, event->host),
         .succeeded = has(event->reason, "Success"),
@@ -218,6 +222,12 @@ static void on_start(struct event_reader *reader, const struct event *event)
 {
     if (event->version.at && !reader->app->version)
         reader->app->version = text_copy(json_unescape(event->version, &reader->room).at);
+    if (event->app.at && !reader->app->id) {
+        reader->app->id = text_copy(json_unescape(event->app, &reader->room).at);
+        if (event->app_attempt.at)
+            text_extend(&reader->app->id, "_%s",
+                        json_unescape(event->app_attempt, &reader->room).at);
+    }
     if (!event->version.at)
         see_time(reader->app, seconds_of(event->time));
 }

@@ -1,0 +1,297 @@
+#include "commands/explain/disk_fit.h"
+
+#include <math.h>
+
+#include "base/order.h"
+#include "commands/explain/level.h"
+#include "model/disks.h"
+#include "model/plan.h"
+
+enum { LEAST_READS = 8, LEAST_OF_A_KIND = 3 };
+static const double MOST_DOUBT = 0.1, MOST_CPU = 0.8, SLOW_SHARE = 0.6, MOST_SLOW = 0.25;
+static const struct estimate USUAL_KEPT = {0.85, 0.7, 1};
+
+/* A read that a disk served, or may have. */
+struct stream {
+    uint32_t disk, block, replica; /* the last two in the dataset */
+    double from, until, bytes;
+    bool is_sure;         /* of its disk, and of its times */
+    bool is_clean;        /* hardly any doubtful read ran beside it */
+    double alone, shared; /* A and B */
+};
+
+struct survey {
+    const struct site *site;
+    struct dataset data;
+    struct stream *streams; /* by disk */
+    size_t count, capacity;
+    bool *is_slow; /* by disk */
+    double error;  /* of one read's bytes, as a share */
+};
+
+/* When the split was read: from its file's open to the next, if the audit log says. */
+static struct period period_of(const struct split *first, const struct split *split,
+                               const struct split *end, bool *is_sure)
+{
+    const struct spark_task *task = split->task;
+    double start = task->finished - task->run;
+    struct period period = {split == first ? start : start + (split->opened - first->opened),
+                            split + 1 == end ? task->finished
+                                             : start + (split[1].opened - first->opened)};
+    *is_sure = period.start < period.finish && period.finish <= task->finished &&
+               (split == first || split[-1].opened < split->opened);
+    return *is_sure ? period : (struct period){start, task->finished};
+}
+
+/* The replicas that the task may have read. False if a disk of theirs is not known. */
+static bool add_streams(struct survey *survey, struct stream stream, uint32_t host)
+{
+    const struct dataset *data = &survey->data;
+    uint32_t disks = survey->site->hardware.disks, origin = survey->site->host_node[host];
+    uint32_t first = data->layout.replica_start[stream.block];
+    uint32_t end = data->layout.replica_start[stream.block + 1];
+    for (uint32_t r = first; origin != BERTH_NONE && r < end; r++) {
+        if (data->layout.replica_node[r] == data->node_of_origin[origin]) {
+            first = r;
+            end = r + 1;
+        }
+    }
+    bool is_local =
+        origin != BERTH_NONE && data->layout.replica_node[first] == data->node_of_origin[origin];
+    stream.is_sure &= is_local;
+    for (stream.replica = first; stream.replica < end; stream.replica++) {
+        uint32_t storage = disks == 1 ? 0 : data->replica_storage[stream.replica];
+        if (storage == BERTH_NONE)
+            return false;
+        stream.disk = data->layout.replica_node[stream.replica] * disks + storage % disks;
+        RESERVE(survey->streams, survey->capacity, survey->count + 1);
+        survey->streams[survey->count++] = stream;
+    }
+    return true;
+}
+
+static int by_disk(const void *left, const void *right)
+{
+    const struct stream *a = left, *b = right;
+    return a->disk != b->disk ? (a->disk > b->disk ? 1 : -1)
+                              : (a->block > b->block) - (a->block < b->block);
+}
+
+/* A task that does not stream is taken to have read first. */
+static bool list_streams(struct survey *survey, const struct task_files *files, bool streams)
+{
+    const struct split *first = files->splits, *end = first, *last = first + files->count;
+    survey->count = 0;
+    for (uint32_t i = 0; i < files->count; i++) {
+        const struct split *split = &files->splits[i];
+        const struct spark_task *task = split->task;
+        first = split == end ? split : first;
+        while (end < last && end->task == task)
+            end++;
+        struct stream stream = {.block = i, .bytes = (double)split->bytes};
+        struct period period = period_of(first, split, end, &stream.is_sure);
+        double waits = task->run > 0 ? task_waiting(task) / task->run : 0;
+        stream.from = period.start;
+        stream.until = period.start + (period.finish - period.start) * (streams ? 1 : waits);
+        stream.is_sure &= waits > 1 - MOST_CPU && split->bytes > 0;
+        if (!add_streams(survey, stream, task->host))
+            return false;
+    }
+    qsort(survey->streams, survey->count, sizeof *survey->streams, by_disk);
+    return true;
+}
+
+static double if_alone(double streams)
+{
+    return streams == 1;
+}
+
+static double if_shared(double streams)
+{
+    return streams > 1 ? 1 / streams : 0;
+}
+
+/* The streams of one disk. */
+static void share_time(struct stream *first, struct stream *end)
+{
+    size_t count = (size_t)(end - first);
+    struct level alone = level_open(count), shared = level_open(count), doubt = level_open(count);
+    for (const struct stream *stream = first; stream < end; stream++) {
+        level_add(&alone, stream->from, stream->until, 1);
+        level_add(&shared, stream->from, stream->until, 1);
+        level_add(&doubt, stream->from, stream->until, !stream->is_sure);
+    }
+    level_sum(&alone, if_alone);
+    level_sum(&shared, if_shared);
+    level_sum(&doubt, if_any);
+    for (struct stream *stream = first; stream < end; stream++) {
+        stream->alone = level_area(&alone, stream->from, stream->until);
+        stream->shared = level_area(&shared, stream->from, stream->until);
+        stream->is_clean = stream->is_sure && level_area(&doubt, stream->from, stream->until) <
+                                                  MOST_DOUBT * (stream->until - stream->from);
+    }
+    level_free(&alone);
+    level_free(&shared);
+    level_free(&doubt);
+}
+
+static struct stream *end_of_disk(const struct survey *survey, struct stream *first)
+{
+    struct stream *end = first;
+    while (end < survey->streams + survey->count && end->disk == first->disk)
+        end++;
+    return end;
+}
+
+static struct estimate around(double mean, double error)
+{
+    return (struct estimate){mean, fmax(mean - 2 * error, mean / 4), mean + 2 * error};
+}
+
+/* Each read's equation is divided by its bytes, so that all count alike. */
+static void regress(struct survey *survey, struct disk_fit *fit)
+{
+    double aa = 0, ab = 0, bb = 0, a_sum = 0, b_sum = 0, count = 0, lone = 0;
+    for (const struct stream *at = survey->streams; at < survey->streams + survey->count; at++) {
+        if (!at->is_clean || survey->is_slow[at->disk])
+            continue;
+        double a = at->alone / at->bytes, b = at->shared / at->bytes;
+        aa += a * a, ab += a * b, bb += b * b, a_sum += a, b_sum += b;
+        lone += a / (a + b);
+        count++;
+    }
+    fit->is_made = count >= LEAST_READS;
+    if (!fit->is_made)
+        return;
+    double det = aa * bb - ab * ab, rate = (a_sum * bb - b_sum * ab) / det;
+    double kept = (b_sum * aa - a_sum * ab) / det / rate;
+    fit->knows_kept = lone >= LEAST_OF_A_KIND && count - lone >= LEAST_OF_A_KIND && rate > 0 &&
+                      kept > 0 && det > 1e-3 * aa * bb;
+    double k = fit->knows_kept ? fmin(kept, 1) : USUAL_KEPT.mean;
+    double sum = a_sum + k * b_sum, squares = aa + 2 * k * ab + k * k * bb;
+    rate = sum / squares;
+    survey->error = sqrt(fmax(0, count - rate * sum) / (count - 2));
+    fit->rate = around(rate, survey->error / sqrt(fit->knows_kept ? det / bb : squares));
+    fit->kept = USUAL_KEPT;
+    if (fit->knows_kept) {
+        fit->kept = around(k, survey->error * sqrt(squares / det) / rate);
+        fit->kept.high = fmin(fit->kept.high, 1);
+    } else {
+        fit->rate.low *= sum / (a_sum + USUAL_KEPT.high * b_sum);
+        fit->rate.high *= sum / (a_sum + USUAL_KEPT.low * b_sum);
+    }
+}
+
+/* The disk's rate over the fitted one; NAN unless it had two sure reads, and all were slow. */
+static double slow_share(const struct stream *first, const struct stream *end,
+                         const struct disk_fit *fit, double error)
+{
+    double bytes = 0, expected = 0, count = 0;
+    for (const struct stream *at = first; at < end; at++) {
+        double usual = fit->rate.mean * (at->alone + fit->kept.mean * at->shared);
+        if (!at->is_sure)
+            continue;
+        if (at->bytes > SLOW_SHARE * usual)
+            return NAN;
+        bytes += at->bytes, expected += usual, count++;
+    }
+    return count >= 2 && bytes / expected < 1 - 3 * error / sqrt(count) ? bytes / expected : NAN;
+}
+
+static struct slow_disk name_disk(const struct survey *survey, const struct stream *stream,
+                                  double share)
+{
+    const struct dataset *data = &survey->data;
+    uint32_t disks = survey->site->hardware.disks;
+    struct name_buffer room;
+    const char *node = dataset_node_name(data, stream->disk / disks, &room);
+    const char *name = disks > 1 ? dataset_disk_name(data, stream->block, stream->replica) : NULL;
+    bool is_id = name && strncmp(name, "DS-", 3) == 0;
+    return (struct slow_disk){
+        text_copy(node), name ? text_copy(name) : NULL,
+        is_id ? text_copy(name) : text_format("%s/%u", node, stream->disk % disks), share};
+}
+
+/* Marks them, and with `name` lists them. Gives whether they are few enough to be exceptions. */
+static bool find_slow_disks(struct survey *survey, struct disk_fit *fit, double error, bool name)
+{
+    uint32_t disks = 0, slow = 0;
+    for (struct stream *first = survey->streams, *end; first < survey->streams + survey->count;
+         first = end, disks++) {
+        end = end_of_disk(survey, first);
+        double share = slow_share(first, end, fit, error);
+        survey->is_slow[first->disk] = !isnan(share);
+        slow += survey->is_slow[first->disk];
+        if (name && !isnan(share)) {
+            fit->slow = reallocate(fit->slow, fit->slow_count + 1, sizeof *fit->slow);
+            fit->slow[fit->slow_count++] = name_disk(survey, first, share);
+        }
+    }
+    return slow <= MOST_SLOW * disks;
+}
+
+/* The median read gives a first rate, as slow disks would spoil least squares. */
+static double median_rate(const struct survey *survey)
+{
+    double *rates = NEW(double, survey->count);
+    size_t count = 0;
+    for (const struct stream *at = survey->streams; at < survey->streams + survey->count; at++)
+        if (at->is_clean)
+            rates[count++] = at->bytes / (at->alone + USUAL_KEPT.mean * at->shared);
+    sort_rising(rates, count);
+    double rate = count > 0 ? rates[count / 2] : 0;
+    free(rates);
+    return rate;
+}
+
+static struct disk_fit fit_disks(struct survey *survey, const struct task_files *files,
+                                 bool streams)
+{
+    struct disk_fit fit = {.streams = streams, .kept = USUAL_KEPT};
+    survey->error = INFINITY;
+    if (!list_streams(survey, files, streams))
+        return fit;
+    for (struct stream *first = survey->streams, *end; first < survey->streams + survey->count;
+         first = end)
+        share_time(first, end = end_of_disk(survey, first));
+    fit.rate.mean = median_rate(survey);
+    find_slow_disks(survey, &fit, 0, false);
+    regress(survey, &fit);
+    if (fit.is_made && !find_slow_disks(survey, &fit, survey->error, true))
+        disk_fit_free(&fit);
+    return fit;
+}
+
+struct disk_fit disk_fit_make(const struct site *site, const struct task_files *files,
+                              const struct stage_input *input)
+{
+    struct survey survey = {.site = site};
+    struct disk_fit best = {0};
+    stage_input_dataset(input, &survey.data);
+    survey.is_slow = NEW(bool, (size_t)survey.data.layout.node_count * site->hardware.disks);
+    double least = INFINITY;
+    /* An erasure-coded group is several blocks of the dataset. */
+    bool is_known = files->join != JOIN_NONE && survey.data.layout.block_count == files->count;
+    for (int streams = 1; is_known && streams >= 0; streams--) {
+        struct disk_fit fit = fit_disks(&survey, files, streams);
+        bool is_better = fit.is_made && survey.error < least;
+        disk_fit_free(is_better ? &best : &fit);
+        best = is_better ? fit : best;
+        least = is_better ? survey.error : least;
+    }
+    dataset_free(&survey.data);
+    free(survey.streams);
+    free(survey.is_slow);
+    return best;
+}
+
+void disk_fit_free(struct disk_fit *fit)
+{
+    for (uint32_t i = 0; i < fit->slow_count; i++) {
+        free(fit->slow[i].node);
+        free(fit->slow[i].name);
+        free(fit->slow[i].item);
+    }
+    free(fit->slow);
+    *fit = (struct disk_fit){0};
+}
