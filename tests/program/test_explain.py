@@ -110,7 +110,9 @@ class Forms(Case):
             ends = [x["Task Metrics"] for x in events if x["Event"] == "SparkListenerTaskEnd"]
             size = sum(x["Input Metrics"]["Bytes Read"] for x in ends)
             found = self.json("explain", path)
-            self.assertEqual((found["spark_version"], *counts(found)), (version, len(ends), 1, size))
+            self.assertEqual(
+                (found["spark_version"], *counts(found)), (version, len(ends), 1, size)
+            )
             scans = sorted(x["paths"] for x in found["stages"] if x["input_bytes"])
             self.assertEqual(scans, [["/input/text"], ["file:/input/text"]])
 
@@ -309,7 +311,9 @@ class WithLayout(Case):
     def test_a_real_run_shows_the_disk_that_was_slowed_to_a_quarter(self):
         files = ROOT / "tests/compat/release-0.2/files"
         events, fsck, audit = (files / f"slow-disk-{x}.gz" for x in ("events", "fsck", "audit"))
-        found = self.json("explain --save-scenario fit.yaml --layout", fsck, "--audit", audit, events)
+        found = self.json(
+            "explain --save-scenario fit.yaml --layout", fsck, "--audit", audit, events
+        )
         (stage,) = found["stages"]
         (slow,) = stage["slow_disks"]
         self.assertRegex(slow["node"], r"^127\.0\.0\.2:")
@@ -363,7 +367,9 @@ class WithLayout(Case):
 
     def test_the_moves_even_out_the_input_and_keep_the_racks(self):
         nodes = "abcdef"
-        self.write("nodes.csv", "node,rack\n" + "".join(f"{x},/{i % 2}\n" for i, x in enumerate(nodes)))
+        self.write(
+            "nodes.csv", "node,rack\n" + "".join(f"{x},/{i % 2}\n" for i, x in enumerate(nodes))
+        )
         lines = [f"/data/f{i},b{i},{100 * MB},{x}\n" for i in range(60) for x in "ab"]
         self.write("layout.csv", "file,block,bytes,node\n" + "".join(lines))
         text = log(in_turn("ab", 30, read=1), hosts=nodes, settings={"spark.locality.wait": "1h"})
@@ -401,6 +407,15 @@ class WithLayout(Case):
         self.assertClose(stage["fit"]["disk_rate"]["mean"], 100 * MB, 1e-3)
         self.assertClose(stage["fit"]["disk_shared"]["mean"], 0.8, 1e-3)
         self.assertClose(stage["predicted_seconds"], 6, 1e-3)
+
+    def test_a_latency_is_not_taken_for_a_slower_disk(self):
+        """Alone a read takes 1.2 s, and two at once 2.2 s."""
+        times = [(0, 2.2), (0, 2.2), (2.2, 2.2), (2.2, 2.2), (4.4, 1.2)]
+        tasks = [task(host, at, read=seconds) for host in HOSTS for at, seconds in times]
+        second = [executor(f"{x}2", x, 0) for x in HOSTS]
+        (stage,) = self.explain(log(tasks, before=second), sorted("abcd" * 5))["stages"]
+        self.assertClose(stage["fit"]["disk_rate"]["mean"], 100 * MB, 0.01)
+        self.assertClose(stage["predicted_seconds"], 5.6, 0.01)
 
     def test_executors_come_and_go_within_a_stage(self):
         """Reading takes no time. One slot runs all 12 s, one from 6 s, and one until 3 s."""
@@ -475,7 +490,12 @@ class WithLayout(Case):
         asked = []
         server = StandIn(self, lambda request: asked.append(request.path) or Reply(status=404))
         text = log(in_turn(read=1), rdds=["hdfs://nn/a/bc/x,hdfs://nn/a/bc/y*"])
-        for given, walked in ("/", "/a/bc"), ("/a", "/a/bc"), ("/a/b", "/a/b"), ("/a/bc/x", "/a/bc/x"):
+        for given, walked in (
+            ("/", "/a/bc"),
+            ("/a", "/a/bc"),
+            ("/a/b", "/a/b"),
+            ("/a/bc/x", "/a/bc/x"),
+        ):
             asked.clear()
             self.call("explain - --layout", server.url + given, stdin=text, status=1)
             self.assertEqual({x.rstrip("/") for x in asked if x.startswith("/a")}, {walked})

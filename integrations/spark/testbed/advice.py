@@ -17,7 +17,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rig import PLUGIN, ROOT, VERSIONS, Application, Failure, Rig, build_jar, call, columns
+from rig import (
+    JAR_POLICY,
+    PLUGIN,
+    ROOT,
+    VERSIONS,
+    Application,
+    Failure,
+    Rig,
+    build_jar,
+    call,
+    columns,
+)
 
 NODES, FILES, FILE_BYTES, RATE = 6, 96, 512 * 1024, 384 * 1024
 DISKS, ONE_DISK, FAST = f"rate={RATE}", f"rate={4 * RATE} one-disk", f"rate={16 * RATE}"
@@ -125,7 +136,7 @@ class Recorder:
         (folder / "audit.log").write_bytes(audit.read_bytes()[audit_start:])
 
     def apply(self, moves: Path) -> None:
-        call(BERTH, "apply", moves, f"{self.info['url']}/data", "--execute")
+        call(BERTH, "apply", moves, f"{self.info['url']}/data", "--execute", "--at-once", "16")
 
     def restore(self) -> None:
         """Each replica goes back to its node, though perhaps to another of its disks."""
@@ -218,7 +229,7 @@ def judge(case: Case, records: Path) -> dict[str, Any]:
     advised = first["how"].split("=")[-1] if first["action"] == "locality-wait" else first["action"]
     stock = ["--policy", "spark"]
     predicted = {
-        "scheduler": predict(folder, "fsck.txt", "--policy", "berth:estimates=no:read-events=mixed"),
+        "scheduler": predict(folder, "fsck.txt", "--policy", JAR_POLICY),
         **{wait: predict(folder, "fsck.txt", *stock, "--node-wait", wait) for wait in WAITS},
         "rebalance": predict(folder, "rebalanced.txt", *stock),
         "other": predict(folder, "other.txt", *stock),
@@ -261,7 +272,13 @@ def main(words: list[str]) -> None:
     add = parser.add_argument
     add("records", type=Path, metavar="DIR")
     add("--case", action="append", choices=[case.name for case in CASES], help="only this one")
-    add("--rounds", type=int, choices=range(1, 10), default=2, help="runs after a change to data or disks, which vary most (2)")
+    add(
+        "--rounds",
+        type=int,
+        choices=range(1, 10),
+        default=2,
+        help="runs after a change to data or disks, which vary most (2)",
+    )
     add("--spark", choices=VERSIONS, default="3.5", help="its version (3.5)")
     add("--json", action="store_true", help="write JSON in place of the table")
     options = parser.parse_args(words)

@@ -15,6 +15,7 @@ from pathlib import Path
 import advice
 from rig import (
     DISKS,
+    JAR_POLICY,
     PLUGIN,
     ROOT,
     SLOTS,
@@ -184,7 +185,7 @@ def summarise(rig: Rig, case: Case) -> dict[str, object]:
     summary: dict[str, object] = {"name": case.name, "stock_wait": wait}
     for side, runs, policy in [
         ("stock", case.runs[wait], "spark"),
-        ("berth", case.runs["berth"], "berth:read-events=mixed"),
+        ("berth", case.runs["berth"], JAR_POLICY),
     ]:
         seconds = [run.seconds for run in runs]
         shares = [run.local_share for run in runs if run.local_share is not None]

@@ -22,6 +22,7 @@ ROOT = HERE.parents[2]
 CACHE = Path(os.environ.get("BERTH_HADOOP") or ROOT / "build-hadoop").resolve()
 JAR = HERE.parent / "target/berth-spark.jar"
 PLUGIN = ["--jars", str(JAR), "--conf", "spark.plugins=berth.spark.BerthPlugin"]
+JAR_POLICY = "berth:read-events=mixed:estimates=no"  # what the jar hears and knows
 VERSIONS = {"3.5": "3.5.10", "4": "4.3.0"}
 SLOTS, DISKS = 4, 4
 JVM = "-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:-UsePerfData -Djava.net.preferIPv4Stack=true"
@@ -146,7 +147,9 @@ class Rig:
 
     def start_hdfs(self, nodes: int, *more: str) -> None:
         flags = f"--addresses --nodes={nodes} --racks=1 --disks={DISKS} --owner={os.getpid()}"
-        self.hdfs("start", *flags.split(), "--set=dfs.namenode.redundancy.considerLoad=false", *more)
+        self.hdfs(
+            "start", *flags.split(), "--set=dfs.namenode.redundancy.considerLoad=false", *more
+        )
         info = self.hdfs("info")
         self.addresses = re.findall(r'"host": "([\d.]+)"', info)
         self.url = re.findall(r'"rpc": "(\S+)"', info)[0]
@@ -160,7 +163,9 @@ class Rig:
         lines = [rng.randbytes(512).hex()[:1023] for _ in range(size // 1024)]
         source = self.state / "file.txt"
         source.write_text("".join(f"{line}\n" for line in lines))
-        self.hdfs("write", prefix, f"from={source}", f"count={files}", f"replicas={replicas}", *more)
+        self.hdfs(
+            "write", prefix, f"from={source}", f"count={files}", f"replicas={replicas}", *more
+        )
         return files * sum(zlib.crc32(line.encode()) for line in lines)
 
     def start_spark(self, on_yarn: bool = False) -> None:

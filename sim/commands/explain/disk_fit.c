@@ -7,7 +7,7 @@
 #include "model/disks.h"
 #include "model/plan.h"
 
-enum { LEAST_READS = 8, LEAST_OF_A_KIND = 3 };
+enum { LEAST_READS = 8, LEAST_OF_A_KIND = 3, LATENCY_STEPS = 10 };
 static const double MOST_DOUBT = 0.1, MOST_CPU = 0.8, SLOW_SHARE = 0.6, MOST_SLOW = 0.25;
 static const struct estimate USUAL_KEPT = {0.85, 0.7, 1};
 
@@ -26,6 +26,7 @@ struct survey {
     struct stream *streams; /* by disk */
     size_t count, capacity;
     bool *is_slow; /* by disk */
+    double kept;   /* as the last fit found it, which may be above 1 */
     double error;  /* of one read's bytes, as a share */
 };
 
@@ -78,7 +79,8 @@ static int by_disk(const void *left, const void *right)
 }
 
 /* A task that does not stream is taken to have read first. */
-static bool list_streams(struct survey *survey, const struct task_files *files, bool streams)
+static bool list_streams(struct survey *survey, const struct task_files *files, bool streams,
+                         double latency)
 {
     const struct split *first = files->splits, *end = first, *last = first + files->count;
     survey->count = 0;
@@ -91,8 +93,8 @@ static bool list_streams(struct survey *survey, const struct task_files *files, 
         struct stream stream = {.block = i, .bytes = (double)split->bytes};
         struct period period = period_of(first, split, end, &stream.is_sure);
         double waits = task->run > 0 ? task_waiting(task) / task->run : 0;
-        stream.from = period.start;
         stream.until = period.start + (period.finish - period.start) * (streams ? 1 : waits);
+        stream.from = fmin(period.start + latency, (period.start + stream.until) / 2);
         stream.is_sure &= waits > 1 - MOST_CPU && split->bytes > 0;
         if (!add_streams(survey, stream, task->host))
             return false;
@@ -167,6 +169,7 @@ static void regress(struct survey *survey, struct disk_fit *fit)
     double kept = (b_sum * aa - a_sum * ab) / det / rate;
     fit->knows_kept = lone >= LEAST_OF_A_KIND && count - lone >= LEAST_OF_A_KIND && rate > 0 &&
                       kept > 0 && det > 1e-3 * aa * bb;
+    survey->kept = fit->knows_kept ? kept : 0;
     double k = fit->knows_kept ? fmin(kept, 1) : USUAL_KEPT.mean;
     double sum = a_sum + k * b_sum, squares = aa + 2 * k * ab + k * k * bb;
     rate = sum / squares;
@@ -245,11 +248,12 @@ static double median_rate(const struct survey *survey)
 }
 
 static struct disk_fit fit_disks(struct survey *survey, const struct task_files *files,
-                                 bool streams)
+                                 bool streams, double latency)
 {
-    struct disk_fit fit = {.streams = streams, .kept = USUAL_KEPT};
+    struct disk_fit fit = {.streams = streams, .latency = latency, .kept = USUAL_KEPT};
     survey->error = INFINITY;
-    if (!list_streams(survey, files, streams))
+    survey->kept = 0;
+    if (!list_streams(survey, files, streams, latency))
         return fit;
     for (struct stream *first = survey->streams, *end; first < survey->streams + survey->count;
          first = end)
@@ -259,6 +263,21 @@ static struct disk_fit fit_disks(struct survey *survey, const struct task_files 
     regress(survey, &fit);
     if (fit.is_made && !find_slow_disks(survey, &fit, survey->error, true))
         disk_fit_free(&fit);
+    return fit;
+}
+
+static struct disk_fit fit_with_latency(struct survey *survey, const struct task_files *files,
+                                        bool streams, double mean_bytes)
+{
+    struct disk_fit fit = fit_disks(survey, files, streams, 0);
+    if (!fit.is_made || survey->kept <= 1)
+        return fit;
+    double low = 0, high = mean_bytes / fit.rate.mean / 2;
+    for (int step = 0; step < LATENCY_STEPS; step++) {
+        disk_fit_free(&fit);
+        fit = fit_disks(survey, files, streams, (low + high) / 2);
+        *(survey->kept > 1 ? &low : &high) = (low + high) / 2;
+    }
     return fit;
 }
 
@@ -273,7 +292,8 @@ struct disk_fit disk_fit_make(const struct site *site, const struct task_files *
     /* An erasure-coded group is several blocks of the dataset. */
     bool is_known = files->join != JOIN_NONE && survey.data.layout.block_count == files->count;
     for (int streams = 1; is_known && streams >= 0; streams--) {
-        struct disk_fit fit = fit_disks(&survey, files, streams);
+        struct disk_fit fit =
+            fit_with_latency(&survey, files, streams, input->bytes / files->count);
         bool is_better = fit.is_made && survey.error < least;
         disk_fit_free(is_better ? &best : &fit);
         best = is_better ? fit : best;

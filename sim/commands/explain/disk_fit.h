@@ -6,7 +6,8 @@
  *     bytes = rate * A + rate * kept * B,
  *
  * which least squares fit. A remote read may have used any replica, so no read that ran beside one
- * on such a disk is used. */
+ * on such a disk is used. Sharing cannot speed a disk up, so where `kept` comes out above 1, reads
+ * are taken to start with the latency that brings it down to that. */
 #ifndef SIM_COMMANDS_EXPLAIN_DISK_FIT_H
 #define SIM_COMMANDS_EXPLAIN_DISK_FIT_H
 
@@ -25,6 +26,7 @@ struct disk_fit {
     bool streams;    /* the times fit better if tasks compute while they read */
     bool knows_kept; /* else all reads were alone, or none, and `kept` is only the usual range */
     struct estimate rate, kept; /* in the bytes of whole splits */
+    double latency;             /* before a read's bytes flow */
     struct slow_disk *slow;
     uint32_t slow_count;
 };

@@ -126,8 +126,8 @@ void scan_write_scenario(FILE *out, const struct scan *scan, const struct applic
     write_rate(out, "nic", hardware->nic_rate);
     write_rate(out, "uplink", hardware->uplink_rate);
     write_rate(out, "stream-cap", hardware->stream_cap);
-    fprintf(out, "disks: %u\ndisk-shared: %.4f\nlatency: 0\n", hardware->disks,
-            hardware->disk_shared);
+    fprintf(out, "disks: %u\ndisk-shared: %.4f\nlatency: %.6fs\n", hardware->disks,
+            hardware->disk_shared, hardware->latency);
     fprintf(out, "task-start: %.6fs\noverlap: %g\n", fitted->task_start, fitted->overlap);
     fprintf(out, "workers-per-node: %u\n", hardware->workers_per_node);
     write_slow_disks(out, &fitted->changes);

@@ -178,6 +178,9 @@ static void add_scan(struct page *page, const struct scan *scan)
     const struct hardware *hardware = &scan->fits[FIT_MEAN].hardware;
     page_more(page, " A node is taken to have %u disk%s and a link of %s/s.", hardware->disks,
               plural(hardware->disks), show_bytes(hardware->nic_rate * scan->read_share).text);
+    if (hardware->latency >= 1e-3)
+        page_more(page, " A read waits about %s for its first byte.",
+                  show_time(hardware->latency).text);
     struct table table = table_on_page(page);
     add_fitted(&table, "a disk's rate", scan->disk_rate, show_bytes, "/s");
     add_fitted(&table, "kept when shared", scan->disk_shared, show_share, "");

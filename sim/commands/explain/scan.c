@@ -50,16 +50,16 @@ static struct task_spans keep_median_run(const struct watch *watch, const struct
 }
 
 struct trial scan_try(const struct site *site, const struct stage_input *input,
-                      const struct scenario *scenario, const char *name, struct task_spans *spans)
+                      const struct scenario *scenario, const char *policy, struct task_spans *spans)
 {
     struct dataset data;
     stage_input_dataset(input, &data);
-    struct policy policy = find_policy(name);
+    struct policy found = find_policy(policy);
     uint32_t reads = data.layout.block_count, runs = READS_OF_A_TRIAL / reads;
     struct trial trial = {.runs = runs < 3 ? 3 : runs > MOST_TRIAL_RUNS ? MOST_TRIAL_RUNS : runs};
     struct point point = {.comparison = {.scenario = scenario,
                                          .data = &data,
-                                         .policies = &policy,
+                                         .policies = &found,
                                          .policy_count = 1,
                                          .runs = trial.runs,
                                          .reads = reads}};
@@ -194,7 +194,7 @@ static struct scenario first_guess(const struct site *site, struct scan *scan,
     hardware->nic_rate /= scan->read_share;
     hardware->uplink_rate /= scan->read_share;
     hardware->workers_per_node = (input->roster.host_count + scan->hosts / 2) / scan->hosts;
-    hardware->latency = 0; /* what there is of it is in the disks' rate */
+    hardware->latency = 0;
     if (scan->files.join == JOIN_NONE && stage->stage->packs_files && app->partition_bytes > 0)
         scenario.packing = (struct packing){app->partition_bytes, app->open_cost};
     return scenario;
@@ -244,6 +244,7 @@ static void fit_by_reads(struct scan *scan, struct scenario guess)
         changes->slow_share += disks->slow[i].share / disks->slow_count;
     }
     guess.overlap = disks->streams;
+    guess.hardware.latency = disks->latency;
     const double rates[FIT_COUNT] = {disks->rate.mean, disks->rate.high, disks->rate.low};
     const double kept[FIT_COUNT] = {disks->kept.mean, disks->kept.low, disks->kept.high};
     for (int i = 0; i < FIT_COUNT; i++) {

@@ -64,7 +64,7 @@ static const struct spark_task **partitions_of(const struct application *app,
     for (uint32_t i = stage->first_task; i < stage->first_task + stage->task_count; i++)
         if (app->tasks[i].succeeded)
             tasks[(*count)++] = &app->tasks[i];
-    qsort((void *)tasks, *count, sizeof *tasks, by_partition);
+    qsort((void *)tasks, *count, sizeof(void *), by_partition);
     return tasks;
 }
 
