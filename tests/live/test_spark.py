@@ -88,6 +88,27 @@ class Spark(unittest.TestCase):
         self.check(run, [FILES])
         self.assertEqual({read.source for read in run.reads}, {"127.0.0.2"})
 
+    def test_dynamic_allocation_speculation_and_exclusion(self):
+        settings = [
+            "dynamicAllocation.enabled=true",
+            "dynamicAllocation.shuffleTracking.enabled=true",
+            "dynamicAllocation.executorIdleTimeout=4s",
+            "executor.cores=4",
+            "speculation=true",
+            "excludeOnFailure.enabled=true",
+            "excludeOnFailure.task.maxTaskAttemptsPerNode=1",
+            "task.maxFailures=2",
+        ]
+        flags = [word for setting in settings for word in ("--conf", f"spark.{setting}")]
+        with self.rig.application(*PLUGIN, *flags) as spark:
+            spark.run("await 0")
+            self.assertEqual(spark.run("stuck /data").result, self.sum)
+            spark.run("await 0")
+            self.assertEqual(spark.run("badhost /data").result, self.sum)
+        log = spark.log.read_text()
+        self.assertNotIn("Berth is off", log)
+        self.assertEqual(len(re.findall("Berth scheduled [1-9]", log)), 2, log)
+
     def pyspark(self, jar=JAR):
         """The manual's commands."""
         (self.rig.state / "job.py").write_text(PYSPARK)

@@ -17,6 +17,7 @@ import org.apache.hadoop.mapred.RecordReader;
 import org.apache.hadoop.mapred.Reporter;
 import org.apache.hadoop.mapred.TextInputFormat;
 import org.apache.spark.BarrierTaskContext;
+import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -94,8 +95,8 @@ public final class Jobs {
     private long run(String kind, String path) throws Exception {
         switch (kind) {
             case "await":
-                for (int tries = 0; spark.sparkContext().getExecutorIds().size() < Integer.parseInt(path); tries++) {
-                    if (tries == 3000) throw new IllegalStateException("the executors did not come");
+                for (int tries = 0; spark.sparkContext().getExecutorIds().size() != Integer.parseInt(path); tries++) {
+                    if (tries == 3000) throw new IllegalStateException("the executors did not come or go");
                     Thread.sleep(50);
                 }
                 return 0;
@@ -107,6 +108,8 @@ public final class Jobs {
             case "shuffle": return sum(lines(path).mapToPair(line -> new Tuple2<>(line, 0)).sortByKey().keys());
             case "cached": return sum(cached.computeIfAbsent(path, p -> lines(p).cache()).map(Jobs::compute));
             case "flaky": return sum(lines(path).map(Jobs::failOnce));
+            case "stuck": return sum(lines(path).map(Jobs::hangOnce));
+            case "badhost": return sum(lines(path).map(Jobs::failOnOneHost));
             case "barrier": return sum(barrier(lines(path)));
             case "two":
                 CompletableFuture<Long> other = CompletableFuture.supplyAsync(() -> sum(lines(path + "/*[02468]")));
@@ -150,6 +153,19 @@ public final class Jobs {
     private static String failOnce(String line) {
         TaskContext task = TaskContext.get();
         if (task.attemptNumber() == 0 && task.partitionId() % 5 == 0) throw new IllegalStateException("on purpose");
+        return line;
+    }
+
+    /** Only a speculative copy can end the job. */
+    private static String hangOnce(String line) throws InterruptedException {
+        TaskContext task = TaskContext.get();
+        while (task.attemptNumber() == 0 && task.partitionId() == 0 && !task.isInterrupted()) Thread.sleep(100);
+        return line;
+    }
+
+    private static String failOnOneHost(String line) {
+        if (SparkEnv.get().blockManager().blockManagerId().host().equals("127.0.0.2"))
+            throw new IllegalStateException("on purpose");
         return line;
     }
 

@@ -47,8 +47,9 @@ class Case:
     kills: str = ""
     quick: bool = False
     by_default: bool = True
+    partly_stock: bool = False  # Spark schedules some stages, so its wait counts with the jar too
     waits: list[str] = field(default_factory=lambda: WAITS)
-    runs: dict[str, list[Run]] = field(default_factory=dict)  # by wait, and under "berth"
+    runs: dict[str, list[Run]] = field(default_factory=dict)  # by wait, and by "berth WAIT"
 
     @property
     def path(self) -> str:
@@ -89,8 +90,8 @@ def all_cases() -> list[Case]:
             quick=True,
         ),
         Case("compute", "compute /uniform", "", "--disk 1GB/s --compute 1.07s"),
-        Case("shuffle", "shuffle /uniform", "", None),
-        Case("cached", "cached /uniform", "", None),
+        Case("shuffle", "shuffle /uniform", "", None, partly_stock=True),
+        Case("cached", "cached /uniform", "", None, partly_stock=True),
         Case("executor killed", "text /uniform", model=None, kills="executor"),
         Case("DataNode killed", "text /uniform", model=None, kills="127.0.0.3"),
         Case("100,000 empty tasks", "empty /uniform", "", None, waits=["0"], by_default=False),
@@ -150,9 +151,9 @@ def run_cases(rig: Rig, cases: list[Case], rounds: int) -> None:
                 application.run("convert /uniform")
             warm_up(rig, application, cases)
             for case in cases:
-                for wait in ["3s"] if with_jar else case.waits:
+                for wait in ["3s"] if with_jar and not case.partly_stock else case.waits:
                     run = measure(rig, application, case, wait)
-                    name = "berth" if with_jar else wait
+                    name = f"berth {wait}" if with_jar else wait
                     say(f"{case.name}, {name}: {run.seconds} s")
                     if run.result != (0 if case.job.startswith("empty") else sums[case.path]):
                         raise Failure(f"{case.name} under {name} gave a wrong result")
@@ -182,10 +183,11 @@ def mean_seconds(runs: list[Run]) -> float:
 
 def summarise(rig: Rig, case: Case) -> dict[str, object]:
     wait = min(case.waits, key=lambda wait: mean_seconds(case.runs[wait]))
+    with_jar = case.runs[f"berth {wait if case.partly_stock else '3s'}"]
     summary: dict[str, object] = {"name": case.name, "stock_wait": wait}
     for side, runs, policy in [
         ("stock", case.runs[wait], "spark"),
-        ("berth", case.runs["berth"], JAR_POLICY),
+        ("berth", with_jar, JAR_POLICY),
     ]:
         seconds = [run.seconds for run in runs]
         shares = [run.local_share for run in runs if run.local_share is not None]
@@ -196,7 +198,7 @@ def summarise(rig: Rig, case: Case) -> dict[str, object]:
         summary[f"{side}_driver_seconds"] = statistics.mean(run.driver_seconds for run in runs)
         summary[f"{side}_local_share"] = statistics.mean(shares) if shares else None
         summary[f"predicted_{side}_seconds"] = predict(rig, case, policy, wait)
-    summary["gain"] = mean_seconds(case.runs[wait]) / mean_seconds(case.runs["berth"])
+    summary["gain"] = mean_seconds(case.runs[wait]) / mean_seconds(with_jar)
     return summary
 
 
