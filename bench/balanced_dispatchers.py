@@ -1,4 +1,7 @@
-"""balanced's time beside that of delay and spark, on random clusters and jobs."""
+"""balanced's time beside that of delay and spark, on random clusters and jobs.
+
+Disks are known and no time is drawn. A ratio is to the faster of the two, in the mean of 2 runs.
+"""
 
 from collections.abc import Iterator
 from random import Random

@@ -1,4 +1,8 @@
-"""How balanced's time grows from 1e5 tasks on 1e3 nodes to 1e6."""
+"""How balanced's time grows from 1e5 tasks on 1e3 nodes to 1e6.
+
+Times are processor seconds, and memory is the whole process's. A larger cluster costs more a task,
+since its state outgrows the processor's cache; so other programs can push a ratio past its target.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,7 @@
-"""balanced's mean time beside that of the best other static policy."""
+"""balanced's mean time beside that of the best other static policy.
+
+A cell has three replicas and then one: 10 runs of 320 tasks on 32 nodes, with --foresight.
+"""
 
 import json
 import subprocess

@@ -1,4 +1,8 @@
-"""balanced's time on ideal hardware without compute, over the best spread of whole blocks."""
+"""balanced's time on ideal hardware without compute, over the best spread of whole blocks.
+
+A cell is the worst of three layouts of 32 nodes. The bound is simulate's or, where that is over 2%
+away, that of an integer program.
+"""
 
 from collections.abc import Iterator
 from itertools import product

@@ -1,4 +1,9 @@
-"""The dissertation's Table 6.2, with the error per key, on MovieLens and on a generated log."""
+"""The dissertation's Table 6.2, with the error per key, on MovieLens and on a generated log.
+
+MovieLens is GroupLens's ml-latest-small of 2016, sorted by time. Figures are for `mean`, and in
+brackets for `paper`. The dissertation's ratios are far higher, since its blocks were 64 MB and it
+added text to the ratings.
+"""
 
 import json
 import os

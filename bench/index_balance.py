@@ -1,4 +1,8 @@
-"""The busiest node's true load of a clustered key, when plans are made from an index."""
+"""The busiest node's true load of a clustered key, when plans are made from an index.
+
+A cell is that load over the bound: the mean of ten layouts, and in brackets the worst. The best
+plan may itself be above the bound.
+"""
 
 import csv
 import json

@@ -4,8 +4,8 @@
  *     berth_assign_balanced(&layout, NULL, NULL, &options, worker_of_task, replica_of_input,
  *                           order, NULL);
  *
- * Each worker then runs its tasks back to back, as they stand in `order`. docs/balanced.md explains
- * the method, and how near to the best plan it comes.
+ * Each worker then runs its tasks back to back, as they stand in `order`. docs/planning.md says how
+ * near to the best plan it comes.
  */
 #ifndef BERTH_BALANCED_H
 #define BERTH_BALANCED_H

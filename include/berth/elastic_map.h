@@ -11,7 +11,7 @@
  * needs, and checks each against its checksum, so damage gives BERTH_DAMAGED and no wrong answer.
  * Nothing allocates, and threads may share a map. elastic_build.h makes one.
  *
- * The method is from section 6.2 of Yin, dissertation, 2015. docs/index.md has the format.
+ * The method is from section 6.2 of Yin, dissertation, 2015. See docs/stored-formats.md.
  */
 #ifndef BERTH_ELASTIC_MAP_H
 #define BERTH_ELASTIC_MAP_H

@@ -5,9 +5,8 @@
  *     if (berth_match(&layout, NULL, NULL, worker_of_block, &result) == BERTH_OK)
  *         printf("%u blocks are local\n", result.local_blocks);
  *
- * The problem is from Yin et al., Opass: Analysis and
- * Optimization of Parallel Data Access on Distributed File Systems, 2015. docs/matching.md has the
- * guarantees and the method.
+ * The problem is from Yin et al., Opass: Analysis and Optimization of Parallel Data Access on
+ * Distributed File Systems, 2015.
  */
 #ifndef BERTH_MATCH_H
 #define BERTH_MATCH_H

@@ -5,8 +5,6 @@
  *     berth_assign_result result;
  *     if (berth_assign_optimal(&layout, &tasks, NULL, NULL, worker_of_task, &result) == BERTH_OK)
  *         printf("%" PRIu64 " bytes are local\n", result.local_bytes);
- *
- * docs/assignment.md has the guarantees and the method.
  */
 #ifndef BERTH_OPTIMAL_H
 #define BERTH_OPTIMAL_H

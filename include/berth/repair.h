@@ -13,7 +13,7 @@
  * A task reads one block, and tasks count alike whatever their sizes. After each change no worker
  * has more than the quota, ceil(tasks / workers), unless pinned tasks alone put it over; as many
  * tasks are local as can be; and no other such plan is fewer moves away. A change that fails leaves
- * all as it was. docs/repair.md has the method and the costs.
+ * all as it was.
  */
 #ifndef BERTH_REPAIR_H
 #define BERTH_REPAIR_H

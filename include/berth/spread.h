@@ -4,7 +4,9 @@
  *     berth_spread_bound(&layout, &(berth_spread_options){.node_rate = rates}, &seconds);
  *
  * No plan can beat this time. It equals the greatest density of any set of nodes: the bytes held
- * by that set alone, over the sum of its rates. docs/matching.md explains the method.
+ * by that set alone, over the sum of its rates. The method peels off the nodes that cannot be in
+ * the densest set, and then runs Dinkelbach's iteration over flows. The stated precision needs the
+ * nodes times the ratio of all rates to that set's to be under 1e9.
  */
 #ifndef BERTH_SPREAD_H
 #define BERTH_SPREAD_H

@@ -6,7 +6,7 @@
  * The method is from Yin, Wang, Zhou, Lukasiewicz, Huang and Zhang, Opass: Analysis and
  * Optimization of Parallel Data Access on Distributed File Systems, 2015, after Gale and Shapley,
  * College Admissions and the Stability of Marriage, 1962. optimal.h keeps more bytes local under
- * the same quotas. docs/assignment.md has the guarantees and the method.
+ * the same quotas.
  */
 #ifndef BERTH_STABLE_H
 #define BERTH_STABLE_H

@@ -66,8 +66,11 @@ with tempfile.TemporaryDirectory() as scratch:
         found += [
             link_fault(page, link) for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", text)
         ]
-        if page != PAGES[0] and f"(docs/{page.name})" not in PAGES[0].read_text():
-            found.append("the README does not list this page")
+        if (
+            page.name != "README.md"
+            and f"{page.name})" not in (ROOT / "docs/README.md").read_text()
+        ):
+            found.append("docs/README.md does not list this page")
         faults.append("".join(f"{page.name}: {fault}\n" for fault in found if fault))
 print(*faults, sep="", end="")
 print(f"{faults.count('')} passed, {len(faults) - faults.count('')} failed")

@@ -1,4 +1,4 @@
-/* The part format, which docs/mount.md describes: the names in a file's annex, and the table of
+/* The part format of docs/stored-formats.md: the names in a file's annex, and the table of
  * ranges with which a part starts. Functions that give an int give 0 or an errno. */
 #ifndef SIM_COMMANDS_MOUNT_PARTS_H
 #define SIM_COMMANDS_MOUNT_PARTS_H

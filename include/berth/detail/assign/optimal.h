@@ -1,4 +1,8 @@
-/* Internal: the code behind berth/optimal.h. */
+/* Internal: the code behind berth/optimal.h.
+ *
+ * Each task first goes to a node that holds the most of it, if one has room. The others enter by
+ * shortest paths. When many must be remote each search covers most of the cluster, so an auction
+ * then starts afresh, unless its scaled bytes would pass 2^62. */
 #ifndef BERTH_DETAIL_ASSIGN_OPTIMAL_H
 #define BERTH_DETAIL_ASSIGN_OPTIMAL_H
 

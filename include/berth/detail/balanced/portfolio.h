@@ -1,4 +1,16 @@
-/* Internal: the drafts that balanced.h tries, and the choice among their schedules. */
+/* Internal: the drafts that balanced.h tries, and the choice among their schedules.
+ *
+ * The problem is NP-hard, so a few drafts are each scheduled on the estimator, and the one that
+ * ends first is kept. The search stops near a lower bound, and is shorter for a large job.
+ *
+ *     level disks     for jobs that mostly read; with several inputs, the most local assignment
+ *     level workers   for jobs that mostly compute
+ *     priced          a disk, link or worker gets steeply dearer as it fills: for skewed clusters
+ *     crowded         only the workers have prices: for a few disks that hold everything
+ *
+ * Workers that start together read together, and then leave the disks idle. So further schedules
+ * take them out of step: by crowding the first reads, by mixing long and short tasks, or by chance.
+ * The estimator is inexact on full links, so such a plan is judged with its sizes disturbed. */
 #ifndef BERTH_DETAIL_BALANCED_PORTFOLIO_H
 #define BERTH_DETAIL_BALANCED_PORTFOLIO_H
 

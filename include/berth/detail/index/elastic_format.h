@@ -1,5 +1,5 @@
-/* Internal: what the writer and the reader of a stored ElasticMap agree on. docs/index.md has the
- * format.
+/* Internal: what the writer and the reader of a stored ElasticMap agree on. The format is in
+ * docs/stored-formats.md.
  *
  * The file is a row of parts. A part is followed by a checksum for each of its pages, so a reader
  * can trust a few bytes without reading the rest. */

@@ -1,4 +1,8 @@
-/* Internal: the keys of one block with their sizes, and the cut between large and small. */
+/* Internal: the keys of one block with their sizes, and the cut between large and small.
+ *
+ * Keys are counted into Fibonacci buckets whose unit is 1/65,536 of the block, which is the paper's
+ * 1 KiB in 64 MiB. The paper cuts between buckets; here the bucket of the cut is split again, so
+ * alpha is met to the key, still without a sort. */
 #ifndef BERTH_DETAIL_INDEX_ELASTIC_TALLY_H
 #define BERTH_DETAIL_INDEX_ELASTIC_TALLY_H
 
