@@ -41,7 +41,11 @@ def _unsigned(
     elif array.dtype.kind not in "iu":
         raise TypeError(f"{name} must hold integers, not {array.dtype}")
     most = np.iinfo(wanted).max
-    if array.min() < 0 or (array.dtype != np.int32 and int(array.max()) > most):
+    if array.dtype == np.int64:  # in one pass: as unsigned, negative values are the largest
+        fits = int(array.view(np.uint64).max()) <= min(most, 2**63 - 1)
+    else:
+        fits = array.min() >= 0 and int(array.max()) <= most
+    if not fits:
         raise InvalidError(f"{name} must hold values from 0 to {most}")
     same_bits = array.dtype == np.dtype(f"i{wanted.itemsize}")
     return array.view(wanted) if same_bits else array
