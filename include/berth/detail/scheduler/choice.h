@@ -7,9 +7,9 @@
 #ifndef BERTH_DETAIL_SCHEDULER_CHOICE_H
 #define BERTH_DETAIL_SCHEDULER_CHOICE_H
 
-#include "queues.h"
+#include "last_tasks.h"
 
-enum { BERTHI_TASK_WINDOW = 16, BERTHI_QUEUE_WINDOW = 15 };
+enum { BERTHI_QUEUE_WINDOW = 15 };
 
 typedef struct berthi_request {
     berth_scheduler *scheduler;
@@ -55,9 +55,7 @@ static inline berthi_queue_entry berthi_queue_best(const berthi_queue *queue)
 {
     const float *seconds = queue->job->seconds;
     float pace = (float)(1 / queue->disk->load.rate), best_score = -1;
-    uint32_t best = queue->head, end = queue->end;
-    if (end - queue->head > BERTHI_TASK_WINDOW)
-        end = queue->head + BERTHI_TASK_WINDOW;
+    uint32_t best = queue->head, end = berthi_queue_window_end(queue);
     for (uint32_t at = queue->head; at < end; at++) {
         const berthi_queue_entry *entry = &queue->entry[at];
         if (!entry->task)
@@ -262,7 +260,16 @@ static inline berthi_task_choice berthi_choose(berthi_request *request, berthi_j
         if (berthi_task_may_run(request, stray.task))
             return stray;
     }
-    return berthi_choose_remote(request, job, berthi_choose_local(request, job));
+    berthi_task_choice choice =
+        berthi_choose_remote(request, job, berthi_choose_local(request, job));
+    if (!choice.task || !berthi_is_last_task(choice.queue, choice.task))
+        return choice;
+    double now = request->scheduler->now;
+    choice.task = berthi_meant_task(choice.queue, choice.task, now);
+    if (berthi_is_better_where_meant(choice.queue, choice.task, now) &&
+        berthi_queue_offer(request, choice.task->meant_for))
+        choice.queue = choice.task->meant_for;
+    return choice;
 }
 
 /* The replica that would be read soonest, then the nearest, then the least loaded. The disk to

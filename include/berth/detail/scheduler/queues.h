@@ -185,6 +185,23 @@ static inline bool berthi_queue_reserve(const berth_allocator *allocator, berthi
     return true;
 }
 
+/* NULL is for none. */
+static inline void berthi_task_mean_for(berthi_task *task, berthi_queue *queue)
+{
+    if (task->meant_for)
+        task->meant_for->meant -= task->bytes;
+    if (queue)
+        queue->meant += task->bytes;
+    task->meant_for = queue;
+}
+
+/* Choices look at the first few entries alone. */
+static inline uint32_t berthi_queue_window_end(const berthi_queue *queue)
+{
+    const uint32_t window = 16;
+    return queue->end - queue->head > window ? queue->head + window : queue->end;
+}
+
 static inline void berthi_task_enqueue(berthi_task *task)
 {
     berthi_task_replica *replica = berthi_replicas_of(task, task->entries);
@@ -198,6 +215,8 @@ static inline void berthi_task_enqueue(berthi_task *task)
         replica[r].position = queue->end;
         queue->entry[queue->end++] = entry;
         queue->waiting++;
+        if (r == 0 || queue->meant + task->bytes < task->meant_for->meant)
+            berthi_task_mean_for(task, queue);
     }
     task->state = BERTHI_TASK_QUEUED;
     berthi_task_count(task, 1);
@@ -220,6 +239,7 @@ static inline void berthi_task_dequeue(const berth_allocator *allocator, berthi_
             queue->capacity = 0;
         }
     }
+    berthi_task_mean_for(task, NULL);
     berthi_task_count(task, -1);
 }
 

@@ -96,6 +96,7 @@ typedef struct berthi_task {
     berthi_task_input entries; /* the replicas in whose queues it stands */
     uint32_t attempts, failures;
     uint32_t failed_on[BERTHI_FAILURES_KEPT]; /* the latest nodes, by berthi_node_mark */
+    struct berthi_queue *meant_for;           /* while it is queued; see last_tasks.h */
     berthi_member among_strays;
 } berthi_task;
 
@@ -114,6 +115,8 @@ typedef struct berthi_queue {
     uint32_t promised; /* entries that the batch being added will need */
     uint32_t index;    /* in its job */
     double backlog;    /* bytes: each waiting input counts in equal parts for its holders */
+    double meant;      /* bytes: of the tasks that are meant for it */
+    uint32_t searched; /* the last of its job's searches to reach it */
     berthi_member among_stalled;
 } berthi_queue;
 
@@ -133,7 +136,7 @@ typedef struct berthi_job {
     berthi_queue **queue;
     float *seconds;      /* by queue: its backlog at its disk's speed */
     berthi_heap ranking; /* the queues that any node may take from, most urgent first */
-    uint32_t queue_count, queue_capacity;
+    uint32_t queue_count, queue_capacity, searches;
     berthi_linked_list strays, attempts, outputs;
     double waiting_bytes;
 
