@@ -147,9 +147,7 @@ class LongRuns(Case):
         process.stdin.write(report(3000).encode())
         process.stdin.flush()
         shown = ""
-        while (
-            len(set(re.findall(r"[1-9][\d,]* lines read; (\d+) s so far", shown))) < 2
-        ):
+        while len(set(re.findall(r"[1-9][\d,]* lines read; (\d+) s so far", shown))) < 2:
             shown += os.read(ours, 1000).decode()
         process.kill()
         process.wait()
@@ -162,9 +160,7 @@ class LongRuns(Case):
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
         )
-        while (
-            sum(path.read_text().count("\n") for path in self.dir.glob("r/*.runs")) < 10
-        ):
+        while sum(path.read_text().count("\n") for path in self.dir.glob("r/*.runs")) < 10:
             self.assertIsNone(process.poll())
             time.sleep(0.01)
         process.send_signal(signal.SIGINT)
@@ -172,9 +168,7 @@ class LongRuns(Case):
         self.assertEqual(process.returncode, -signal.SIGINT)
         self.assertFalse((self.dir / "never.json").exists())
         part = json.loads(out)["results"]
-        self.assertIn(
-            f"2 of 2 policies, in {part[0]['runs']} of 100000 runs", errors.decode()
-        )
+        self.assertIn(f"2 of 2 policies, in {part[0]['runs']} of 100000 runs", errors.decode())
         whole = json.loads(self.out(command, "--runs", part[0]["runs"]))["results"]
         for ours, theirs in zip(part, whole, strict=True):
             self.assertEqual(ours | {"settings": None}, theirs | {"settings": None})

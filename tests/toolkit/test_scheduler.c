@@ -1,4 +1,5 @@
 /* What the scheduler should decide and learn, on small clusters whose right answers are plain. */
+#include <berth/match.h>
 #include <berth/scheduler.h>
 
 #include "support/test.h"
@@ -99,6 +100,45 @@ TEST(it_finds_a_slow_disk_and_leaves_it_nothing_late)
         assert_true(run((berth_scheduler_options){.read_events = hears}, &machine, 310) < 112);
         assert_in_range(machine.served[2], 5, 11);
     }
+}
+
+/* The matching tells whether every disk can read its even share. */
+TEST(disks_mostly_end_together_where_they_can)
+{
+    enum { NODES = 6, ALL_DISKS = NODES * DISKS, ROUNDS = 6, TASKS = ALL_DISKS * ROUNDS };
+    berth_rng rng = berth_rng_seed(1);
+    uint32_t start[TASKS + 1] = {0}, disk[2 * TASKS], worker[TASKS], possible = 0, reached = 0;
+    for (int trial = 0; trial < 100; trial++) {
+        berth_scheduler *scheduler =
+            make((berth_scheduler_options){.read_events = true}, NODES, DISKS);
+        for (uint32_t task = 0; task < TASKS; task++) {
+            uint32_t a = berth_rng_below(&rng, ALL_DISKS);
+            uint32_t b = (a + 1 + berth_rng_below(&rng, ALL_DISKS - 1)) % ALL_DISKS;
+            disk[start[task]] = a;
+            disk[start[task] + 1] = b;
+            start[task + 1] = start[task] + 2;
+            add(scheduler, 0, task, 2, (berth_replica[]){{a / DISKS, a}, {b / DISKS, b}});
+        }
+        berth_layout layout = {TASKS, ALL_DISKS, start, disk, NULL, NULL};
+        berth_match_result best;
+        REQUIRE(berth_match(&layout, NULL, NULL, worker, &best) == BERTH_OK);
+        uint32_t rounds = 0;
+        for (uint32_t left = TASKS; left > 0; rounds++) {
+            uint64_t attempts[ALL_DISKS + 1];
+            uint32_t count = 0;
+            while ((attempts[count] = next(scheduler, rounds).attempt))
+                count++;
+            for (left -= count; count-- > 0;) {
+                berth_scheduler_read_done(scheduler, attempts[count], 0, rounds + 1);
+                berth_scheduler_finished(scheduler, attempts[count], rounds + 1);
+            }
+        }
+        possible += best.local_blocks == TASKS;
+        reached += best.local_blocks == TASKS && rounds == ROUNDS;
+        berth_scheduler_free(scheduler);
+    }
+    assert_true(possible > 50);
+    assert_in_range(reached, possible * 9 / 10, possible);
 }
 
 TEST(a_job_sees_the_disk_that_another_is_reading)
@@ -216,6 +256,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_finds_how_many_streams_a_disk_should_get),
         cmocka_unit_test(it_finds_a_slow_disk_and_leaves_it_nothing_late),
+        cmocka_unit_test(disks_mostly_end_together_where_they_can),
         cmocka_unit_test(a_job_sees_the_disk_that_another_is_reading),
         cmocka_unit_test(slots_go_by_weight_or_to_the_first_job),
         cmocka_unit_test(a_task_that_failed_goes_to_each_other_node_first),
