@@ -45,7 +45,9 @@ class Lag(Case):
         lagged = self.results(f"replay p.csv {hardware}")["plan"]
         exact = self.results(f"replay p.csv {hardware} --exact")["plan"]
         self.assertIn("rate_lag", lagged)
-        self.assertClose(mean(lagged, "makespan_seconds"), mean(exact, "makespan_seconds"), 1e-3)
+        self.assertClose(
+            mean(lagged, "makespan_seconds"), mean(exact, "makespan_seconds"), 1e-3
+        )
 
 
 def report(files, top="/data"):
@@ -54,7 +56,9 @@ def report(files, top="/data"):
     for file in range(files):
         sizes = [1 << 27, 1 << 27, rng.randrange(1, 1 << 27)]
         path = f"{top}/d{file % 7}/f{file}"
-        lines.append(f"{path} {sum(sizes)} bytes, replicated: replication=3, 3 block(s):  OK")
+        lines.append(
+            f"{path} {sum(sizes)} bytes, replicated: replication=3, 3 block(s):  OK"
+        )
         for index, size in enumerate(sizes):
             nodes = dict.fromkeys(rng.choices(range(30), weights, k=12))
             places = ", ".join(f"/r{n % 3}/10.0.0.{n}:9866" for n in list(nodes)[:3])
@@ -75,7 +79,9 @@ class Sample(Case):
         self.assertTrue(whole["missing"])
         for layout in "f.txt", "l.csv":
             part = self.json(f"inspect {layout} --sample 3000")
-            self.assertTrue(2200 < part.pop("sampled_blocks") <= 3000 + len(whole["missing"]))
+            self.assertTrue(
+                2200 < part.pop("sampled_blocks") <= 3000 + len(whole["missing"])
+            )
             for key in whole.keys() - {"locality", "settings", "theory"}:
                 self.assertEqual(part[key], whole[key], key)
             self.assertEqual(part["theory"]["verdict"], whole["theory"]["verdict"])
@@ -87,7 +93,9 @@ class Sample(Case):
         whole, part = self.results(command), self.results(command, "--sample", 6000)
         for policy in whole:
             for metric in "makespan_seconds", "lower_bound_seconds", "max_served_bytes":
-                self.assertClose(mean(part[policy], metric), mean(whole[policy], metric), 0.03)
+                self.assertClose(
+                    mean(part[policy], metric), mean(whole[policy], metric), 0.03
+                )
         self.assertIn("estimated from a sample", self.prose(command, "--sample", 6000))
 
     def test_what_is_listed_again_counts_once(self):
@@ -147,7 +155,9 @@ class LongRuns(Case):
         process.stdin.write(report(3000).encode())
         process.stdin.flush()
         shown = ""
-        while len(set(re.findall(r"[1-9][\d,]* lines read; (\d+) s so far", shown))) < 2:
+        while (
+            len(set(re.findall(r"[1-9][\d,]* lines read; (\d+) s so far", shown))) < 2
+        ):
             shown += os.read(ours, 1000).decode()
         process.kill()
         process.wait()
@@ -160,7 +170,9 @@ class LongRuns(Case):
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
         )
-        while sum(path.read_text().count("\n") for path in self.dir.glob("r/*.runs")) < 10:
+        while (
+            sum(path.read_text().count("\n") for path in self.dir.glob("r/*.runs")) < 10
+        ):
             self.assertIsNone(process.poll())
             time.sleep(0.01)
         process.send_signal(signal.SIGINT)
@@ -168,7 +180,9 @@ class LongRuns(Case):
         self.assertEqual(process.returncode, -signal.SIGINT)
         self.assertFalse((self.dir / "never.json").exists())
         part = json.loads(out)["results"]
-        self.assertIn(f"2 of 2 policies, in {part[0]['runs']} of 100000 runs", errors.decode())
+        self.assertIn(
+            f"2 of 2 policies, in {part[0]['runs']} of 100000 runs", errors.decode()
+        )
         whole = json.loads(self.out(command, "--runs", part[0]["runs"]))["results"]
         for ours, theirs in zip(part, whole, strict=True):
             self.assertEqual(ours | {"settings": None}, theirs | {"settings": None})

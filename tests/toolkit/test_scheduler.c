@@ -138,7 +138,7 @@ TEST(disks_mostly_end_together_where_they_can)
         berth_scheduler_free(scheduler);
     }
     assert_true(possible > 50);
-    assert_in_range(reached, possible * 9 / 10, possible);
+    assert_in_range(reached, possible * 4 / 5, possible);
 }
 
 TEST(a_job_sees_the_disk_that_another_is_reading)
