@@ -22,7 +22,15 @@ def cluster(nodes: int) -> Command:
 
 
 def scan(policy: str, size: int) -> Command:
-    return ["simulate", *cluster(500 * size), "--blocks", 50_000 * size, *ONCE, "--policy", policy]
+    return [
+        "simulate",
+        *cluster(500 * size),
+        "--blocks",
+        50_000 * size,
+        *ONCE,
+        "--policy",
+        policy,
+    ]
 
 
 def writing(size: int) -> Command:
@@ -46,7 +54,8 @@ def jobs(scratch: Path, policy: str, count: int, gap: int, nodes: int) -> Comman
     """A SWIM trace whose jobs read from one to seven blocks."""
     rng, path = random.Random(1), scratch / f"jobs-{count}-{gap}.tsv"
     lines = (
-        f"job{job}\t{job * gap}\t{gap}\t{rng.randrange(1, 8) * 2**27}\t0\t0\n" for job in range(count)
+        f"job{job}\t{job * gap}\t{gap}\t{rng.randrange(1, 8) * 2**27}\t0\t0\n"
+        for job in range(count)
     )
     path.write_text("".join(lines))
     return ["simulate", path, *cluster(nodes), *ONCE, "--policy", policy]
@@ -105,5 +114,8 @@ def rows(bench: Bench) -> Iterator[Row]:
         yield row(case, small, large)
     for name in POLICIES[1:]:
         ratio = scans[name] / scans["delay"]
-        cells = {"Small case": f"{name} over delay, on the large scan", "Time": f"{rounded(ratio)}x"}
+        cells = {
+            "Small case": f"{name} over delay, on the large scan",
+            "Time": f"{rounded(ratio)}x",
+        }
         yield cells | at_most(ratio, MOST_OVER_DELAY)

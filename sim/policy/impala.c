@@ -4,6 +4,8 @@
  * job's bytes so far, or to any node with the fewest if no holder has workers. On that node it
  * joins its disk's queue. A spinning disk serves one read at a time, and a solid-state one eight.
  */
+#include <berth/detail/containers/holdings.h>
+
 #include "base/memory.h"
 #include "policy/policy.h"
 
@@ -22,20 +24,29 @@ struct queue {
     uint32_t streams, most_streams;
 };
 
+struct tally {
+    double bytes;
+    uint64_t round; /* the bytes of an earlier one count as none */
+};
+
 struct impala {
     const struct cluster_view *view;
     const struct job_view **jobs;
     struct queue *queues;
     uint32_t *reading;      /* by worker: the queue whose stream it holds, or BERTH_NONE */
     uint32_t *running;      /* by job */
-    uint32_t *slots, *turn; /* by node; the turn is among its queues */
+    uint32_t *turn;         /* by node: among its queues */
     bool *down;             /* by node */
-    double *bytes;          /* by node: those of the job `counted` */
-    uint32_t counted;       /* BERTH_NONE at first */
+    struct tally *given;    /* by node */
+    uint32_t counted;       /* the job whose bytes are; BERTH_NONE at first */
+    uint64_t round;         /* begins with each change of that job */
     struct range *homeless; /* while no node has workers */
     size_t homeless_count, homeless_capacity;
     uint32_t *sources;
     size_t source_capacity;
+    berthi_workers_by_node by_node;
+    struct woken woken;
+    berthi_scratch memory;
 };
 
 static uint32_t largest_input(const struct workload *work, uint32_t task)
@@ -48,10 +59,21 @@ static uint32_t largest_input(const struct workload *work, uint32_t task)
     return largest;
 }
 
+static double bytes_of(const struct impala *impala, uint32_t node)
+{
+    return impala->given[node].round == impala->round ? impala->given[node].bytes : 0;
+}
+
+static void wake(struct impala *impala, uint32_t node)
+{
+    for (uint32_t i = 0; i < berthi_node_worker_count(&impala->by_node, node); i++)
+        woken_add(&impala->woken, berthi_node_worker(&impala->by_node, node, i));
+}
+
 static bool is_better(const struct impala *impala, uint32_t node, uint32_t than)
 {
-    return impala->slots[node] > 0 && !impala->down[node] &&
-           (than == BERTH_NONE || impala->bytes[node] < impala->bytes[than]);
+    return berthi_node_worker_count(&impala->by_node, node) > 0 && !impala->down[node] &&
+           (than == BERTH_NONE || bytes_of(impala, node) < bytes_of(impala, than));
 }
 
 static void submit(void *state, struct task_id id, double now)
@@ -60,8 +82,7 @@ static void submit(void *state, struct task_id id, double now)
     struct impala *impala = state;
     const struct cluster *cluster = &impala->view->cluster;
     const struct workload *work = &impala->jobs[id.job]->work;
-    for (uint32_t node = 0; impala->counted != id.job && node < cluster->node_count; node++)
-        impala->bytes[node] = 0;
+    impala->round += impala->counted != id.job;
     impala->counted = id.job;
 
     struct range range = {id, BERTH_NONE};
@@ -79,10 +100,13 @@ static void submit(void *state, struct task_id id, double now)
         impala->homeless[impala->homeless_count++] = range;
         return;
     }
-    impala->bytes[best] += (double)task_bytes(work, id.task);
+    impala->given[best] =
+        (struct tally){bytes_of(impala, best) + (double)task_bytes(work, id.task), impala->round};
     struct queue *queue =
         &impala->queues[range.replica == BERTH_NONE ? cluster->disk_count + best
                                                     : work->replica_disk[range.replica]];
+    if (queue->head == queue->end)
+        wake(impala, best);
     RESERVE(queue->ranges, queue->capacity, queue->end + 1);
     queue->ranges[queue->end++] = range;
 }
@@ -152,8 +176,12 @@ static struct answer ask(void *state, uint32_t worker, double now)
 
 static void release_disk(struct impala *impala, uint32_t worker)
 {
-    if (impala->reading[worker] != BERTH_NONE)
-        impala->queues[impala->reading[worker]].streams--;
+    if (impala->reading[worker] == BERTH_NONE)
+        return;
+    struct queue *queue = &impala->queues[impala->reading[worker]];
+    queue->streams--;
+    if (queue->head < queue->end)
+        wake(impala, impala->view->cluster.worker_node[worker]);
     impala->reading[worker] = BERTH_NONE;
 }
 
@@ -188,7 +216,9 @@ static void set_node(void *state, uint32_t node, bool present, double now)
     struct impala *impala = state;
     const struct cluster *cluster = &impala->view->cluster;
     impala->down[node] = !present;
-    while (present && impala->slots[node] > 0 && impala->homeless_count > 0)
+    impala->woken.is_everyone = true;
+    while (present && berthi_node_worker_count(&impala->by_node, node) > 0 &&
+           impala->homeless_count > 0)
         submit(impala, impala->homeless[--impala->homeless_count].id, now);
     for (uint32_t place = 0; !present && place < queue_count(cluster, node); place++) {
         struct queue *queue = &impala->queues[queue_number(cluster, node, place)];
@@ -207,10 +237,11 @@ static void close_impala(void *state)
     free(impala->queues);
     free(impala->reading);
     free(impala->running);
-    free(impala->slots);
+    free(impala->woken.workers);
+    berthi_scratch_close(&impala->memory);
     free(impala->turn);
     free(impala->down);
-    free(impala->bytes);
+    free(impala->given);
     free(impala->homeless);
     free(impala->sources);
     free(impala);
@@ -228,13 +259,17 @@ void open_impala(struct scheduler *scheduler, const struct cluster_view *view,
                               .queues = NEW(struct queue, disks + nodes),
                               .reading = NEW(uint32_t, cluster->worker_count),
                               .running = NEW(uint32_t, view->job_count),
-                              .slots = NEW(uint32_t, nodes),
                               .turn = NEW(uint32_t, nodes),
                               .down = NEW(bool, nodes),
-                              .bytes = NEW(double, nodes),
+                              .given = NEW(struct tally, nodes),
+                              .woken.is_everyone = true,
                               .counted = BERTH_NONE};
-    for (uint32_t worker = 0; worker < cluster->worker_count; worker++)
-        impala->slots[cluster->worker_node[worker]]++;
+    berth_workers workers = cluster_workers(cluster);
+    impala->by_node = berthi_workers_by_node_make(&impala->memory,
+                                                  &(berth_layout){.node_count = nodes}, &workers);
+    if (impala->memory.failed)
+        out_of_memory();
+    memset(impala->reading, 0xff, cluster->worker_count * sizeof *impala->reading);
     for (uint32_t number = 0; number < disks + nodes; number++)
         impala->queues[number].most_streams =
             number < disks && cluster->disk_rate[number] < solid_state_rate ? 1
@@ -247,5 +282,6 @@ void open_impala(struct scheduler *scheduler, const struct cluster_view *view,
                                     .fail = fail_task,
                                     .end_read = end_read,
                                     .set_node = set_node,
-                                    .close = close_impala};
+                                    .close = close_impala,
+                                    .woken = &impala->woken};
 }

@@ -6,6 +6,7 @@ sim_sources += files(
   'impala.c',
   'long_lived.c',
   'multi.c',
+  'nearby.c',
   'opass.c',
   'pending.c',
   'per_job.c',

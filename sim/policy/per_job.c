@@ -1,6 +1,7 @@
 /* A scheduler made of a dispatcher or a plan for each job. It decides whose turn it is. */
 #include "base/memory.h"
 #include "base/message.h"
+#include "policy/nearby.h"
 #include "policy/planned.h"
 #include "policy/turns.h"
 
@@ -13,9 +14,11 @@ struct per_job {
     struct scheduler *scheduler;
     const struct cluster_view *view;
     const struct policy *policy;
-    struct plans *plans; /* NULL unless the policy plans */
+    struct plans *plans;         /* NULL unless the policy plans */
+    struct stand_ins *stand_ins; /* NULL unless there are several jobs, and it looks nearby */
     struct open_job *jobs;
     bool *down;
+    uint32_t down_count;
     berthi_heap turns; /* the jobs with waiting tasks, the next to be served first */
     uint32_t *passed;  /* scratch: those that refused a worker */
     berthi_scratch memory;
@@ -46,7 +49,9 @@ static void open_dispatcher(const struct per_job *all, berth_dispatcher *dispatc
         .rack_wait = view->rack_wait > 0 ? view->rack_wait : -1,
     };
     berth_status status =
-        all->policy->open(dispatcher, job->work.layout, &job->work.tasks, &workers, &options);
+        all->stand_ins && vicinity_pays(&view->cluster, &job->work)
+            ? nearby_open(dispatcher, all->policy->open, all->stand_ins, &job->work, &options)
+            : all->policy->open(dispatcher, job->work.layout, &job->work.tasks, &workers, &options);
     if (status != BERTH_OK)
         error_set(view->error, "policy %s cannot start: %s", name, berth_status_text(status));
     else if (!dispatcher->ask || !dispatcher->submit || !dispatcher->fail)
@@ -57,7 +62,7 @@ static void open_dispatcher(const struct per_job *all, berth_dispatcher *dispatc
                                         : "fail");
     if (status != BERTH_OK)
         *dispatcher = (berth_dispatcher){0};
-    for (uint32_t node = 0; node < view->cluster.node_count; node++)
+    for (uint32_t node = 0; node < view->cluster.node_count && all->down_count > 0; node++)
         if (all->down[node])
             berth_dispatch_leave(dispatcher, node, now);
 }
@@ -116,12 +121,6 @@ static uint32_t first_in_turn(const struct per_job *all, const struct job_list *
     return first;
 }
 
-static bool may_answer(const void *state, uint32_t worker)
-{
-    const struct job_list *list = plans_jobs_of(((const struct per_job *)state)->plans, worker);
-    return !list || list->count > 0;
-}
-
 /* Plans say which jobs have something for the worker. A dispatcher has to be asked. A time that is
  * not later than now is passed on, for the loop to refuse. */
 static struct answer ask(void *state, uint32_t worker, double now)
@@ -173,7 +172,10 @@ static void take_back(void *state, struct task_id id, uint32_t worker, double no
 static void set_node(void *state, uint32_t node, bool present, double now)
 {
     struct per_job *all = state;
+    all->down_count += (uint32_t)(!present - all->down[node]);
     all->down[node] = !present;
+    if (all->plans)
+        plans_woken(all->plans)->is_everyone = true;
     for (uint32_t job = 0; job < all->view->job_count; job++)
         (present ? berth_dispatch_join : berth_dispatch_leave)(&all->jobs[job].dispatcher, node,
                                                                now);
@@ -190,6 +192,7 @@ static void close_all(void *state)
     struct per_job *all = state;
     for (uint32_t job = 0; job < all->view->job_count; job++)
         berth_dispatch_close(&all->jobs[job].dispatcher);
+    stand_ins_free(all->stand_ins);
     plans_free(all->plans);
     berthi_scratch_close(&all->memory);
     free(all);
@@ -207,6 +210,8 @@ void open_per_job(struct scheduler *scheduler, const struct cluster_view *view,
     if (all->memory.failed)
         out_of_memory();
     all->plans = policy->open ? NULL : plans_new(view, policy, all->down);
+    if (policy->looks_nearby && view->job_count > 1)
+        all->stand_ins = stand_ins_new(&view->cluster);
     *scheduler = (struct scheduler){.state = all,
                                     .arrive = arrive,
                                     .submit = submit,
@@ -216,6 +221,6 @@ void open_per_job(struct scheduler *scheduler, const struct cluster_view *view,
                                     .set_node = set_node,
                                     .recache = view->job_count == 1 ? recache : NULL,
                                     .close = close_all,
-                                    .may_answer = all->plans ? may_answer : NULL,
+                                    .woken = all->plans ? plans_woken(all->plans) : NULL,
                                     .ignores_progress = !policy->heeds_finishes};
 }

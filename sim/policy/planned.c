@@ -2,9 +2,12 @@
 
 #include <string.h>
 
+#include <berth/baseline.h>
+
 #include "base/clock.h"
 #include "base/memory.h"
 #include "problem/excerpt.h"
+#include "problem/vicinity.h"
 
 struct plans {
     const struct cluster_view *view;
@@ -13,10 +16,14 @@ struct plans {
     double *backlog;          /* by worker: the seconds of its unfinished tasks */
     struct job_list *jobs_of; /* by worker */
     uint32_t orphan_count;
+    struct woken woken;
+    berthi_workers_by_node by_node;
+    berthi_scratch memory;
 };
 
 struct queue {
     uint32_t first, last; /* first is BERTH_NONE when it is empty */
+    uint32_t worker;      /* BERTH_NONE until it has had a task */
 };
 
 /* One job's dispatcher. */
@@ -26,7 +33,8 @@ struct queues {
     struct assignment plan;
     uint32_t *next;  /* by task, in its queue */
     double *seconds; /* by task, on an empty cluster; NULL if no later job will ask */
-    struct queue orphans, of_worker[];
+    uint32_t mask;
+    struct queue orphans, of_worker[]; /* open addressing, since a job may use few of the workers */
 };
 
 struct plans *plans_new(const struct cluster_view *view, const struct policy *policy,
@@ -34,8 +42,17 @@ struct plans *plans_new(const struct cluster_view *view, const struct policy *po
 {
     uint32_t workers = view->cluster.worker_count;
     struct plans *plans = NEW(struct plans, 1);
-    *plans =
-        (struct plans){view, policy, down, NEW(double, workers), NEW(struct job_list, workers), 0};
+    *plans = (struct plans){view,
+                            policy,
+                            down,
+                            NEW(double, workers),
+                            NEW(struct job_list, workers),
+                            .woken.is_everyone = true};
+    berth_workers all = cluster_workers(&view->cluster);
+    plans->by_node = berthi_workers_by_node_make(
+        &plans->memory, &(berth_layout){.node_count = view->cluster.node_count}, &all);
+    if (plans->memory.failed)
+        out_of_memory();
     return plans;
 }
 
@@ -47,7 +64,24 @@ void plans_free(struct plans *plans)
         free(plans->jobs_of[worker].jobs);
     free(plans->jobs_of);
     free(plans->backlog);
+    free(plans->woken.workers);
+    berthi_scratch_close(&plans->memory);
     free(plans);
+}
+
+struct woken *plans_woken(struct plans *plans)
+{
+    return &plans->woken;
+}
+
+/* The worker's, or an empty one that may become so. */
+static struct queue *queue_of(struct queues *queues, uint32_t worker)
+{
+    for (uint32_t at = worker;; at++) {
+        struct queue *queue = &queues->of_worker[at & queues->mask];
+        if (queue->worker == worker || queue->worker == BERTH_NONE)
+            return queue;
+    }
 }
 
 const uint32_t *planned_sources(const berth_dispatcher *dispatcher, uint32_t task, uint32_t worker)
@@ -82,10 +116,14 @@ static void list_remove(struct job_list *list, uint32_t job)
 
 static void push(struct queues *queues, struct queue *queue, uint32_t task)
 {
-    if (queue == &queues->orphans)
+    if (queue == &queues->orphans) {
         queues->plans->orphan_count++;
-    else if (queue->first == BERTH_NONE)
-        list_add(&queues->plans->jobs_of[queue - queues->of_worker], queues->job->number);
+        queues->plans->woken.is_everyone = true;
+    } else if (queue->first == BERTH_NONE) {
+        queue->worker = queues->plan.worker[task];
+        list_add(&queues->plans->jobs_of[queue->worker], queues->job->number);
+        woken_add(&queues->plans->woken, queue->worker);
+    }
     queues->next[task] = BERTH_NONE;
     *(queue->first == BERTH_NONE ? &queue->first : &queues->next[queue->last]) = task;
     queue->last = task;
@@ -121,14 +159,14 @@ static uint32_t pop(struct queues *queues, struct queue *queue)
     if (queue == &queues->orphans)
         queues->plans->orphan_count--;
     else if (queue->first == BERTH_NONE)
-        list_remove(&queues->plans->jobs_of[queue - queues->of_worker], queues->job->number);
+        list_remove(&queues->plans->jobs_of[queue->worker], queues->job->number);
     return task;
 }
 
 static berth_answer ask(void *state, uint32_t worker, double now)
 {
     struct queues *queues = state;
-    struct queue *own = &queues->of_worker[worker];
+    struct queue *own = queue_of(queues, worker);
     if (own->first != BERTH_NONE && queues->plan.ready && queues->plan.ready[own->first] > now)
         return (berth_answer){BERTH_NONE, queues->plan.ready[own->first]};
     return (berth_answer){pop(queues, own->first != BERTH_NONE ? own : &queues->orphans), INFINITY};
@@ -144,7 +182,7 @@ static void submit(void *state, uint32_t task, double now)
     (void)now;
     struct queues *queues = state;
     uint32_t worker = queues->plan.worker[task];
-    push(queues, is_gone(queues->plans, worker) ? &queues->orphans : &queues->of_worker[worker],
+    push(queues, is_gone(queues->plans, worker) ? &queues->orphans : queue_of(queues, worker),
          task);
 }
 
@@ -167,11 +205,12 @@ static void set_node(void *state, uint32_t node, bool present, double now)
 {
     (void)now;
     struct queues *queues = state;
-    const struct cluster *cluster = &queues->plans->view->cluster;
-    for (uint32_t worker = 0; worker < cluster->worker_count && !present; worker++)
-        while (cluster->worker_node[worker] == node &&
-               queues->of_worker[worker].first != BERTH_NONE)
-            push(queues, &queues->orphans, pop(queues, &queues->of_worker[worker]));
+    const berthi_workers_by_node *by_node = &queues->plans->by_node;
+    for (uint32_t i = 0; i < berthi_node_worker_count(by_node, node) && !present; i++) {
+        struct queue *own = queue_of(queues, berthi_node_worker(by_node, node, i));
+        while (own->first != BERTH_NONE)
+            push(queues, &queues->orphans, pop(queues, own));
+    }
 }
 
 static void close_queues(void *state)
@@ -184,12 +223,19 @@ static void close_queues(void *state)
     free(queues);
 }
 
-/* The workers that are there, or all when none is. Each job after the first starts from a random
- * one, or `rank` would give every small job to the same few. */
+/* Each job after the first starts from a random one, or `rank` would give every small job to the
+ * same few. */
+static uint64_t first_worker(const struct plans *plans, uint32_t job)
+{
+    uint32_t all = plans->view->cluster.worker_count;
+    return job && all ? berth_rng_derive(plans->view->seed, job) % all : 0;
+}
+
+/* The workers that are there, or all when none is. */
 static uint32_t present_workers(const struct plans *plans, uint32_t job, uint32_t *workers)
 {
     uint32_t all = plans->view->cluster.worker_count, count = 0;
-    uint64_t start = job && all ? berth_rng_derive(plans->view->seed, job) % all : 0;
+    uint64_t start = first_worker(plans, job);
     for (int any = 0; any <= 1 && count == 0; any++) {
         for (uint32_t i = 0; i < all; i++) {
             uint32_t worker = (uint32_t)(start + i < all ? start + i : start + i - all);
@@ -201,13 +247,14 @@ static uint32_t present_workers(const struct plans *plans, uint32_t job, uint32_
 }
 
 /* Plan without the replicas that are down, and give the sources the job's own numbers. */
-static struct assignment plan_live(const struct plans *plans, struct problem problem)
+static struct assignment plan_live(const struct plans *plans, struct problem problem,
+                                   const bool *down)
 {
     const struct workload *work = problem.work;
-    if (!memchr(plans->down, true, problem.cluster->node_count))
+    if (!memchr(down, true, problem.cluster->node_count))
         return assignment_make(plans->policy->plan, &problem);
     struct excerpt live;
-    excerpt_make(&live, work, 0, work->tasks.count, plans->down);
+    excerpt_make(&live, work, 0, work->tasks.count, down);
     problem.work = &live.work;
     struct assignment plan = assignment_make(plans->policy->plan, &problem);
     for (uint32_t input = 0; input < workload_input_count(work); input++)
@@ -216,25 +263,95 @@ static struct assignment plan_live(const struct plans *plans, struct problem pro
     return plan;
 }
 
-static struct assignment plan_job(const struct plans *plans, const struct job_view *job)
+/* The cluster has just the workers that are to be planned for, which are these of the whole. */
+static struct assignment plan_for(const struct plans *plans, const struct job_view *job,
+                                  struct problem problem, const uint32_t *workers, const bool *down)
 {
-    double began = clock_seconds();
+    double *busy_for = NEW(double, problem.cluster->worker_count);
+    for (uint32_t i = 0; i < problem.cluster->worker_count; i++)
+        busy_for[i] = plans->backlog[workers[i]];
+    problem.busy_for = job->number ? busy_for : NULL;
+    struct assignment plan = plan_live(plans, problem, down);
+    for (uint32_t task = 0; task < job->work.tasks.count; task++)
+        plan.worker[task] = workers[plan.worker[task]];
+    free(busy_for);
+    return plan;
+}
+
+static struct assignment plan_everywhere(const struct plans *plans, const struct job_view *job)
+{
     struct cluster present = plans->view->cluster;
     uint32_t *workers = NEW(uint32_t, present.worker_count);
     present.worker_count = present_workers(plans, job->number, workers);
     present.worker_node = NEW(uint32_t, present.worker_count);
-    double *busy_for = NEW(double, present.worker_count);
-    for (uint32_t i = 0; i < present.worker_count; i++) {
+    for (uint32_t i = 0; i < present.worker_count; i++)
         present.worker_node[i] = plans->view->cluster.worker_node[workers[i]];
-        busy_for[i] = plans->backlog[workers[i]];
-    }
     struct assignment plan =
-        plan_live(plans, (struct problem){&present, &job->work, job->number ? busy_for : NULL});
-    for (uint32_t task = 0; task < job->work.tasks.count; task++)
-        plan.worker[task] = workers[plan.worker[task]];
-    free(busy_for);
+        plan_for(plans, job, (struct problem){&present, &job->work, NULL}, workers, plans->down);
     free(present.worker_node);
     free(workers);
+    return plan;
+}
+
+/* A worker for each task, as `rank` spreads them. False if one of them is gone. */
+static bool spread_workers(const struct plans *plans, const struct job_view *job, uint32_t *workers)
+{
+    uint32_t all = plans->view->cluster.worker_count;
+    bool are_there = true;
+    require(berth_assign_rank(job->work.tasks.count, all, workers));
+    for (uint32_t task = 0; task < job->work.tasks.count; task++) {
+        workers[task] = (uint32_t)((first_worker(plans, job->number) + workers[task]) % all);
+        are_there &= !is_gone(plans, workers[task]);
+    }
+    return are_there;
+}
+
+/* The nodes of those workers join the holders, to take what the holders should not. A blind policy
+ * gets just those workers. */
+static struct assignment plan_nearby(const struct plans *plans, const struct job_view *job,
+                                     const uint32_t *spread)
+{
+    const struct cluster *whole = &plans->view->cluster;
+    uint32_t tasks = job->work.tasks.count, *others = NEW(uint32_t, tasks);
+    for (uint32_t task = 0; task < tasks; task++)
+        others[task] = whole->worker_node[spread[task]];
+    struct vicinity near;
+    vicinity_make(&near, whole, &plans->by_node, &job->work, others, tasks);
+    bool *down = NEW(bool, near.cluster.node_count);
+    for (uint32_t node = 0; node < near.cluster.node_count; node++)
+        down[node] = plans->down[near.node_origin[node]];
+    const uint32_t *offered = plans->policy->is_blind ? spread : near.worker_origin;
+    uint32_t count = plans->policy->is_blind ? tasks : near.cluster.worker_count;
+    uint32_t *workers = NEW(uint32_t, count);
+    struct cluster present = near.cluster;
+    present.worker_count = 0;
+    present.worker_node = NEW(uint32_t, count);
+    for (uint32_t i = 0; i < count; i++) {
+        if (is_gone(plans, offered[i]))
+            continue;
+        workers[present.worker_count] = offered[i];
+        present.worker_node[present.worker_count++] =
+            vicinity_node(&near, whole->worker_node[offered[i]]);
+    }
+    struct assignment plan =
+        plan_for(plans, job, (struct problem){&present, &near.work, NULL}, workers, down);
+    free(present.worker_node);
+    free(workers);
+    free(down);
+    free(others);
+    vicinity_free(&near);
+    return plan;
+}
+
+static struct assignment plan_job(const struct plans *plans, const struct job_view *job)
+{
+    double began = clock_seconds();
+    bool is_small = plans->view->job_count > 1 && vicinity_pays(&plans->view->cluster, &job->work);
+    uint32_t *spread = NEW(uint32_t, is_small ? job->work.tasks.count : 0);
+    struct assignment plan = is_small && spread_workers(plans, job, spread)
+                                 ? plan_nearby(plans, job, spread)
+                                 : plan_everywhere(plans, job);
+    free(spread);
     phase_end("plan", began);
     return plan;
 }
@@ -262,16 +379,19 @@ static void add_to_backlog(struct queues *queues, uint32_t task)
 void plans_open(struct plans *plans, berth_dispatcher *dispatcher, const struct job_view *job)
 {
     uint32_t workers = plans->view->cluster.worker_count, tasks = job->work.tasks.count;
-    struct queues *queues = allocate_zeroed(1, sizeof *queues + workers * sizeof(struct queue));
+    size_t slots = 1;
+    while (slots < workers && slots < 2 * (size_t)tasks)
+        slots *= 2;
+    struct queues *queues = allocate_zeroed(1, sizeof *queues + slots * sizeof(struct queue));
     *queues =
         (struct queues){.plans = plans,
                         .job = job,
                         .plan = plans->policy->given ? *plans->policy->given : plan_job(plans, job),
                         .next = NEW(uint32_t, tasks),
                         .seconds = plans->view->job_count > 1 ? NEW(double, tasks) : NULL,
+                        .mask = (uint32_t)(slots - 1),
                         .orphans.first = BERTH_NONE};
-    for (uint32_t worker = 0; worker < workers; worker++)
-        queues->of_worker[worker].first = BERTH_NONE;
+    memset(queues->of_worker, 0xff, slots * sizeof(struct queue));
     for (uint32_t place = 0; place < tasks; place++) {
         uint32_t task = queues->plan.order ? queues->plan.order[place] : place;
         if (queues->seconds)

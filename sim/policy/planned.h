@@ -11,6 +11,8 @@ struct plans *plans_new(const struct cluster_view *view, const struct policy *po
                         const bool *down);
 void plans_free(struct plans *plans); /* may be NULL */
 
+struct woken *plans_woken(struct plans *plans);
+
 void plans_open(struct plans *plans, berth_dispatcher *dispatcher, const struct job_view *job);
 
 /* The sources that such a dispatcher planned for a task, or NULL if that was for another worker. */

@@ -23,11 +23,13 @@ struct policy {
 
     bool ignores_replicas; /* it is told a cache key for each input, as over object storage */
     bool knows_disks;      /* it is told each replica's disk, even if the input names none */
-    bool takes_waits;      /* --node-wait and --rack-wait */
-    bool heeds_finishes;   /* of `open`: another's finish can change its answer to an idle worker */
-    bool has_one_queue;    /* all jobs are one to it, since they share the caches */
-    bool ignores_caches;   /* its workers neither read nor fill them */
-    bool ignores_index;    /* they do, but it gives out tasks without a look at them */
+    bool is_blind;       /* of `plan`: it looks at no more than the numbers of tasks and workers */
+    bool looks_nearby;   /* of `open`: a small job's vicinity will do for it (nearby.h) */
+    bool takes_waits;    /* --node-wait and --rack-wait */
+    bool heeds_finishes; /* of `open`: another's finish can change its answer to an idle worker */
+    bool has_one_queue;  /* all jobs are one to it, since they share the caches */
+    bool ignores_caches; /* its workers neither read nor fill them */
+    bool ignores_index;  /* they do, but it gives out tasks without a look at them */
 };
 
 static inline bool policy_has_window(const struct policy *policy)

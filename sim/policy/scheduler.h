@@ -2,6 +2,7 @@
 #ifndef SIM_POLICY_SCHEDULER_H
 #define SIM_POLICY_SCHEDULER_H
 
+#include "policy/woken.h"
 #include "view/view.h"
 
 struct task_id {
@@ -43,7 +44,7 @@ struct scheduler {
      * until it names BERTH_NONE or one is refused. With BERTH_NONE it may set when to pick again.
      */
     uint32_t (*pick)(void *state, double now, double *retry_at);
-    bool (*may_answer)(const void *state, uint32_t worker); /* with a task, or a time */
+    struct woken *woken;   /* only these ask again, and the loop empties it */
     bool ignores_progress; /* no read or task that ends can change a refusal */
 };
 

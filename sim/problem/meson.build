@@ -1,4 +1,5 @@
 sim_sources += files(
   'cluster.c',
   'excerpt.c',
+  'vicinity.c',
 )

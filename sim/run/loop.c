@@ -144,7 +144,7 @@ static void line_up(struct loop *loop)
     berth_rng_shuffle(&rng, order, count);
     berthi_ring_reset(loop->idle, 0, count + 1);
     for (uint32_t i = 0; i < count; i++)
-        berthi_ring_append(loop->idle, count, order[i]);
+        join_idle(loop, order[i]);
     free(order);
 }
 

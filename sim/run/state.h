@@ -44,6 +44,7 @@ struct worker {
     uint32_t input, disk;      /* of the present read; the input counts from the task's first */
     double began;              /* that read, or the computing */
     double retry_at;           /* when idle */
+    uint64_t turn;             /* when idle: rises along the list of idle ones */
     struct read_detail detail; /* of the present read */
     bool is_away;              /* it takes no further task */
     struct chosen_disks chosen;
@@ -69,6 +70,7 @@ struct loop {
     bool *down;         /* by node */
     uint32_t *arrivals; /* the tasks by arrival; NULL when that is their own order */
     uint32_t arrived, happened, shifted, ended;
+    uint64_t turns;
 };
 
 static inline void notify(const struct loop *loop, struct step *step)
@@ -84,6 +86,9 @@ static inline void end_job_if_done(const struct loop *loop)
         !reducers_have_work(loop->reducers))
         writes_end_job(loop->writes);
 }
+
+/* One that is idle already keeps its place. */
+void join_idle(struct loop *loop, uint32_t index);
 
 void worker_retry(struct loop *loop, uint32_t index);
 void worker_end_read(struct loop *loop, uint32_t index);

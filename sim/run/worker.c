@@ -111,11 +111,12 @@ static void start_task(struct loop *loop, uint32_t index, uint32_t task)
         end_starting(loop, index);
 }
 
-/* One that is idle already keeps its place. */
-static void join_idle(struct loop *loop, uint32_t index)
+void join_idle(struct loop *loop, uint32_t index)
 {
-    if (berthi_ring_is_alone(loop->idle, index) && !loop->workers[index].is_away)
-        berthi_ring_append(loop->idle, loop->job->cluster.worker_count, index);
+    if (!berthi_ring_is_alone(loop->idle, index) || loop->workers[index].is_away)
+        return;
+    berthi_ring_append(loop->idle, loop->job->cluster.worker_count, index);
+    loop->workers[index].turn = loop->turns++;
 }
 
 /* True if the worker is refused and given a time to ask again. */
@@ -163,6 +164,27 @@ static void let_picked_workers_ask(struct loop *loop)
     }
 }
 
+static int in_turn(const void *left, const void *right, void *context)
+{
+    const struct worker *workers = context;
+    uint64_t a = workers[*(const uint32_t *)left].turn, b = workers[*(const uint32_t *)right].turn;
+    return (a > b) - (a < b);
+}
+
+static void let_woken_workers_ask(struct loop *loop, struct woken *woken)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < woken->count; i++)
+        if (!berthi_ring_is_alone(loop->idle, woken->workers[i]))
+            woken->workers[count++] = woken->workers[i];
+    woken->count = 0;
+    if (count > 1)
+        qsort_r(woken->workers, count, sizeof *woken->workers, in_turn, loop->workers);
+    for (uint32_t i = 0; i < count && loop->driver.waiting > 0; i++)
+        if (i == 0 || woken->workers[i] != woken->workers[i - 1])
+            ask(loop, woken->workers[i]);
+}
+
 /* Those that were refused need a timer only if some task is left when all have asked. */
 void let_idle_workers_ask(struct loop *loop)
 {
@@ -171,13 +193,20 @@ void let_idle_workers_ask(struct loop *loop)
         let_picked_workers_ask(loop);
         return;
     }
+    if (scheduler->woken && !scheduler->woken->is_everyone) {
+        let_woken_workers_ask(loop, scheduler->woken);
+        return;
+    }
+    if (scheduler->woken) {
+        scheduler->woken->is_everyone = false;
+        scheduler->woken->count = 0;
+    }
     uint32_t head = loop->job->cluster.worker_count;
     bool will_retry = false;
     for (uint32_t index = loop->idle[head].next, next; index != head && loop->driver.waiting > 0;
          index = next) {
         next = loop->idle[index].next;
-        if (!scheduler->may_answer || scheduler->may_answer(scheduler->state, index))
-            will_retry |= offer(loop, index);
+        will_retry |= offer(loop, index);
     }
     if (!will_retry || loop->driver.waiting == 0)
         return;

@@ -9,7 +9,7 @@ import signal
 import subprocess
 import time
 
-from support import BERTH, ROOT, Case, main, mean, rows
+from support import BERTH, POLICIES, ROOT, Case, main, mean, rows
 
 RACKS = "simulate --runs 1 --nodes 240 --racks 12 --disks 12 --workers-per-node 8 --uplink 20Gb/s"
 
@@ -133,6 +133,36 @@ class Paths(Case):
                     for source in (path, "l.csv")
                 ]
                 self.assertEqual(copies[0], copies[1], (path, pattern))
+
+
+class SmallJobs(Case):
+    """Past 1,024 workers a policy sees only a small job's vicinity."""
+
+    def run_jobs(self, gap, *flags):
+        jobs = (
+            f"job{n}\t{n * gap}\t{gap}\t{(1 + n % 7) << 27}\t0\t0\n" for n in range(300)
+        )
+        self.write("jobs.tsv", "".join(jobs))
+        command = (
+            "simulate jobs.tsv --nodes 300 --racks 10 --workers-per-node 4 --runs 1"
+        )
+        return self.results(command, "--policy", ",".join(POLICIES), *flags)
+
+    def test_a_job_alone_takes_one_read(self):
+        results = self.run_jobs(10)
+        for policy in "opass", "balanced", "delay", "steal", "impala":
+            self.assertEqual(mean(results[policy], "local_share"), 1, policy)
+        self.assertClose(
+            mean(results["balanced"], "mean_job_seconds"), 0.01 + 2**27 / 200e6
+        )
+        for policy in "rank", "random", "fifo":
+            self.assertLess(mean(results[policy], "local_share"), 0.03, policy)
+
+    def test_every_task_ends_though_nodes_fail(self):
+        for policy, result in self.run_jobs(
+            0, "--fail", "2@0.3s", "--join", "2@1s"
+        ).items():
+            self.assertEqual(mean(result, "lost_tasks"), 0, policy)
 
 
 class LongRuns(Case):

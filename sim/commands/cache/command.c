@@ -218,8 +218,11 @@ static void run(struct command_line *line)
     began = phase_end("read", began);
     settle_sizes(&sizes, &requests, line->operands[0]);
     settle_stores(line, &asked, &requests);
+    /* More stores than this would stay empty. */
+    uint64_t useful = (uint64_t)requests.named_stores + requests.count + 1;
     struct caching caching = {.requests = &requests,
-                              .store_count = asked.stores,
+                              .store_count =
+                                  asked.stores < useful ? asked.stores : (uint32_t)useful,
                               .storage_cost = asked.storage_cost,
                               .in_bytes = sizes.in_bytes > 0,
                               .seed = scenario.seed,
