@@ -87,6 +87,8 @@ static const struct setting task_settings[] = {
      .help = "time that the one dispatcher takes to send a task; 1ms allows 1000 tasks a second"},
     {"task-start", "TIME", SETTING_TIME, AT(task_start),
      .help = "time for which a task holds its slot before it reads (default: 0)"},
+    {"task-start-spread", "SHARE", SETTING_SHARE, AT(start_spread),
+     .help = "each task's varies evenly by up to this share, either way (default: 0)"},
     {"overlap", "SHARE", SETTING_SHARE, AT(overlap),
      .help = "the share of its computing that a task does while it reads; 1 for one that streams "
              "(default: 0)"},

@@ -312,7 +312,8 @@ static void share_tasks(struct bound *bound, const struct job *job)
     for (uint32_t task = 0; task < job->work.tasks.count; task++) {
         /* The slowest worker hides the most reading behind its computing. */
         double compute = task_compute(&job->work, task);
-        double fixed = job->scenario->task_start + least_writing(&limits, task);
+        double fixed = job->scenario->task_start * (1 - job->scenario->start_spread) +
+                       least_writing(&limits, task);
         least[task] = fixed + least_waiting(job, &crew, task, crew.top_speed);
         reading += job->scenario->overlap > 0
                        ? fixed + least_waiting(job, &crew, task, crew.least_speed)

@@ -151,8 +151,9 @@ struct scenario {
     struct changes changes;
     struct storage storage;
     struct compute compute;
-    double task_start; /* seconds for which a task holds its slot before anything else */
-    double overlap;    /* the share of its computing that a task does while it reads */
+    double task_start;   /* seconds for which a task holds its slot before anything else */
+    double start_spread; /* each task's varies evenly by up to this share, either way */
+    double overlap;      /* the share of its computing that a task does while it reads */
     struct page_cache page_cache;
     struct writing writing;
     struct shuffling shuffling;
@@ -187,7 +188,8 @@ enum random_stream {
     STREAM_PAGE_CACHE,
     STREAM_SHUFFLE,
     STREAM_REDUCE,
-    STREAM_EXECUTORS
+    STREAM_EXECUTORS,
+    STREAM_STARTS,
 };
 
 static inline uint64_t stream_seed(const struct scenario *scenario, uint32_t run,

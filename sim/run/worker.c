@@ -19,6 +19,17 @@ static double compute_seconds(const struct loop *loop, uint32_t index)
            loop->job->cluster.node_speed[node_of(loop, index)];
 }
 
+static double start_seconds(const struct loop *loop, uint32_t index)
+{
+    const struct job *job = loop->job;
+    if (job->scenario->start_spread == 0)
+        return job->scenario->task_start;
+    uint64_t seed = stream_seed(job->scenario, job->run, STREAM_STARTS);
+    berth_rng rng = berth_rng_seed(berth_rng_derive(seed, loop->workers[index].task));
+    return job->scenario->task_start *
+           (1 + job->scenario->start_spread * (2 * berth_rng_unit(&rng) - 1));
+}
+
 static double overlapped_seconds(const struct loop *loop, uint32_t index)
 {
     double share = loop->job->scenario->overlap;
@@ -37,7 +48,7 @@ static void issue_read(struct loop *loop, uint32_t index, uint32_t block)
     double pace =
         overlapped > 0 ? (double)task_bytes(&job->work, worker->task) / overlapped : INFINITY;
     worker->detail = (struct read_detail){
-        .starting = worker->input == 0 ? job->scenario->task_start : 0,
+        .starting = worker->input == 0 ? start_seconds(loop, index) : 0,
         .overlapped = (double)bytes / pace,
         .is_in_memory =
             loop->page_caches &&
@@ -87,7 +98,7 @@ static void end_starting(struct loop *loop, uint32_t index)
         start_read(loop, index);
         return;
     }
-    loop->written->computed[index] += loop->job->scenario->task_start;
+    loop->written->computed[index] += start_seconds(loop, index);
     engine_sleep(loop->engine, index, worker->began + compute_seconds(loop, index));
 }
 
@@ -106,7 +117,7 @@ static void start_task(struct loop *loop, uint32_t index, uint32_t task)
     const struct scenario *scenario = loop->job->scenario;
     loop->dispatched_at = fmax(loop->dispatched_at, worker->began) + scenario->dispatch_seconds;
     if (scenario->dispatch_seconds > 0 || scenario->task_start > 0)
-        engine_sleep(loop->engine, index, loop->dispatched_at + scenario->task_start);
+        engine_sleep(loop->engine, index, loop->dispatched_at + start_seconds(loop, index));
     else
         end_starting(loop, index);
 }

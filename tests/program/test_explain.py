@@ -302,7 +302,7 @@ class WithLayout(Case):
         self.assertEqual(found["advice"][0]["action"], "scheduler")
         self.assertIn("spark.plugins=berth.spark.BerthPlugin", found["advice"][0]["how"])
         again = self.results(
-            "simulate --scenario fit.yaml --policy spark --workers", SAMPLE, LAYOUT
+            "simulate --scenario fit.yaml --policy spark --runs 30 --workers", SAMPLE, LAYOUT
         )
         self.assertClose(
             again["spark"]["makespan_seconds"]["mean"], stage["predicted_seconds"], 0.02

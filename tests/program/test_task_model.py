@@ -52,6 +52,13 @@ class TaskModel(Case):
         result = self.result("--page-cache 1TB --page-cache-warm 30% --page-cache-rate 1TB/s", 2000)
         self.assertClose(mean(result, "makespan_seconds"), 1400, 0.05)
 
+    def test_start_times_vary_about_their_mean(self):
+        seconds = mean(
+            self.result("--task-start 1s --task-start-spread 1", 2000), "makespan_seconds"
+        )
+        self.assertClose(seconds, 4000, 0.02)
+        self.assertNotAlmostEqual(seconds, 4000)
+
     def test_a_cached_block_still_crosses_the_links(self):
         self.write("hosts", "b\n")
         result = self.result("--page-cache 1GB --page-cache-warm 1 --workers hosts --nic 400MB/s")
@@ -67,7 +74,7 @@ class TaskModel(Case):
     def test_the_bound_stays_a_bound(self):
         rng = random.Random(1)
         choices = [
-            ["--task-start 0.3s", "--task-start 2s", ""],
+            ["--task-start 0.3s", "--task-start 2s --task-start-spread 0.8", ""],
             ["--overlap 1", "--overlap 0.4", ""],
             ["--page-cache 500MB", "--page-cache 1GB --page-cache-warm 0.7", ""],
             ["--compute 5ms/MB", "--compute exponential:2s", "--compute 0.1s"],

@@ -128,7 +128,8 @@ void scan_write_scenario(FILE *out, const struct scan *scan, const struct applic
     write_rate(out, "stream-cap", hardware->stream_cap);
     fprintf(out, "disks: %u\ndisk-shared: %.4f\nlatency: %.6fs\n", hardware->disks,
             hardware->disk_shared, hardware->latency);
-    fprintf(out, "task-start: %.6fs\noverlap: %g\n", fitted->task_start, fitted->overlap);
+    fprintf(out, "task-start: %.6fs\ntask-start-spread: %.4f\noverlap: %g\n", fitted->task_start,
+            fitted->start_spread, fitted->overlap);
     fprintf(out, "workers-per-node: %u\n", hardware->workers_per_node);
     write_slow_disks(out, &fitted->changes);
     const struct distribution *seconds = &fitted->compute.seconds;

@@ -169,6 +169,17 @@ static struct distribution computing_of(const struct stage_breakdown *stage)
                                    : (struct distribution){DISTRIBUTION_FIXED, mean, 0};
 }
 
+/* Even draws with the tasks' mean deviation. Without it, tasks would end in step, and every run of
+ * a scheduler that draws nothing would be the same one. */
+static double spread_of_starts(const struct stage_breakdown *stage)
+{
+    double all = stage->used[USE_STARTING], deviations = 0;
+    for (uint32_t i = 0; i < stage->stage->task_count; i++)
+        if (stage->attempts[i].succeeded)
+            deviations += fabs(starting_of(&stage->attempts[i]) - all / stage->tasks);
+    return all > 0 ? fmin(1, 2 * deviations / all) : 0;
+}
+
 static struct scenario first_guess(const struct site *site, struct scan *scan,
                                    const struct stage_input *input)
 {
@@ -183,6 +194,7 @@ static struct scenario first_guess(const struct site *site, struct scan *scan,
         .hardware = site->hardware,
         .compute = {.seconds = computing_of(stage), .per_bytes = input->bytes / stage->tasks},
         .task_start = stage->used[USE_STARTING] / stage->tasks,
+        .start_spread = spread_of_starts(stage),
         .speed.first = 1,
         .node_wait = app->locality_wait,
         .rack_wait = app->has_racks ? app->locality_wait : 0,

@@ -24,9 +24,15 @@ static void copy_blocks(struct stage_input *input, const struct catalog *whole,
     }
 }
 
-/* Each computes for as long as it did. */
+/* Tasks that mostly compute do so for as long as they did. In others, the spread of those times is
+ * noise that tomorrow will not repeat, so each run draws its own. */
 static void list_tasks(struct task_list *list, const struct task_files *files)
 {
+    double waiting = 0, running = 0;
+    for (uint32_t i = 0; i < files->count; i++) {
+        waiting += task_waiting(files->splits[i].task);
+        running += files->splits[i].task->run;
+    }
     list->tasks = NEW(struct listed_task, files->count);
     list->input_start = NEW(uint32_t, files->count + 1);
     list->input_block = NEW(uint32_t, files->count);
@@ -36,7 +42,8 @@ static void list_tasks(struct task_list *list, const struct task_files *files)
             struct name_buffer room;
             const char *name = numbered_name("task", count, &room);
             names_append(&list->task_names, name, strlen(name));
-            list->tasks[count++].compute = task->run - task_waiting(task);
+            list->tasks[count++].compute =
+                waiting < running / 2 ? task->run - task_waiting(task) : NAN;
         }
         list->input_block[i] = i;
         list->input_start[count] = i + 1;
