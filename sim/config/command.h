@@ -40,7 +40,8 @@ struct command {
     const char *operands; /* as the help shows them */
     uint32_t least_operands, most_operands;
     const char *summary, *description;
-    const char *examples; /* a line each */
+    const char *examples;           /* a line each */
+    const char *const *usual_flags; /* those that the help opens with, up to a NULL; or NULL */
     void (*run)(struct command_line *line);
 };
 

@@ -47,25 +47,36 @@ static void print_setting(const struct setting *setting)
     free(text);
 }
 
+static bool is_listed_by_group(const struct command_line *line, const struct slot *slot)
+{
+    for (const char *const *name = line->command->usual_flags; name && *name; name++)
+        if (strcmp(*name, slot->setting->name) == 0)
+            return false;
+    return slot_has_flag(slot);
+}
+
 static bool is_last_of_title(const struct command_line *line, size_t index)
 {
     for (size_t i = index + 1; i < line->slot_count; i++)
-        if (strcmp(line->slots[i].group->title, line->slots[index].group->title) == 0)
+        if (is_listed_by_group(line, &line->slots[i]) &&
+            strcmp(line->slots[i].group->title, line->slots[index].group->title) == 0)
             return false;
     return true;
+}
+
+static void print_slot(const struct slot *slot)
+{
+    print_setting(slot->setting);
+    if (slot->group->explain && slot->setting == &slot->group->settings[slot->group->count - 1])
+        slot->group->explain();
 }
 
 static void print_section(const struct command_line *line, const char *title)
 {
     printf("\n%s:\n", title);
-    for (size_t i = 0; i < line->slot_count; i++) {
-        const struct slot *slot = &line->slots[i];
-        if (!slot_has_flag(slot) || strcmp(title, slot->group->title) != 0)
-            continue;
-        print_setting(slot->setting);
-        if (slot->group->explain && slot->setting == &slot->group->settings[slot->group->count - 1])
-            slot->group->explain();
-    }
+    for (const struct slot *slot = line->slots; slot < line->slots + line->slot_count; slot++)
+        if (is_listed_by_group(line, slot) && strcmp(title, slot->group->title) == 0)
+            print_slot(slot);
 }
 
 void print_command_help(const struct command_line *line)
@@ -80,8 +91,12 @@ void print_command_help(const struct command_line *line)
         printf("  %.*s\n", length, example);
         example += length + (example[length] != '\0');
     }
+    if (command->usual_flags)
+        puts("\nWhat most people need:");
+    for (const char *const *name = command->usual_flags; name && *name; name++)
+        print_slot(line_slot(line, *name));
     for (size_t i = 0; i < line->slot_count; i++)
-        if (slot_has_flag(&line->slots[i]) && is_last_of_title(line, i))
+        if (is_listed_by_group(line, &line->slots[i]) && is_last_of_title(line, i))
             print_section(line, line->slots[i].group->title);
     print_term("-h, --help", "print this help");
     output_close(stdout);

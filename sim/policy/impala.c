@@ -49,16 +49,6 @@ struct impala {
     berthi_scratch memory;
 };
 
-static uint32_t largest_input(const struct workload *work, uint32_t task)
-{
-    uint32_t largest = berth_first_input(&work->tasks, task);
-    for (uint32_t i = largest + 1; i < berth_first_input(&work->tasks, task + 1); i++)
-        if (berth_block_bytes(work->layout, berth_input_block(&work->tasks, i)) >
-            berth_block_bytes(work->layout, berth_input_block(&work->tasks, largest)))
-            largest = i;
-    return largest;
-}
-
 static double bytes_of(const struct impala *impala, uint32_t node)
 {
     return impala->given[node].round == impala->round ? impala->given[node].bytes : 0;
@@ -86,7 +76,7 @@ static void submit(void *state, struct task_id id, double now)
     impala->counted = id.job;
 
     struct range range = {id, BERTH_NONE};
-    uint32_t block = berth_input_block(&work->tasks, largest_input(work, id.task)),
+    uint32_t block = task_block(work, id.task, task_largest_input(work, id.task)),
              best = BERTH_NONE;
     for (uint32_t r = work->layout->replica_start[block];
          r < work->layout->replica_start[block + 1]; r++)
@@ -163,12 +153,11 @@ static struct answer ask(void *state, uint32_t worker, double now)
         queue->streams++;
 
         const struct workload *work = &impala->jobs[range.id.job]->work;
-        uint32_t first = berth_first_input(&work->tasks, range.id.task);
-        uint32_t count = berth_first_input(&work->tasks, range.id.task + 1) - first;
+        uint32_t count = task_input_count(&work->tasks, range.id.task);
         RESERVE(impala->sources, impala->source_capacity, count);
         for (uint32_t i = 0; i < count; i++)
             impala->sources[i] = BERTH_NONE;
-        impala->sources[largest_input(work, range.id.task) - first] = range.replica;
+        impala->sources[task_largest_input(work, range.id.task)] = range.replica;
         return (struct answer){range.id, INFINITY, impala->sources};
     }
     return (struct answer){{0, BERTH_NONE}, .retry_at = INFINITY};
@@ -191,7 +180,7 @@ static uint32_t end_read(void *state, struct task_id id, uint32_t worker, uint32
     (void)now;
     struct impala *impala = state;
     const struct workload *work = &impala->jobs[id.job]->work;
-    if (berth_first_input(&work->tasks, id.task) + input == largest_input(work, id.task))
+    if (input == task_largest_input(work, id.task))
         release_disk(impala, worker);
     return BERTH_NONE;
 }

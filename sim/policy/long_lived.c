@@ -56,13 +56,7 @@ static void join(struct long_lived *all, uint32_t node, double now)
 
 static const uint32_t *replica_range(const struct workload *work, uint32_t task, uint32_t input)
 {
-    uint32_t first = berth_first_input(&work->tasks, task);
-    return &work->layout->replica_start[berth_input_block(&work->tasks, first + input)];
-}
-
-static uint32_t input_count(const struct workload *work, uint32_t task)
-{
-    return berth_first_input(&work->tasks, task + 1) - berth_first_input(&work->tasks, task);
+    return &work->layout->replica_start[task_block(work, task, input)];
 }
 
 static berth_input describe_input(const struct long_lived *all, const struct job_view *job,
@@ -90,7 +84,7 @@ static void add_tasks(struct long_lived *all, const struct task_id *ids, uint32_
     const struct workload *work = &job->work;
     size_t inputs = 0, replicas = 0;
     for (uint32_t t = 0; t < count; t++)
-        for (uint32_t i = 0; i < input_count(work, ids[t].task); i++, inputs++)
+        for (uint32_t i = 0; i < task_input_count(&work->tasks, ids[t].task); i++, inputs++)
             replicas +=
                 replica_range(work, ids[t].task, i)[1] - *replica_range(work, ids[t].task, i);
     berth_task_spec *specs = NEW(berth_task_spec, count);
@@ -98,14 +92,13 @@ static void add_tasks(struct long_lived *all, const struct task_id *ids, uint32_
     berth_replica *replica = NEW(berth_replica, replicas);
     inputs = replicas = 0;
     for (uint32_t t = 0; t < count; t++) {
-        uint32_t task = ids[t].task, first = berth_first_input(&work->tasks, task);
+        uint32_t task = ids[t].task;
         specs[t] = (berth_task_spec){.id = task,
                                      .inputs = input + inputs,
-                                     .input_count = input_count(work, task),
+                                     .input_count = task_input_count(&work->tasks, task),
                                      .compute_seconds = task_compute(work, task)};
         for (uint32_t i = 0; i < specs[t].input_count; i++) {
-            uint32_t block = berth_input_block(&work->tasks, first + i);
-            input[inputs] = describe_input(all, job, block, replica + replicas);
+            input[inputs] = describe_input(all, job, task_block(work, task, i), replica + replicas);
             replicas += input[inputs++].replica_count;
         }
     }

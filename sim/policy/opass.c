@@ -5,17 +5,6 @@
 #include "base/memory.h"
 #include "policy/policy.h"
 
-static uint64_t largest_input(const struct workload *work, uint32_t task)
-{
-    uint64_t largest = 0;
-    for (uint32_t i = berth_first_input(&work->tasks, task);
-         i < berth_first_input(&work->tasks, task + 1); i++) {
-        uint64_t bytes = berth_block_bytes(work->layout, berth_input_block(&work->tasks, i));
-        largest = bytes > largest ? bytes : largest;
-    }
-    return largest;
-}
-
 static void join_inputs(berth_builder *joined, const struct workload *work)
 {
     const berth_layout *layout = work->layout;
@@ -24,11 +13,14 @@ static void join_inputs(berth_builder *joined, const struct workload *work)
     require(berth_builder_add_node(joined, layout->node_count - 1, 0));
     for (uint32_t task = 0; task < work->tasks.count; task++) {
         /* The parts of an erasure-coded group differ by a cell at most, and are all as good. */
-        uint64_t largest = largest_input(work, task), enough = largest - largest / 8;
-        uint32_t count = 0;
-        for (uint32_t i = berth_first_input(&work->tasks, task);
-             i < berth_first_input(&work->tasks, task + 1); i++) {
-            uint32_t block = berth_input_block(&work->tasks, i);
+        uint32_t inputs = task_input_count(&work->tasks, task), count = 0;
+        uint64_t largest =
+            inputs
+                ? berth_block_bytes(layout, task_block(work, task, task_largest_input(work, task)))
+                : 0;
+        uint64_t enough = largest - largest / 8;
+        for (uint32_t i = 0; i < inputs; i++) {
+            uint32_t block = task_block(work, task, i);
             if (berth_block_bytes(layout, block) < enough)
                 continue;
             for (uint32_t r = layout->replica_start[block]; r < layout->replica_start[block + 1];

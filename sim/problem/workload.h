@@ -20,6 +20,28 @@ static inline uint64_t task_bytes(const struct workload *work, uint32_t task)
     return berth_task_bytes(work->layout, &work->tasks, task);
 }
 
+static inline uint32_t task_input_count(const berth_tasks *tasks, uint32_t task)
+{
+    return berth_first_input(tasks, task + 1) - berth_first_input(tasks, task);
+}
+
+/* The block of a task's input, counted from 0. */
+static inline uint32_t task_block(const struct workload *work, uint32_t task, uint32_t input)
+{
+    return berth_input_block(&work->tasks, berth_first_input(&work->tasks, task) + input);
+}
+
+/* Of a task that has an input. Among equals, the first. */
+static inline uint32_t task_largest_input(const struct workload *work, uint32_t task)
+{
+    uint32_t largest = 0;
+    for (uint32_t i = 1; i < task_input_count(&work->tasks, task); i++)
+        if (berth_block_bytes(work->layout, task_block(work, task, i)) >
+            berth_block_bytes(work->layout, task_block(work, task, largest)))
+            largest = i;
+    return largest;
+}
+
 static inline double task_compute(const struct workload *work, uint32_t task)
 {
     return work->compute ? work->compute[task] : 0;

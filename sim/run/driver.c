@@ -168,8 +168,7 @@ static void find_disks(const struct driver *driver, const struct shown_job *show
 {
     const berth_tasks *tasks = &shown->view.work.tasks;
     uint32_t task = answer.id.task;
-    disks->count =
-        answer.sources ? berth_first_input(tasks, task + 1) - berth_first_input(tasks, task) : 0;
+    disks->count = answer.sources ? task_input_count(tasks, task) : 0;
     RESERVE(disks->of_input, disks->capacity, disks->count);
     for (uint32_t input = 0; input < disks->count; input++)
         disks->of_input[input] = true_disk(driver, shown, task, input, answer.sources[input]);

@@ -38,8 +38,7 @@ static void plan_from_assignment(struct plan *plan, const struct job *job,
     uint32_t count = workload_input_count(&job->work), workers = job->cluster.worker_count;
     uint32_t *next = NEW(uint32_t, workers + 1);
     for (uint32_t task = 0; task < tasks->count; task++)
-        next[assignment->worker[task] + 1] +=
-            berth_first_input(tasks, task + 1) - berth_first_input(tasks, task);
+        next[assignment->worker[task] + 1] += task_input_count(tasks, task);
     for (uint32_t worker = 0; worker < workers; worker++)
         next[worker + 1] += next[worker];
     *plan = (struct plan){.reads = NEW(struct read, count), .count = count, .capacity = count};
@@ -47,7 +46,7 @@ static void plan_from_assignment(struct plan *plan, const struct job *job,
         uint32_t task = assignment->order ? assignment->order[place] : place;
         uint32_t *at = &next[assignment->order ? 0 : assignment->worker[task]];
         put_task(plan->reads + *at, job, assignment, task);
-        *at += berth_first_input(tasks, task + 1) - berth_first_input(tasks, task);
+        *at += task_input_count(tasks, task);
     }
     free(next);
 }

@@ -164,6 +164,12 @@ class CommandLine(Case):
         again = self.call(f"simulate {flags}")
         self.assertEqual((again.stdout, again.stderr), (page, ""))
 
+    def test_the_help_opens_with_the_usual_flags_and_has_each_once(self):
+        lines = self.out("simulate --help").splitlines()
+        flags = [line.split()[0] for line in lines if line.startswith("  --")]
+        self.assertLessEqual({"--topology", "--disk", "--compute", "--policy"}, set(flags[:12]))
+        self.assertEqual(len(flags), len(set(flags)))
+
     def test_the_help_has_each_heading_once(self):
         headings = [x for x in self.out("simulate --help").splitlines() if x.endswith(":")]
         self.assertEqual(len(headings), len(set(headings)))

@@ -205,5 +205,8 @@ const struct command simulate_command = {
     .examples = "berth simulate fsck.txt --path '/logs/2024-*' --plot reads.svg\n"
                 "berth simulate fsck.txt --vary nic=1Gb/s,10Gb/s --vary replicas=1..3\n"
                 "berth simulate --hardware marmot --nodes 64 --blocks 640 --block-size 64MB",
+    .usual_flags =
+        (const char *const[]){"topology", "path", "disk", "disks", "workers-per-node", "nic",
+                              "compute", "vary", "plot", "report", "json", "policy", NULL},
     .run = run,
 };
