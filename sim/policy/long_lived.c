@@ -185,7 +185,7 @@ static struct answer ask(void *state, uint32_t worker, double now)
         answer.id.job < all->view->job_count ? all->jobs[given->job] : NULL;
     if (!job || answer.id.task >= job->work.tasks.count)
         return answer;
-    uint32_t count = input_count(&job->work, answer.id.task);
+    uint32_t count = task_input_count(&job->work.tasks, answer.id.task);
     RESERVE(all->sources, all->source_capacity, count);
     for (uint32_t i = 0; i < count; i++)
         all->sources[i] =
@@ -201,7 +201,7 @@ static uint32_t end_read(void *state, struct task_id id, uint32_t worker, uint32
     struct long_lived *all = state;
     const berth_read_source *next =
         all->policy.read_done(all->policy.state, all->attempt[worker], input, now);
-    bool has_next = input + 1 < input_count(&all->jobs[id.job]->work, id.task);
+    bool has_next = input + 1 < task_input_count(&all->jobs[id.job]->work.tasks, id.task);
     return has_next ? replica_of(all, id, input + 1, next) : BERTH_NONE;
 }
 
