@@ -28,12 +28,15 @@ typedef struct berth_move_options {
     uint64_t budget;    /* the most bytes to move; 0: no limit */
     uint32_t disks;     /* in each node, for berth_scatter; 0 is 1 */
     berth_allocator allocator;
+    bool
+        reversible; /* no block gains a rack either, since HDFS refuses the move that undoes that */
 } berth_move_options;
 
 typedef struct berth_move_result {
     uint32_t move_count;
     uint64_t moved_bytes;
-    uint32_t forgone;      /* blocks that would have moved, but for a pin, the room or the budget */
+    uint32_t forgone;      /* blocks that would have moved, but for a pin, the room, the budget or
+                              `reversible` */
     uint32_t skipped_jobs; /* that berth_scatter left out, to bound its memory */
 } berth_move_result;
 

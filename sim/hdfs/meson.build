@@ -7,6 +7,7 @@ sim_sources += files(
   'fault.c',
   'files.c',
   'members.c',
+  'mover.c',
   'parts.c',
   'sighting.c',
   'token.c',
@@ -24,3 +25,8 @@ if libcurl.found()
 else
   sim_sources += files('http_absent.c')
 endif
+
+sim_sources += custom_target('mover_source',
+  input: ['../../integrations/mover/embed.py', '../../integrations/mover/BerthMover.java'],
+  output: 'mover_source.c',
+  command: [find_program('python3'), '@INPUT0@', 'mover_source', '@INPUT1@', '@OUTPUT@'])

@@ -10,6 +10,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 
+#include "base/words.h"
 #include "hdfs/wire.h"
 
 enum { VERSION = 28, OP_REPLACE_BLOCK = 83, OP_BLOCK_CHECKSUM = 85, MOST_REPLY_BYTES = 1 << 16 };
@@ -111,6 +112,16 @@ struct reply {
     uint64_t status;
 };
 
+static bool read_status(struct data_port *port, struct reply *reply, size_t length)
+{
+    struct wire_field status;
+    reply->message = (struct span){reply->bytes, reply->bytes + length};
+    if (!wire_find(reply->message, REPLY_STATUS, &status) || !span_is_empty(status.bytes))
+        return blame_reply(port);
+    reply->status = status.number;
+    return true;
+}
+
 static bool receive_reply(struct data_port *port, int line, struct reply *reply)
 {
     uint64_t length = 0;
@@ -121,14 +132,7 @@ static bool receive_reply(struct data_port *port, int line, struct reply *reply)
             return false;
     if (length > MOST_REPLY_BYTES)
         return blame_reply(port);
-    if (!receive(port, line, bytes, (size_t)length))
-        return false;
-    struct wire_field status;
-    reply->message = (struct span){bytes, bytes + length};
-    if (!wire_find(reply->message, REPLY_STATUS, &status) || !span_is_empty(status.bytes))
-        return blame_reply(port);
-    reply->status = status.number;
-    return true;
+    return receive(port, line, bytes, (size_t)length) && read_status(port, reply, (size_t)length);
 }
 
 /* Being busy has no status of its own. The words are "threads quota=N is exceeded", and older
@@ -151,10 +155,46 @@ static enum transfer_outcome judge_reply(struct data_port *port, const struct re
                : TRANSFER_FAILED;
 }
 
-/* The message is freed. */
-static enum transfer_outcome exchange(struct data_port *port, char op, struct text *message,
-                                      struct reply *reply)
+static bool read_hex_reply(struct data_port *port, struct span digits, struct reply *reply)
 {
+    size_t length = span_length(digits) / 2;
+    if (length > MOST_REPLY_BYTES)
+        return blame_reply(port);
+    for (size_t i = 0; i < length; i++)
+        reply->bytes[i] =
+            (char)strtoul((char[]){digits.at[2 * i], digits.at[2 * i + 1], 0}, NULL, 16);
+    return read_status(port, reply, length);
+}
+
+static enum transfer_outcome ask_mover(struct data_port *port, char op, const char *token,
+                                       const struct text *message, struct reply *reply)
+{
+    char *request = text_format("%d %s %s %.0f %s ", op, port->address, port->name,
+                                fmin(ceil(1e3 * port->timeout), INT32_MAX), token);
+    for (size_t i = 0; i < message->length; i++)
+        text_extend(&request, "%02x", (unsigned char)message->bytes[i]);
+    char *answer = mover_ask(port->mover, make_printable(request));
+    struct span rest = span_of(answer ? answer : "failed the Java process has ended");
+    enum transfer_outcome outcome =
+        take(&rest, "unreached ") ? TRANSFER_UNREACHED : TRANSFER_BROKEN;
+    take(&rest, "failed ");
+    snprintf(port->cause, sizeof port->cause, "%s", rest.at);
+    if (take(&rest, "reply ") && read_hex_reply(port, rest, reply))
+        outcome = judge_reply(port, reply);
+    free(request);
+    free(answer);
+    return outcome;
+}
+
+/* The message is freed. */
+static enum transfer_outcome exchange(struct data_port *port, char op, const char *token,
+                                      struct text *message, struct reply *reply)
+{
+    if (port->mover) {
+        enum transfer_outcome outcome = ask_mover(port, op, token, message, reply);
+        free(message->bytes);
+        return outcome;
+    }
     int line = dial(port);
     bool is_sound = line >= 0 && send_request(port, line, op, message);
     free(message->bytes);
@@ -184,7 +224,8 @@ enum transfer_outcome transfer_checksum(struct data_port *port, const struct loc
     struct text request = begin_request(block);
     struct reply reply;
     struct wire_field sums, md5;
-    enum transfer_outcome outcome = exchange(port, OP_BLOCK_CHECKSUM, &request, &reply);
+    enum transfer_outcome outcome =
+        exchange(port, OP_BLOCK_CHECKSUM, block->token, &request, &reply);
     if (outcome != TRANSFER_DONE)
         return outcome;
     if (!wire_find(reply.message, REPLY_CHECKSUM, &sums) ||
@@ -235,5 +276,5 @@ enum transfer_outcome transfer_replace(struct data_port *port, const struct loca
     wire_put_text(&request, REPLACE_DELETE_HINT, source->uuid);
     wire_put_message(&request, REPLACE_SOURCE, &node);
     wire_put_number(&request, REPLACE_STORAGE, storage_type_number(source->storage_type));
-    return exchange(port, OP_REPLACE_BLOCK, &request, &reply);
+    return exchange(port, OP_REPLACE_BLOCK, block->token, &request, &reply);
 }

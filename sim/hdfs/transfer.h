@@ -1,9 +1,11 @@
-/* Two operations of the data-transfer protocol, which a DataNode speaks on its data port. Neither
- * carries a block token or goes through SASL. Safe on any thread. */
+/* Two operations of the data-transfer protocol, which a DataNode speaks on its data port. On a
+ * secured cluster they go through a mover, which adds the block token and SASL. Safe on any thread.
+ */
 #ifndef SIM_HDFS_TRANSFER_H
 #define SIM_HDFS_TRANSFER_H
 
 #include "hdfs/blocks.h"
+#include "hdfs/mover.h"
 
 enum transfer_outcome {
     TRANSFER_DONE,
@@ -21,6 +23,8 @@ struct checksum {
 
 struct data_port {
     const char *address; /* HOST:PORT */
+    const char *name;    /* IP:PORT, as the NameNode has it */
+    struct mover *mover; /* or NULL */
     double timeout;      /* seconds of silence */
     char cause[400];     /* output, unless it was done */
 };

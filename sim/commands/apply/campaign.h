@@ -31,6 +31,7 @@ struct live_move {
     uint32_t block;    /* in the layout */
     uint32_t from, to; /* among the members */
     unsigned storage;  /* the source's type, once it is ready */
+    bool is_one_way;   /* it spreads the block further, and the NameNode would refuse its reverse */
     bool was_sent;
     struct checksum checksum; /* the source's, if it was sent */
 };
@@ -45,6 +46,9 @@ struct campaign {
     struct live_move *moves;
     uint32_t count;
     bool is_executed;
+    const char *undo_path; /* where campaign_execute writes the moves that undo these, or NULL */
+    char *secured_pool;    /* the block pool, if the DataNodes want tokens; else NULL */
+    struct mover *mover;   /* while such a cluster's moves are made */
     struct catalog layout;
     struct members members;
     atomic_bool has_lost_name_node;

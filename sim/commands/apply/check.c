@@ -55,7 +55,7 @@ static void find_blocks(struct campaign *campaign, const struct moves_file *file
 }
 
 /* Without block tokens, the NameNode gives one whose fields are empty: zero bytes, in base 64. */
-static bool check_security(const struct campaign *campaign, struct error *error)
+static bool check_security(struct campaign *campaign, struct error *error)
 {
     if (campaign->layout.block_names.count == 0)
         return true;
@@ -64,14 +64,10 @@ static bool check_security(const struct campaign *campaign, struct error *error)
     struct fault fault;
     bool is_located = webhdfs_locate_at(campaign->client, path, 0, &located, &fault);
     const char *token = located.block_count ? located.blocks[0].token : "";
-    bool has_token = token[strspn(token, "A=")];
+    if (token[strspn(token, "A=")])
+        campaign->secured_pool = text_copy(located.blocks[0].pool);
     located_file_free(&located);
-    if (!is_located)
-        return error_at(error, NULL, 0, "%s", fault.error.text);
-    return !has_token ||
-           error_at(error, NULL, 0,
-                    "this cluster's DataNodes want block tokens, and only Hadoop's own Balancer "
-                    "and Mover get those that allow a move; nothing was changed");
+    return is_located || error_at(error, NULL, 0, "%s", fault.error.text);
 }
 
 /* Older NameNodes give a node's rack only with its blocks. */
@@ -147,6 +143,7 @@ void campaign_free(struct campaign *campaign)
     for (uint32_t i = 0; i < campaign->count; i++)
         free(campaign->moves[i].reason);
     free(campaign->moves);
+    free(campaign->secured_pool);
     catalog_free(&campaign->layout);
     members_free(&campaign->members);
 }

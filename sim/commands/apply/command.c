@@ -1,11 +1,14 @@
 #include "base/clock.h"
+#include "base/output.h"
 #include "commands/apply/report.h"
+#include "commands/apply/undo.h"
 #include "commands/commands.h"
 #include "commands/display.h"
 #include "commands/hdfs_flags.h"
 
 struct applying {
     bool execute;
+    const char *undo;
     struct campaign campaign;
     struct hdfs_access access;
     struct display display;
@@ -16,6 +19,9 @@ struct applying {
 static const struct setting settings[] = {
     {"execute", NULL, SETTING_SWITCH, AT(execute),
      .help = "make the moves; without this they are only checked"},
+    {"undo", "FILE", SETTING_TEXT, AT(undo),
+     .help = "where --execute writes the moves that undo it (default: a new MOVES.undo.csv)",
+     .is_written = true},
     {"at-once", "N", SETTING_COUNT, AT(campaign.at_once), "the most moves under way at a time", "4",
      .least = 1, .most = 256},
     {"wait", "TIME", SETTING_TIME, AT(campaign.patience),
@@ -35,6 +41,10 @@ static void settle(struct command_line *line, struct applying *applying)
         fail_usage("a scenario cannot say execute; give --execute on the command line");
     if (!is_webhdfs_url(line->operands[1]))
         fail_usage("the moves come first, and then a URL such as webhdfs://namenode:9870/data");
+    if (applying->undo && (!applying->execute || strcmp(applying->undo, "-") == 0))
+        fail_usage("--undo takes a file, and goes with --execute");
+    if (applying->undo)
+        output_check(applying->undo);
     display_check(&applying->display);
 }
 
@@ -67,6 +77,9 @@ static void run(struct command_line *line)
     if (!campaign_check(campaign, &file, &error))
         fail("%s", error.text);
     phase_end("check", began);
+    char *usual =
+        applying.execute && !applying.undo ? undo_usual_path(campaign, line->operands[0]) : NULL;
+    campaign->undo_path = applying.undo ? applying.undo : usual;
     if (applying.execute && !campaign_execute(campaign, &error))
         fail("%s", error.text);
     show(&applying.display, campaign);
@@ -76,6 +89,7 @@ static void run(struct command_line *line)
         stopped += campaign->moves[i].cause != NULL;
     webhdfs_close(campaign->client);
     campaign_free(campaign);
+    free(usual);
     moves_file_free(&file);
     line_close(line);
     if (stopped > 0)

@@ -8,6 +8,7 @@
 #include "base/parallel.h"
 #include "base/units.h"
 #include "commands/apply/rules.h"
+#include "commands/apply/undo.h"
 
 /* While it copies, a DataNode speaks only every half minute. */
 enum { MOST_PROBES = 3, COPY_TIMEOUT_FACTOR = 10 };
@@ -24,8 +25,11 @@ static struct contact contact_of(const struct campaign *campaign, uint32_t node)
     char *rewritten = webhdfs_rewrite(campaign->client, campaign->members.items[node].host);
     if (!rewritten)
         rewritten = webhdfs_rewrite(campaign->client, name);
-    return (struct contact){
-        {.address = rewritten ? rewritten : name, .timeout = campaign->options.timeout}, rewritten};
+    return (struct contact){{.address = rewritten ? rewritten : name,
+                             .name = name,
+                             .mover = campaign->mover,
+                             .timeout = campaign->options.timeout},
+                            rewritten};
 }
 
 /* Gives the outcome, and unless it is done its cause. */
@@ -71,11 +75,13 @@ static bool probe(struct campaign *campaign, struct error *error)
             break;
     }
     return outcome == TRANSFER_DONE ||
-           error_at(error, NULL, 0, "%s; nothing was changed. %s", cause.text,
-                    outcome == TRANSFER_UNREACHED
-                        ? "Run this where the data ports can be reached, or give --hdfs-rewrite"
-                        : "Moves cannot be made where DataNodes want block tokens, SASL or "
-                          "encrypted transfer");
+           error_at(
+               error, NULL, 0, "%s; nothing was changed. %s", cause.text,
+               outcome == TRANSFER_UNREACHED
+                   ? "Run this where the data ports can be reached, or give --hdfs-rewrite"
+               : campaign->mover
+                   ? "Check that Hadoop's configuration here is the cluster's"
+                   : "It may want SASL or encryption, though the NameNode gives no block tokens");
 }
 
 static void pause_for(double *seconds)
@@ -206,19 +212,30 @@ static void verify(struct campaign *campaign)
     free((void *)round.moves);
 }
 
+/* The way back is written first, for a run that is interrupted: to undo a move that was not made
+ * does nothing. */
+static void make_moves(struct campaign *campaign)
+{
+    if (campaign->undo_path)
+        undo_write(campaign, campaign->undo_path);
+    double began = clock_seconds();
+    parallel_for(campaign->count, campaign->at_once, "moves", copy_move, campaign);
+    began = phase_end("move", began);
+    verify(campaign);
+    phase_end("verify", began);
+}
+
 bool campaign_execute(struct campaign *campaign, struct error *error)
 {
     if (campaign->members.is_in_safe_mode)
         return error_at(error, NULL, 0,
                         "the NameNode is in safe mode, where it drops no replica; nothing was "
                         "changed. Run this again once it has left");
-    if (!probe(campaign, error))
+    if (campaign->secured_pool && !(campaign->mover = mover_open(campaign->secured_pool, error)))
         return false;
-    double began = clock_seconds();
-    campaign->is_executed = true;
-    parallel_for(campaign->count, campaign->at_once, "moves", copy_move, campaign);
-    began = phase_end("move", began);
-    verify(campaign);
-    phase_end("verify", began);
-    return true;
+    campaign->is_executed = probe(campaign, error);
+    if (campaign->is_executed)
+        make_moves(campaign);
+    mover_close(campaign->mover);
+    return campaign->is_executed;
 }

@@ -5,4 +5,5 @@ sim_sources += files(
   'report.c',
   'rules.c',
   'storage.c',
+  'undo.c',
 )

@@ -119,20 +119,20 @@ static const char *domain_of(const struct members *members, uint32_t node)
     return members->items[node].domain;
 }
 
-/* Whether the source is alone in its group, and the target's group has another replica. */
-static bool loses_group(const struct campaign *campaign, const struct live_move *move,
-                        const struct located_block *block, group_of *group)
+/* The racks or domains that the move adds to the block's: -1, 0 or 1. It may have been made. */
+static int groups_gained(const struct campaign *campaign, const struct live_move *move,
+                         const struct located_block *block, group_of *group)
 {
     const struct members *members = &campaign->members;
     bool is_source_alone = true, is_target_alone = true;
     for (size_t i = 0; i < block->location_count; i++) {
         uint32_t node = member_at(campaign, &block->locations[i]);
-        if (node == move->from)
+        if (node == move->from || node == move->to || node == BERTH_NONE)
             continue;
         is_source_alone &= strcmp(group(members, node), group(members, move->from)) != 0;
         is_target_alone &= strcmp(group(members, node), group(members, move->to)) != 0;
     }
-    return is_source_alone && !is_target_alone;
+    return is_target_alone - is_source_alone;
 }
 
 /* Even from three racks to two, the NameNode would keep the source's replica and drop another. */
@@ -143,11 +143,11 @@ static bool keeps_spread(const struct campaign *campaign, struct live_move *move
         return REFUSE(move, "racks",
                       "the NameNode does not say which rack the target is in; give the URL of a "
                       "directory that has a block on it");
-    if (loses_group(campaign, move, block, rack_of))
+    if (groups_gained(campaign, move, block, rack_of) < 0)
         return REFUSE(move, "racks",
                       "the block would be on fewer racks, which the NameNode does not allow; move "
                       "the replica that is in the target's rack");
-    if (loses_group(campaign, move, block, domain_of))
+    if (groups_gained(campaign, move, block, domain_of) < 0)
         return REFUSE(move, "domains",
                       "the block would be in fewer upgrade domains; choose another target");
     return true;
@@ -220,4 +220,7 @@ void judge(const struct campaign *campaign, struct live_move *move, const struct
         move->standing = STANDING_COPIED;
     else if (may_move(campaign, move, look))
         move->standing = STANDING_READY;
+    move->is_one_way =
+        !move_is_stopped(move) && (groups_gained(campaign, move, look->block, rack_of) > 0 ||
+                                   groups_gained(campaign, move, look->block, domain_of) > 0);
 }

@@ -12,6 +12,7 @@ typedef struct berthi_mover {
     uint64_t *room, *stored;
     bool *fixed; /* by block: pinned, without a replica, or moved already */
     uint64_t budget;
+    bool reversible;
     berth_move *moves;
     berth_move_result result;
 } berthi_mover;
@@ -38,6 +39,7 @@ static inline berthi_mover berthi_mover_make(berthi_scratch *scratch, const bert
     mover.stored = BERTHI_TAKE_ZEROED(scratch, uint64_t, layout->node_count);
     mover.fixed = BERTHI_TAKE(scratch, bool, layout->block_count);
     mover.budget = options->budget ? options->budget : UINT64_MAX;
+    mover.reversible = options->reversible;
     mover.moves = moves;
     if (scratch->failed)
         return mover;
@@ -87,7 +89,8 @@ static inline bool berthi_mover_may_take(const berthi_mover *mover, uint32_t nod
 }
 
 /* A block never ends up on fewer racks: a NameNode would undo that by deleting another replica.
- * Some replica can always go: one in the rack of `to` or, if there is none, any. */
+ * Unless the moves must be reversible, some replica can always go: one in the rack of `to` or, if
+ * there is none, any. */
 static inline bool berthi_mover_keeps_racks(const berthi_mover *mover, uint32_t block,
                                             uint32_t replica, uint32_t to)
 {
@@ -95,14 +98,13 @@ static inline bool berthi_mover_keeps_racks(const berthi_mover *mover, uint32_t 
     uint32_t first = layout->replica_start[block], end = layout->replica_start[block + 1];
     uint32_t rack = berth_node_rack(layout, to);
     uint32_t left = berth_node_rack(layout, mover->holder[replica]);
-    bool gains_rack = true;
+    bool gains_rack = true, loses_rack = true;
     for (uint32_t r = first; r < end; r++) {
         uint32_t other = berth_node_rack(layout, mover->holder[r]);
-        if (r != replica && other == left)
-            return true;
+        loses_rack &= r == replica || other != left;
         gains_rack &= r == replica || other != rack;
     }
-    return gains_rack;
+    return gains_rack == loses_rack || (gains_rack && !mover->reversible);
 }
 
 static inline void berthi_mover_move(berthi_mover *mover, uint32_t block, uint32_t replica,
@@ -122,18 +124,19 @@ static inline void berthi_mover_move(berthi_mover *mover, uint32_t block, uint32
 /* Move the replica of the fullest node that may give one up. False, and counted, if none can go. */
 static inline bool berthi_mover_send(berthi_mover *mover, uint32_t block, uint32_t to)
 {
-    if (to == BERTH_NONE || !berthi_mover_may_move(mover, block) ||
-        !berthi_mover_may_take(mover, to, block)) {
-        mover->result.forgone++;
-        return false;
-    }
+    bool may_go = to != BERTH_NONE && berthi_mover_may_move(mover, block) &&
+                  berthi_mover_may_take(mover, to, block);
     const uint32_t *start = mover->layout.replica_start;
     uint32_t best = BERTH_NONE;
-    for (uint32_t r = start[block]; r < start[block + 1]; r++)
+    for (uint32_t r = start[block]; may_go && r < start[block + 1]; r++)
         if (berthi_mover_keeps_racks(mover, block, r, to) &&
             (best == BERTH_NONE ||
              mover->stored[mover->holder[r]] > mover->stored[mover->holder[best]]))
             best = r;
+    if (best == BERTH_NONE) {
+        mover->result.forgone++;
+        return false;
+    }
     berthi_mover_move(mover, block, best, to);
     return true;
 }
