@@ -40,6 +40,24 @@ static const struct setting selection_settings[] = {
 };
 const struct setting_group selection_group = {SETTING_GROUP("Input", selection_settings)};
 
+static const char *parse_start(const char *text, void *field)
+{
+    return parse_since(text, field);
+}
+
+static const struct setting history_settings[] = {
+    {"history", "FILE", SETTING_TEXT, AT(history_path),
+     .help = "what past jobs read: a NameNode's audit log, or a CSV of job and block or file"},
+    {"since", "TIME", SETTING_CUSTOM, AT(rules),
+     "keep an audit log's opens from this time on, such as \"2024-05-01 08:30\", or from so long "
+     "before its end, such as 7d",
+     .parse = parse_start},
+    {"gap", "TIME", SETTING_TIME, AT(rules.gap),
+     .help = "without a caller context, a longer pause in a user's opens starts a new job "
+             "(default: 60s)"},
+};
+const struct setting_group history_group = {SETTING_GROUP("A history", history_settings)};
+
 void layout_bind(struct command_line *line, struct layout_input *input)
 {
     line_bind(line, &topology_group, input);
@@ -121,7 +139,8 @@ static void warn_of_missing_blocks(const struct catalog *catalog, const char *pa
 
 static void refuse_shared_input(const struct layout_input *input, const char *path)
 {
-    const char *paths[] = {path, input->topology, input->tasks_path, input->workers_path};
+    const char *paths[] = {path, input->topology, input->tasks_path, input->workers_path,
+                           input->history_path};
     int piped = 0;
     for (size_t i = 0; i < COUNT_OF(paths); i++)
         piped += paths[i] && strcmp(paths[i], "-") == 0;
@@ -152,18 +171,8 @@ static void load_workers_and_tasks(struct layout_input *input)
     application_free(&app);
 }
 
-static void load_workload(struct layout_input *input)
+static void use_tasks(struct layout_input *input, const char *lister)
 {
-    load_workers_and_tasks(input);
-    dataset_from_catalog(&input->data, &input->catalog,
-                         input->workers_path ? &input->roster : NULL);
-    if (input->index_path)
-        tasks_keep_key(&input->tasks, &input->catalog, input->index_path, input->key);
-    const char *lister = input->tasks_path ? input->tasks_path : input->index_path;
-    if (!lister) {
-        input->data.log = input->catalog.log.names.count > 0 ? &input->catalog.log : NULL;
-        return;
-    }
     input->data.tasks = &input->tasks;
     uint32_t lost = unreadable_tasks(&input->data);
     if (lost == input->tasks.task_names.count)
@@ -172,6 +181,20 @@ static void load_workload(struct layout_input *input)
     if (lost > 0)
         warn("%s: %u task%s no block that can be read, and %s left out", shown_path(lister), lost,
              lost == 1 ? " has" : "s have", lost == 1 ? "is" : "are");
+}
+
+static void load_workload(struct layout_input *input)
+{
+    load_workers_and_tasks(input);
+    dataset_from_catalog(&input->data, &input->catalog,
+                         input->workers_path ? &input->roster : NULL);
+    if (input->index_path)
+        tasks_keep_key(&input->tasks, &input->catalog, input->index_path, input->key);
+    const char *lister = input->tasks_path ? input->tasks_path : input->index_path;
+    if (lister)
+        use_tasks(input, lister);
+    else
+        input->data.log = input->catalog.log.names.count > 0 ? &input->catalog.log : NULL;
 }
 
 static void open_source(struct layout_input *input, const char *path)
@@ -211,8 +234,8 @@ const char *layout_peek(struct layout_input *input, const char *operand)
 
 static void load_swim(const struct command_line *line, struct layout_input *input, const char *path)
 {
-    static const char *const idle[] = {"topology", "path",   "job",         "workers",
-                                       "blocks",   "inputs", "size-spread", "sample"};
+    static const char *const idle[] = {"topology", "path",        "job",     "workers", "blocks",
+                                       "inputs",   "size-spread", "history", "sample"};
     for (size_t i = 0; i < COUNT_OF(idle); i++)
         if (line_given(line, idle[i]))
             fail_usage("--%s does not go with a SWIM trace, whose files are cut by --block-size "
@@ -267,7 +290,9 @@ static void load_catalog(struct layout_input *input, const char *path)
 void layout_load(const struct command_line *line, struct layout_input *input, const char *path)
 {
     if (!path) {
-        const char *flag = input->topology ? "topology" : line_given_in(line, &selection_group);
+        const char *flag = input->topology       ? "topology"
+                           : input->history_path ? "history"
+                                                 : line_given_in(line, &selection_group);
         flag = input->sample ? "sample" : flag;
         if (flag)
             fail_usage("--%s needs a layout to act on; give a LAYOUT, or drop the flag", flag);
@@ -283,6 +308,40 @@ void layout_load(const struct command_line *line, struct layout_input *input, co
     warn_of_missing_blocks(&input->catalog, shown_path(path));
     load_workload(input);
     phase_end("read", began);
+}
+
+void layout_load_history(const struct command_line *line, struct layout_input *input)
+{
+    double began = clock_seconds();
+    if (input->history_path && (input->tasks_path || input->index_path))
+        fail_usage("--history and --%s both give the jobs; drop one",
+                   input->tasks_path ? "tasks" : "key");
+    input->rules.gap = line_given(line, "gap") ? input->rules.gap : 60;
+    if (input->history_path && !read_history(input->history_path, &input->catalog, &input->rules,
+                                             &input->history, &input->is_audit_log, &input->error))
+        fail("%s", input->error.text);
+    if (!input->is_audit_log && (line_given(line, "since") || line_given(line, "gap")))
+        fail_usage("--%s needs the times of an audit log; give one as --history, or drop the flag",
+                   line_given(line, "since") ? "since" : "gap");
+    if (input->history_path)
+        phase_end("read", began);
+}
+
+void layout_run_history(struct layout_input *input)
+{
+    const struct period always = {-INFINITY, INFINITY};
+    if (!input->history_path)
+        return;
+    struct file_blocks blocks = file_blocks_make(&input->catalog);
+    double count = history_task_count(&input->history, &blocks, always);
+    if (count > MOST_HISTORY_TASKS)
+        fail(
+            "%s: the history reads %s blocks, over the limit of 20 million; keep less with --since",
+            shown_path(input->history_path), show_count((uint64_t)fmin(count, 1e18)).text);
+    history_tasks(&input->tasks, &input->history, &blocks, always);
+    file_blocks_free(&blocks);
+    input->data.log = NULL;
+    use_tasks(input, input->history_path);
 }
 
 void layout_require_work(const struct layout_input *input, const char *path)
@@ -314,6 +373,7 @@ void layout_state(const struct command_line *line, struct statement *statement)
     line_state(line, &topology_group, statement);
     line_state(line, &selection_group, statement);
     line_state(line, &sampling_group, statement);
+    line_state(line, &history_group, statement);
     line_state(line, &key_group, statement);
 }
 
@@ -321,6 +381,7 @@ void layout_free(struct layout_input *input)
 {
     dataset_free(&input->data);
     task_list_free(&input->tasks);
+    history_free(&input->history);
     roster_free(&input->roster);
     job_log_free(&input->swim);
     catalog_free(&input->catalog);

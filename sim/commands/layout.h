@@ -5,6 +5,7 @@
 #include "base/message.h"
 #include "commands/hdfs_flags.h"
 #include "config/command.h"
+#include "input/history/history.h"
 #include "model/dataset.h"
 #include "model/sample.h"
 
@@ -18,12 +19,16 @@
 struct layout_input {
     const char *topology, *job, *tasks_path, *workers_path;
     const char *index_path, *key;
+    const char *history_path;
+    struct audit_rules rules;
     struct texts paths;
     uint32_t sample;        /* --sample */
     struct sampler sampler; /* zeroed unless sampling_settle allows one */
     struct hdfs_access hdfs;
     struct catalog catalog;
     struct task_list tasks;
+    struct history history;
+    bool is_audit_log;
     struct roster roster;
     struct dataset data;
 
@@ -34,7 +39,7 @@ struct layout_input {
 };
 
 /* Each fills a struct layout_input. */
-extern const struct setting_group topology_group, selection_group;
+extern const struct setting_group topology_group, selection_group, history_group;
 
 void layout_bind(struct command_line *line, struct layout_input *input);
 
@@ -51,6 +56,12 @@ static inline bool layout_is_given(const struct layout_input *input, const char 
 /* Read the layout and its topology, keep the files asked for, and warn of what is missing. With a
  * NULL path nothing is read, and the flags that need a layout are refused. */
 void layout_load(const struct command_line *line, struct layout_input *input, const char *path);
+
+/* After layout_load, for a command that has bound history_group. */
+void layout_load_history(const struct command_line *line, struct layout_input *input);
+
+/* Make the history's reads the tasks, if there is one. */
+void layout_run_history(struct layout_input *input);
 
 /* Which files match --path, for the caller to free. A pattern that matches none ends the run. */
 bool *layout_match_paths(const struct catalog *catalog, const struct texts *patterns,

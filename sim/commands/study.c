@@ -35,6 +35,7 @@ static void bind_setup(struct command_line *line, struct setup *setup)
     line_bind(line, &group, setup);
     layout_bind(line, &setup->input);
     line_bind(line, &sampling_group, &setup->input);
+    line_bind(line, &history_group, &setup->input);
     subset_bind(line, &setup->input, &setup->scenario);
     line_bind(line, &recipe_group, &setup->scenario);
     scenario_bind(line, &setup->scenario, TO_SIMULATE);
@@ -125,7 +126,8 @@ static void at_each_point(struct study *study, void (*step)(struct study *study,
 static bool shapes_input(const struct slot *slot)
 {
     return slot->group == &topology_group || slot->group == &selection_group ||
-           slot->group == &key_group || slot->group == &sampling_group || !slot_has_flag(slot);
+           slot->group == &key_group || slot->group == &history_group ||
+           slot->group == &sampling_group || !slot_has_flag(slot);
 }
 
 /* The last that is varied has no slot if it is the alternative, whose own settings then count. */
@@ -263,6 +265,8 @@ static void load_point(struct study *study, uint32_t index)
         sampling_settle(&setup->line, input, &setup->scenario,
                         (struct sampler){.most_whole = 10000000, .size = 2000000});
         layout_load(&setup->line, input, path);
+        layout_load_history(&setup->line, input);
+        layout_run_history(input);
         if (path)
             layout_require_work(input, path);
     }

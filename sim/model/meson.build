@@ -7,6 +7,8 @@ sim_sources += files(
   'demand.c',
   'disks.c',
   'generate.c',
+  'heat.c',
+  'history.c',
   'incidents.c',
   'job.c',
   'machines.c',

@@ -99,7 +99,7 @@ static void mend_block(struct namenode *namenode, struct block *block, uint32_t 
     for (uint32_t i = 0; i < block->replica_count; i++)
         if (catalog_replica_is_readable(catalog, &old[i]))
             keep(namenode, old[i]);
-    for (uint32_t i = 0; i < block->replica_count && replicas == 0 && !missing; i++)
+    for (uint32_t i = 0; i < block->replica_count && gone && !missing; i++)
         if (gone[old[i].node] && old[i].state < REPLICA_DECOMMISSIONED)
             copy_part(namenode, block, first, old[i].part);
     if (replicas > 0 && !missing && block->codec == BERTH_NONE) {
@@ -112,8 +112,8 @@ static void mend_block(struct namenode *namenode, struct block *block, uint32_t 
     block->replica_count = namenode->count - first;
 }
 
-uint64_t catalog_replicate(struct catalog *catalog, uint32_t replicas, const bool *gone,
-                           berth_rng *rng, struct error *error)
+uint64_t catalog_replicate(struct catalog *catalog, uint32_t replicas, const uint32_t *of_file,
+                           const bool *gone, berth_rng *rng, struct error *error)
 {
     struct namenode namenode = {.catalog = catalog,
                                 .rng = rng,
@@ -127,8 +127,11 @@ uint64_t catalog_replicate(struct catalog *catalog, uint32_t replicas, const boo
             namenode.stored[replica->node] += catalog_part_bytes(catalog, block, replica->part);
         }
     }
-    for (uint32_t index = 0; index < catalog->block_names.count; index++)
-        mend_block(&namenode, &catalog->blocks[index], replicas, gone);
+    for (uint32_t index = 0; index < catalog->block_names.count; index++) {
+        struct block *block = &catalog->blocks[index];
+        mend_block(&namenode, block,
+                   of_file && block->file != BERTH_NONE ? of_file[block->file] : replicas, gone);
+    }
     free(catalog->replicas);
     catalog->replicas = namenode.replicas;
     catalog->replica_count = namenode.count;

@@ -65,7 +65,8 @@ struct changes {
     uint32_t added_nodes;
     struct texts removed_nodes, removed_racks;
     bool re_replicate;
-    char ec[32]; /* a policy's full name, or "" */
+    const uint32_t *file_replicas; /* by the catalog's file, with 0 for no change; or NULL */
+    char ec[32];                   /* a policy's full name, or "" */
     struct balancing balancing;
     struct executors executors;
     struct texts slow_nodes, slow_disks;

@@ -30,7 +30,8 @@ static bool changes_layout(const struct dataset *given, const struct scenario *s
     const struct changes *changes = &scenario->changes;
     return changes->added_nodes > 0 || changes->removed_nodes.count > 0 ||
            changes->removed_racks.count > 0 || joining_nodes(changes) > 0 || *changes->ec ||
-           changes->balancing.is_on || (given && scenario->recipe.replicas > 0);
+           changes->file_replicas || changes->balancing.is_on ||
+           (given && scenario->recipe.replicas > 0);
 }
 
 bool world_is_fixed(const struct dataset *given, const struct scenario *scenario)
@@ -164,12 +165,13 @@ static void change_layout(struct world *world, const struct scenario *scenario, 
         error_set_usage(error, "--ec leaves no replicas for --replicas to count; drop one of them");
     else if (*changes->ec)
         catalog_stripe(catalog, changes->ec, &rng, &change, error);
-    else if (replicas > 0)
-        change.copied_bytes = catalog_replicate(catalog, replicas, NULL, &rng, error);
+    else if (replicas > 0 || changes->file_replicas)
+        change.copied_bytes =
+            catalog_replicate(catalog, replicas, changes->file_replicas, NULL, &rng, error);
     for (uint32_t node = 0; node < listed; node++)
         catalog->nodes[node].state = gone[node] ? NODE_DEAD : catalog->nodes[node].state;
     if (changes->re_replicate)
-        change.copied_bytes += catalog_replicate(catalog, 0, gone, &rng, error);
+        change.copied_bytes += catalog_replicate(catalog, 0, NULL, gone, &rng, error);
     if (changes->balancing.is_on && !is_shared && !error_is_set(error))
         change.rebalanced = catalog_rebalance(catalog, original, scenario, &rng, error);
     change.first_joiner = catalog->node_names.count;

@@ -13,6 +13,7 @@ sim_sources += files(
   'findings_sweep_page.c',
   'findings_sweep_plot.c',
   'gnuplot.c',
+  'heat.c',
   'html.c',
   'jobs_data.c',
   'jobs_page.c',

@@ -1,6 +1,7 @@
 """What --rebalance and --ec foretell, beside what Hadoop then does."""
 
 import collections
+import csv
 import re
 
 from fixture import MIB, LiveCase, class_cluster, wait_until
@@ -54,6 +55,24 @@ class Balancer(LiveCase):
         # Either stops with a new node anywhere from 80 MiB below the mean of 412 to as far above.
         for moved in foretold:
             self.assertClose(moved, sum(held[node] for node in added), 0.35)
+
+
+class Setrep(LiveCase):
+    def test_the_commands_change_only_the_hot_files(self):
+        hot = ["it's $HOME `id`", "a*", "{b,c}", "[d]?", "e\\f"]
+        cold = ["ab", "b", "dx", "ef"]
+        for number, name in enumerate(hot + cold):
+            self.hdfs.write(f"{self.home}/{name}", bytes=1000 + number, replicas=1)
+        reads = [(job, f"{self.home}/{name}") for job in range(200) for name in hot]
+        with open(self.dir / "h.csv", "w") as history:
+            csv.writer(history).writerows([("job", "file"), *reads])
+        self.out(
+            "place --history h.csv --disk 10kB/s --replica-budget 100% --setrep more.sh",
+            self.url,
+        )
+        self.shell(self.read("more.sh"))
+        listed = self.hdfs.run("dfs", "-stat", "%r %n", self.home + "/*").splitlines()
+        self.assertEqual({line[2:] for line in listed if line[0] != "1"}, set(hot))
 
 
 class ErasureCoding(LiveCase):

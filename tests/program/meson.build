@@ -7,7 +7,7 @@ program_environment = {'BERTH': berth.full_path(), 'PYTHONDONTWRITEBYTECODE': '1
 foreach name : ['balanced', 'cache', 'command_line', 'curve', 'dialects', 'diffusion', 'index', 'index_dialects', 'inspect', 'jobs', 'own_policy', 'place',
     'endings', 'explain', 'input', 'limits', 'manual',
     'records', 'replay', 'report', 'scale', 'scenarios',
-    'alternatives', 'options', 'scheduling', 'shuffle', 'simulate', 'spark', 'subset', 'task_model', 'view', 'what_if', 'writes']
+    'alternatives', 'hot', 'options', 'scheduling', 'shuffle', 'simulate', 'spark', 'subset', 'task_model', 'view', 'what_if', 'writes']
   test(name, python,
     args: files('test_' + name + '.py'),
     env: program_environment,

@@ -6,6 +6,7 @@
 #include "commands/layout.h"
 #include "commands/sampling.h"
 #include "config/scenario.h"
+#include "output/heat.h"
 #include "output/layout_csv.h"
 
 static const struct setting settings[] = {
@@ -22,6 +23,7 @@ static void run(struct command_line *line)
     struct display display = {0};
     layout_bind(line, &input);
     line_bind(line, &sampling_group, &input);
+    line_bind(line, &history_group, &input);
     line_bind(line, &format_group, &display);
     line_bind(line, &plot_group, &display);
     line_bind(line, &report_group, &display);
@@ -34,11 +36,15 @@ static void run(struct command_line *line)
     sampling_settle(line, &input, &scenario,
                     (struct sampler){.most_whole = 1000000, .size = 500000});
     layout_load(line, &input, line->operands[0]);
+    layout_load_history(line, &input);
     hardware_fit_disks(line, &scenario, &input.data);
 
     double began = clock_seconds();
     struct layout_totals totals;
     layout_totals_take(&totals, &input.data, &scenario);
+    struct heat heat = {0};
+    if (input.history_path)
+        heat_measure(&heat, &input.history, &input.catalog, &scenario.hardware);
     phase_end("count", began);
     if (copy) {
         FILE *out = output_open(copy);
@@ -51,15 +57,18 @@ static void run(struct command_line *line)
     struct report report = display_open(&display);
     if (report.json)
         layout_totals_put_json(report.json, &totals, &stated);
+    if (report.json && input.history_path)
+        json_put_heat(report.json, &heat);
     if (report.csv)
         layout_totals_put_rows(report.csv, &totals);
     if (report.page)
-        layout_totals_describe(report.page, &totals, &stated);
+        layout_totals_describe(report.page, &totals, input.history_path ? &heat : NULL, &stated);
     if (report.chart)
         layout_totals_plot(report.chart, &totals);
     display_close(&report, line, "Where the data is", line->operands[0]);
 
     statement_free(&stated);
+    heat_free(&heat);
     layout_totals_free(&totals);
     layout_free(&input);
     line_close(line);

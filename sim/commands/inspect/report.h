@@ -3,12 +3,14 @@
 #define SIM_COMMANDS_INSPECT_REPORT_H
 
 #include "commands/inspect/layout_totals.h"
+#include "model/heat.h"
 #include "model/stated.h"
 #include "output/chart.h"
 #include "output/table.h"
 
+/* The heat may be NULL. */
 void layout_totals_describe(struct page *page, const struct layout_totals *totals,
-                            const struct statement *settings);
+                            const struct heat *heat, const struct statement *settings);
 void layout_totals_put_json(yajl_gen json, const struct layout_totals *totals,
                             const struct statement *settings);
 

@@ -1,6 +1,7 @@
 #include "base/memory.h"
 #include "commands/inspect/report.h"
 #include "commands/inspect/report_theory.h"
+#include "output/heat.h"
 #include "output/sentences.h"
 
 static void describe_contents(struct page *page, const struct layout_totals *totals)
@@ -117,7 +118,7 @@ static void describe_locality(struct page *page, const struct layout_totals *tot
 }
 
 void layout_totals_describe(struct page *page, const struct layout_totals *totals,
-                            const struct statement *settings)
+                            const struct heat *heat, const struct statement *settings)
 {
     describe_contents(page, totals);
     if (totals->mean_bytes > 0)
@@ -125,6 +126,8 @@ void layout_totals_describe(struct page *page, const struct layout_totals *total
     describe_diagnosis(page, totals);
     if (totals->has_job) {
         describe_locality(page, totals);
+        if (heat)
+            page_heat(page, heat);
         page_assumptions(page, settings, totals->data);
         if (totals->catalog->left_out.blocks > 0)
             page_item(

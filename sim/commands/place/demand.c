@@ -7,8 +7,7 @@
 struct items {
     uint32_t *of_block; /* [the catalog's blocks] */
     bool *is_split;     /* [files] */
-    berthi_lists blocks_of_file;
-    berthi_scratch memory;
+    struct file_blocks blocks;
 };
 
 static struct items items_make(const struct history *history, const struct catalog *catalog)
@@ -17,10 +16,7 @@ static struct items items_make(const struct history *history, const struct catal
     struct items items = {.of_block = NEW(uint32_t, blocks), .is_split = NEW(bool, files)};
     for (uint32_t block = 0; block < blocks; block++)
         items.of_block[block] = catalog->blocks[block].file;
-    items.blocks_of_file =
-        berthi_transpose(&items.memory, (berthi_lists){blocks, NULL, items.of_block}, files);
-    if (items.memory.failed)
-        out_of_memory();
+    items.blocks = file_blocks_make(catalog);
     for (size_t i = 0; i < history->count; i++) {
         const struct access *access = &history->accesses[i];
         if (access->is_block && items.of_block[access->item] != BERTH_NONE)
@@ -40,9 +36,9 @@ static uint32_t list_items(const struct items *items, const struct access *acces
             *out = access->is_block ? items->of_block[access->item] : access->item;
         return 1;
     }
-    const uint32_t *start = &items->blocks_of_file.start[access->item];
+    const uint32_t *start = &items->blocks.of_file.start[access->item];
     for (uint32_t i = start[0]; out && i < start[1]; i++)
-        *out++ = items->of_block[items->blocks_of_file.item[i]];
+        *out++ = items->of_block[items->blocks.of_file.item[i]];
     return start[1] - start[0];
 }
 
@@ -66,7 +62,7 @@ berth_history demand_of_history(const struct history *history, const struct data
         start[access->job + 1] += list_items(&items, access, read + start[access->job + 1]);
     for (uint32_t block = 0; block < data->layout.block_count; block++)
         item[block] = items.of_block[data->block_origin[block]];
-    berthi_scratch_close(&items.memory);
+    file_blocks_free(&items.blocks);
     free(items.of_block);
     free(items.is_split);
     return (berth_history){jobs, start, read,
@@ -111,7 +107,7 @@ void history_of_trace(struct history *history, struct catalog *catalog, const st
         bool has_stub = listed->last_block != BERTH_NONE;
         data.layout.block_count -= has_stub;
         for (uint32_t i = 0; i < listed->block_count + has_stub; i++)
-            history_add(history, (struct access){job, listed->first_block + i, true});
+            history_add(history, (struct access){job, listed->first_block + i, .is_block = true});
     }
     history->job_names = list.job_names;
     list.job_names = (struct names){0};

@@ -7,5 +7,7 @@ sim_sources += files(
   'report_data.c',
   'report_page.c',
   'report_plot.c',
+  'setrep.c',
+  'setrep_report.c',
   'trial.c',
 )

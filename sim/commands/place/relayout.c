@@ -20,6 +20,7 @@ static berth_move_result run_method(const struct relayout *relayout, const berth
                                     const berth_grouping *grouping, berth_move_options options,
                                     berth_move *moves)
 {
+    options.reversible = relayout->is_reversible;
     options.disks = relayout->scenario->hardware.disks;
     const berth_layout *layout = &relayout->data->layout;
     berth_move_result result = {0};
@@ -162,15 +163,45 @@ static bool is_held_back(const struct relayout *relayout, const berth_workers *w
                .move_count > 0;
 }
 
+uint32_t relayout_usual_policy(const struct relayout *relayout)
+{
+    for (uint32_t policy = 0; policy < relayout->policy_count; policy++)
+        if (strcmp(relayout->policies[policy].name, "spark") == 0)
+            return policy;
+    return 0;
+}
+
+uint32_t relayout_harmed_policy(const struct relayout *relayout, const struct trial *trial)
+{
+    uint32_t worst = BERTH_NONE;
+    double least = -0.005; /* as elsewhere, a smaller difference is none */
+    for (uint32_t policy = 0; trial->by_policy && policy < relayout->policy_count; policy++)
+        if (trial_gain_under(trial, policy) < least)
+            least = trial_gain_under(trial, worst = policy);
+    return worst;
+}
+
+/* With the best policy on each side, or for those who stay with Spark. */
+static bool is_worthwhile(const struct relayout *relayout, const struct trial *trial)
+{
+    uint32_t usual = relayout_usual_policy(relayout);
+    return trial_gain(trial) >= LEAST_GAIN ||
+           (strcmp(relayout->policies[usual].name, "spark") == 0 &&
+            trial_gain_under(trial, usual) >= LEAST_GAIN);
+}
+
 static enum verdict judge(const struct relayout *relayout, const berth_workers *workers)
 {
     if (relayout->grouped != HAS_GROUPS)
         return VERDICT_NO_GROUPS;
     if (relayout->result.move_count == 0)
         return is_held_back(relayout, workers) ? VERDICT_NO_WAY : VERDICT_NO_NEED;
-    if (trial_gain(&relayout->trial) < LEAST_GAIN)
+    if (relayout_harmed_policy(relayout, &relayout->trial) != BERTH_NONE ||
+        relayout_harmed_policy(relayout, &relayout->held_out) != BERTH_NONE)
+        return VERDICT_HARMFUL;
+    if (!is_worthwhile(relayout, &relayout->trial))
         return VERDICT_NO_GAIN;
-    if (relayout->learnt_jobs && trial_gain(&relayout->held_out) < LEAST_GAIN)
+    if (relayout->learnt_jobs && !is_worthwhile(relayout, &relayout->held_out))
         return VERDICT_NO_LASTING_GAIN;
     return VERDICT_MOVE;
 }
@@ -233,9 +264,27 @@ uint32_t relayout_replica(const struct relayout *relayout, berth_move move)
     return replica;
 }
 
+uint32_t relayout_one_way_moves(const struct relayout *relayout)
+{
+    const berth_layout *layout = &relayout->data->layout;
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < relayout_given_moves(relayout); i++) {
+        berth_move move = relayout->moves[i];
+        uint32_t beside_source = 0, beside_target = 0;
+        for (uint32_t r = layout->replica_start[move.block];
+             r < layout->replica_start[move.block + 1]; r++) {
+            uint32_t rack = berth_node_rack(layout, layout->replica_node[r]);
+            beside_source += rack == berth_node_rack(layout, move.from);
+            beside_target += rack == berth_node_rack(layout, move.to);
+        }
+        count += beside_source > 1 && beside_target == 0;
+    }
+    return count;
+}
+
 void relayout_apply(const struct relayout *relayout, struct catalog *catalog)
 {
-    for (uint32_t i = 0; i < relayout->result.move_count; i++) {
+    for (uint32_t i = 0; i < relayout_given_moves(relayout); i++) {
         berth_move move = relayout->moves[i];
         uint64_t bytes = berth_block_bytes(&relayout->data->layout, move.block);
         struct replica *replica = &catalog->replicas[relayout_replica(relayout, move)];

@@ -23,6 +23,7 @@ enum verdict {
     VERDICT_NO_GAIN,
     VERDICT_NO_LASTING_GAIN, /* for jobs that the method has not seen */
     VERDICT_MOVE,
+    VERDICT_HARMFUL, /* under some policy, so the moves are not given */
 };
 
 struct evenness {
@@ -37,6 +38,7 @@ struct relayout {
     const bool *in_scope;          /* [the catalog's files]: those that may move; NULL: all */
     enum method method;
     struct amount budget, fill;
+    bool is_reversible;
     const struct policy *policies;
     uint32_t policy_count;
     uint32_t most_reads; /* that a trial simulates before it stops adding jobs; at least 1 */
@@ -64,6 +66,21 @@ const char *method_name(enum method method);
 
 /* The results do not depend on the number of threads, of which 0 is one for each processor. */
 void relayout_run(struct relayout *relayout, uint32_t threads);
+
+/* The moves that are given: all that were found, or none. */
+static inline uint32_t relayout_given_moves(const struct relayout *relayout)
+{
+    return relayout->verdict == VERDICT_HARMFUL ? 0 : relayout->result.move_count;
+}
+
+/* The given moves that put their block on one more rack, which HDFS will not undo. */
+uint32_t relayout_one_way_moves(const struct relayout *relayout);
+
+/* What people run: spark, if that is among the policies, and else the first. */
+uint32_t relayout_usual_policy(const struct relayout *relayout);
+
+/* The policy that the moves slow most in a trial, or BERTH_NONE. */
+uint32_t relayout_harmed_policy(const struct relayout *relayout, const struct trial *trial);
 
 /* The catalog's replica that a move takes away. */
 uint32_t relayout_replica(const struct relayout *relayout, berth_move move);

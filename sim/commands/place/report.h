@@ -2,7 +2,7 @@
 #ifndef SIM_COMMANDS_PLACE_REPORT_H
 #define SIM_COMMANDS_PLACE_REPORT_H
 
-#include "commands/place/relayout.h"
+#include "commands/place/setrep.h"
 #include "model/stated.h"
 #include "output/chart.h"
 #include "output/table.h"
@@ -10,7 +10,8 @@
 /* Whether to move, and why. The caller frees the text. */
 char *verdict_in_words(const struct relayout *relayout);
 
-void moves_describe(struct page *page, const struct relayout *relayout,
+/* The setrep may be NULL. */
+void moves_describe(struct page *page, const struct relayout *relayout, const struct setrep *setrep,
                     const struct statement *settings);
 void moves_put_json(yajl_gen json, const struct relayout *relayout,
                     const struct statement *settings);

@@ -7,7 +7,7 @@ void moves_put_rows(struct table *table, const struct relayout *relayout)
     const struct dataset *data = relayout->data;
     const struct catalog *catalog = data->catalog;
     table->empty_header = "block,from,to,bytes";
-    for (uint32_t i = 0; i < relayout->result.move_count; i++) {
+    for (uint32_t i = 0; i < relayout_given_moves(relayout); i++) {
         berth_move move = relayout->moves[i];
         uint32_t from = catalog->replicas[relayout_replica(relayout, move)].node;
         table_row(table);
@@ -101,11 +101,12 @@ static void put_jobs(yajl_gen json, const struct relayout *relayout)
 void moves_put_json(yajl_gen json, const struct relayout *relayout,
                     const struct statement *settings)
 {
-    static const char *const verdicts[] = {"no_groups", "no_need",         "no_way",
-                                           "no_gain",   "no_lasting_gain", "move"};
+    static const char *const verdicts[] = {"no_groups",       "no_need", "no_way", "no_gain",
+                                           "no_lasting_gain", "move",    "harmful"};
     json_put_text(json, "method", method_name(relayout->method));
     json_put_text(json, "verdict", verdicts[relayout->verdict]);
     put_trial(json, relayout, &relayout->trial, &relayout->result);
+    json_put_count(json, "one_way_moves", relayout_one_way_moves(relayout));
     put_held_out(json, relayout);
     put_storage(json, relayout);
     json_put_count(json, "forgone_moves", relayout->result.forgone);

@@ -8,9 +8,8 @@
 enum { MOST_JOB_ROWS = 10 };
 
 /* "takes 12% less time", or more. */
-static void extend_by_gain(char **text, const struct trial *trial)
+static void extend_by_gain(char **text, double gain)
 {
-    double gain = trial_gain(trial);
     if (fabs(gain) < 0.0005)
         text_extend(text, "the same time");
     else
@@ -40,20 +39,44 @@ static char *stillness_in_words(const struct relayout *relayout)
                            : "every block");
 }
 
+static char *harm_in_words(const struct relayout *relayout)
+{
+    bool at_once = relayout_harmed_policy(relayout, &relayout->trial) != BERTH_NONE;
+    const struct trial *trial = at_once ? &relayout->trial : &relayout->held_out;
+    uint32_t policy = relayout_harmed_policy(relayout, trial), count = relayout->result.move_count;
+    char *text = text_format("Nothing is moved. The method finds %s move%s, but under %s %s ",
+                             show_count(count).text, plural(count), relayout->policies[policy].name,
+                             !at_once            ? "jobs that it has not seen would take"
+                             : relayout->history ? "the jobs would take"
+                                                 : "the job would take");
+    extend_by_gain(&text, trial_gain_under(trial, policy));
+    text_extend(&text, relayout->policy_count > 1
+                           ? ". If you do not run that, leave it out of --policy."
+                           : ".");
+    return text;
+}
+
 char *verdict_in_words(const struct relayout *relayout)
 {
     uint32_t count = relayout->result.move_count;
     if (count == 0)
         return stillness_in_words(relayout);
+    if (relayout->verdict == VERDICT_HARMFUL)
+        return harm_in_words(relayout);
     char *text = text_format("%sWith %s replica%s moved (%s), %s ",
                              relayout->verdict == VERDICT_MOVE ? "" : "Moving nothing is right. ",
                              show_count(count).text, plural(count),
                              show_bytes((double)relayout->result.moved_bytes).text,
                              relayout->history ? "the history's jobs take" : "the job takes");
-    extend_by_gain(&text, &relayout->trial);
+    extend_by_gain(&text, trial_gain(&relayout->trial));
+    uint32_t usual = relayout_usual_policy(relayout);
+    if (relayout->policy_count > 1 && strcmp(relayout->policies[usual].name, "spark") == 0) {
+        text_extend(&text, " with the best scheduler, and under spark ");
+        extend_by_gain(&text, trial_gain_under(&relayout->trial, usual));
+    }
     if (relayout->learnt_jobs) {
         text_extend(&text, "; on jobs that it has not seen, the method gives ");
-        extend_by_gain(&text, &relayout->held_out);
+        extend_by_gain(&text, trial_gain(&relayout->held_out));
     }
     text_extend(&text, ".");
     if (relayout->verdict != VERDICT_MOVE)
@@ -181,15 +204,22 @@ static void describe_limits(struct page *page, const struct relayout *relayout)
                   show_count(result->skipped_jobs).text);
 }
 
-void moves_describe(struct page *page, const struct relayout *relayout,
+void moves_describe(struct page *page, const struct relayout *relayout, const struct setrep *setrep,
                     const struct statement *settings)
 {
     char *verdict = verdict_in_words(relayout);
-    page_paragraph(page, "%s", verdict);
+    char *replicas = setrep ? setrep_in_words(setrep) : NULL;
+    page_paragraph(page, "%s%s%s", replicas ? replicas : "", replicas ? " " : "", verdict);
     page_mark_finding(page);
-    free(verdict);
     if (relayout->verdict == VERDICT_MOVE)
         page_more(page, " --csv lists the moves.");
+    if (relayout->verdict == VERDICT_MOVE && relayout_one_way_moves(relayout) > 0)
+        page_more(page, " %s of them cannot be undone; --reversible avoids those.",
+                  show_count(relayout_one_way_moves(relayout)).text);
+    if (replicas) {
+        setrep_describe(page, setrep);
+        page_heading(page, "Moves");
+    }
     describe_trial(page, relayout, &relayout->trial);
     describe_held_out(page, relayout);
     if (relayout->history)
@@ -200,6 +230,10 @@ void moves_describe(struct page *page, const struct relayout *relayout,
                        show_count(relayout->spread[0][BEFORE]).text,
                        show_count(relayout->data->layout.node_count).text,
                        show_count(relayout->spread[0][AFTER]).text);
+    if (setrep && !replicas)
+        setrep_describe(page, setrep);
+    free(replicas);
+    free(verdict);
     describe_storage(page, relayout);
     describe_limits(page, relayout);
     page_assumptions(page, settings, relayout->data);

@@ -9,6 +9,8 @@
 #include "problem/excerpt.h"
 #include "run/run.h"
 
+enum { MOST_DRAWS = 10 };
+
 struct sampled {
     uint32_t pattern, jobs;
     double bytes;
@@ -18,7 +20,7 @@ struct running {
     const struct testbed *testbed;
     const struct job *whole[SIDES];
     struct sampled *sample;
-    uint32_t count;
+    uint32_t count, draws;
     struct outcome (*outcomes)[SIDES]; /* [count][policies] */
 };
 
@@ -35,7 +37,8 @@ static void draw_sample(struct running *running, struct trial *trial, uint32_t f
     berth_rng rng = berth_rng_seed(berth_rng_derive(testbed->before->work.policy_seed, first_job));
     berth_rng_shuffle(&rng, patterns, trial->job_count);
     running->sample = NEW(struct sampled, grouping->pattern_count);
-    for (uint64_t reads = 0; trial->simulated_jobs < trial->job_count; trial->simulated_jobs++) {
+    uint64_t reads = 0;
+    for (; trial->simulated_jobs < trial->job_count; trial->simulated_jobs++) {
         uint32_t pattern = patterns[trial->simulated_jobs];
         if (!place[pattern]) {
             if (reads >= testbed->most_reads)
@@ -48,6 +51,8 @@ static void draw_sample(struct running *running, struct trial *trial, uint32_t f
         }
         running->sample[place[pattern] - 1].jobs++;
     }
+    running->draws =
+        (uint32_t)fmax(1, fmin(MOST_DRAWS, testbed->most_reads / fmax(1, (double)reads)));
     free(place);
     free(patterns);
 }
@@ -66,14 +71,23 @@ static berth_tasks tasks_of(const struct testbed *testbed, uint32_t pattern)
     return (berth_tasks){count, start, block};
 }
 
-static struct outcome simulate(const struct job *job, const struct policy *policy)
+/* A policy that decides as it goes varies much by chance, so it gets the mean of several draws. */
+static struct outcome simulate(struct job job, const struct policy *policy, uint32_t draws)
 {
-    struct trace trace = {0};
-    double metrics[METRIC_COUNT];
-    run_job(&trace, job, policy, OR_EXIT);
-    measure(&job->cluster, &trace, metrics);
-    trace_free(&trace);
-    return (struct outcome){metrics[MAKESPAN], metrics[LOCAL_SHARE]};
+    struct outcome sum = {0};
+    draws = policy->plan ? 1 : draws;
+    for (uint32_t draw = 0; draw < draws; draw++) {
+        struct trace trace = {0};
+        double metrics[METRIC_COUNT];
+        run_job(&trace, &job, policy, OR_EXIT);
+        measure(&job.cluster, &trace, metrics);
+        trace_free(&trace);
+        sum.seconds += metrics[MAKESPAN];
+        sum.local_share += metrics[LOCAL_SHARE];
+        job.work.policy_seed = berth_rng_derive(job.work.policy_seed, draw);
+        job.work.source_seed = berth_rng_derive(job.work.source_seed, draw);
+    }
+    return (struct outcome){sum.seconds / draws, sum.local_share / draws};
 }
 
 static bool has_moved(const struct running *running, const berth_tasks *tasks)
@@ -109,7 +123,7 @@ static void run_piece(void *context, uint32_t piece)
         job.replica_origin = part.replica_origin;
         job.batch_start = (uint32_t[]){0, tasks.count};
         outcome[AFTER] = outcome[side] =
-            simulate(&job, &testbed->policies[piece % testbed->policy_count]);
+            simulate(job, &testbed->policies[piece % testbed->policy_count], running->draws);
         excerpt_free(&part);
         free(whole.work.compute);
     }
@@ -183,6 +197,12 @@ double trial_gain(const struct trial *trial)
 {
     double before = trial->by_policy[trial->best[BEFORE]][BEFORE].seconds;
     return before > 0 ? 1 - trial->by_policy[trial->best[AFTER]][AFTER].seconds / before : 0;
+}
+
+double trial_gain_under(const struct trial *trial, uint32_t policy)
+{
+    const struct outcome *sides = trial->by_policy[policy];
+    return sides[BEFORE].seconds > 0 ? 1 - sides[AFTER].seconds / sides[BEFORE].seconds : 0;
 }
 
 void trial_free(struct trial *trial)

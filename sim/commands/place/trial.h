@@ -39,6 +39,9 @@ void trial_run(struct trial *trial, const struct testbed *testbed, const struct 
 /* The share of the time that the moves save, with the best policy on each side. */
 double trial_gain(const struct trial *trial);
 
+/* The same under one policy. */
+double trial_gain_under(const struct trial *trial, uint32_t policy);
+
 void trial_free(struct trial *trial);
 
 #endif

@@ -1,5 +1,5 @@
-/* From a NameNode's audit log to jobs and their files. A job opens a file once for each split, so
- * only the latest open of each pair is kept. Paths are looked up at the end, after every rename. */
+/* From a NameNode's audit log to jobs and their files. The opens of each pair are only counted,
+ * with the first and last time. Paths are looked up at the end, after every rename. */
 #include <math.h>
 #include <time.h>
 
@@ -11,8 +11,8 @@
 #include "input/layout/lookup.h"
 
 struct opening {
-    uint32_t job, path;
-    double time;
+    uint32_t job, path, count;
+    double first, last; /* NAN if none has a time */
 };
 
 /* A user's opens that have no caller context. */
@@ -108,8 +108,12 @@ static void read_open(struct audit_reader *reader, const struct audit_line *line
     uint32_t known = reader->pairs.count;
     uint32_t number = names_add(&reader->pairs, (const char *)pair, sizeof pair);
     RESERVE(reader->openings, reader->opening_capacity, known + 1);
-    if (number == known || time > reader->openings[number].time)
-        reader->openings[number] = (struct opening){pair[0], pair[1], time};
+    struct opening *opening = &reader->openings[number];
+    if (number == known)
+        *opening = (struct opening){pair[0], pair[1], 0, time, time};
+    opening->count += opening->count < UINT32_MAX;
+    opening->first = fmin(opening->first, time);
+    opening->last = fmax(opening->last, time);
 }
 
 /* Asking WebHDFS where blocks are is logged as an open, and a real read through it is logged once
@@ -190,14 +194,28 @@ static void number_jobs(const struct audit_reader *reader, struct history *histo
     free(order);
 }
 
+/* Opens without a time come at the log's end. */
+static struct access access_of(const struct audit_reader *reader, struct opening opening,
+                               uint32_t file, double since)
+{
+    if (isnan(opening.first))
+        opening.first = opening.last = reader->latest;
+    double kept =
+        opening.first < since ? (opening.last - since) / (opening.last - opening.first) : 1;
+    return (struct access){
+        opening.job, file, false, (uint32_t)ceil(kept * opening.count), fmax(opening.first, since),
+        opening.last};
+}
+
 /* Gives how many paths match no file, and leaves one of them in reader->name. */
 static uint32_t match_paths(struct audit_reader *reader, struct history *history)
 {
     uint32_t *file = NEW(uint32_t, reader->paths.count), strays = 0, stray = 0;
+    double since = reader->rules->last > 0 ? reader->latest - reader->rules->last : -INFINITY;
     bool *sought = NEW(bool, reader->paths.count);
     for (uint32_t i = 0; i < reader->pairs.count; i++) {
         struct opening opening = reader->openings[i];
-        if (reader->rules->last > 0 && opening.time < reader->latest - reader->rules->last)
+        if (opening.last < since)
             continue;
         if (!sought[opening.path]) {
             sought[opening.path] = true;
@@ -206,7 +224,8 @@ static uint32_t match_paths(struct audit_reader *reader, struct history *history
                 stray = opening.path;
         }
         if (file[opening.path] != BERTH_NONE)
-            history_add(history, (struct access){opening.job, file[opening.path], false});
+            history_add(history, access_of(reader, opening, file[opening.path], since));
+        history->is_timed |= !isnan(opening.first);
     }
     if (strays > 0)
         path_tree_path(&reader->paths, stray, false, &reader->name);

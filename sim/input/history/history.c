@@ -40,7 +40,7 @@ static bool read_row(void *context, struct csv_row *row)
                            SHOWN(name));
     if (item != BERTH_NONE) {
         uint32_t number = names_add(&reader->history->job_names, job.at, span_length(job));
-        history_add(reader->history, (struct access){number, item, is_block});
+        history_add(reader->history, (struct access){number, item, .is_block = is_block});
     } else if (reader->strays++ == 0) {
         reader->stray = text_format("%.*s", SHOWN(name));
         reader->stray_is_block = is_block;

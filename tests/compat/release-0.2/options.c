@@ -31,9 +31,22 @@ static void repair(void)
     berth_repair_free(&plan);
 }
 
+static void relocate(void)
+{
+    const uint32_t start[] = {0, 2, 4, 6}, holders[] = {0, 1, 0, 1, 0, 1}, racks[] = {0, 0, 1};
+    berth_layout layout = {3, 3, start, holders, NULL, racks};
+    berth_move moves[3];
+    ZEROED(berth_move_result, result);
+    ZEROED(berth_move_options, options);
+    options.reversible = true;
+    OK(berth_relocate(&layout, NULL, NULL, &options, moves, &result));
+    CHECK(result.move_count == 0 && result.forgone == 1);
+}
+
 int main(void)
 {
     steal();
     repair();
+    relocate();
     return 0;
 }

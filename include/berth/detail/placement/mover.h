@@ -64,6 +64,7 @@ static inline berth_status berthi_mover_open(berthi_mover *mover, berthi_scratch
                                              const berth_move_options *options, berth_move *moves,
                                              const berth_move_result *result)
 {
+    BERTHI_ZERO(*mover);
     berth_status status = berthi_mover_check(layout, workers, moves, result);
     if (status != BERTH_OK)
         return status;
