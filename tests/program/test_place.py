@@ -106,9 +106,9 @@ class Moves(Case):
 
     def test_no_moves_are_given_that_slow_any_policy(self):
         verdicts = Counter()
-        for seed in range(12):
+        for seed in range(40):
             self.out(
-                f"generate --nodes 12 --racks 2 --blocks 50 --seed {seed} -o l.csv"
+                f"generate --nodes 12 --replicas 2 --blocks 48 --seed {seed} -o l.csv"
             )
             found = self.json("place l.csv --write-layout after.csv")
             times = {
