@@ -24,6 +24,11 @@ foreach name : ['options', 'scheduler']
     suite: 'compat')
 endforeach
 
+test('stored',
+  executable('compat_stored', 'release-0.2/stored.c', dependencies: [berth_dep, dependency('threads')]),
+  args: files('release-0.2/files/stored.bloom', 'release-0.2/files/stored.block'),
+  suite: 'compat')
+
 # libberth.h stands in for the headers, so the same programs try the library.
 foreach program : [release / 'layouts', release / 'plans', release / 'dispatchers', release / 'moves',
     release / 'caches', release / 'indexes', 'release-0.2/scheduler']

@@ -39,6 +39,8 @@ class Routes(unittest.TestCase):
             "times as fast",
             self.sh(f"{prefix}/bin/berth simulate {prefix}/share/berth/cluster.csv"),
         )
+        log = f"{prefix}/share/berth/spark/events.gz"
+        self.assertIn("tasks", self.sh(f"{prefix}/bin/berth explain {log}"))
         self.sh(f"cd {prefix} && bin/berth simulate --scenario share/berth/scenarios/links.yaml")
         self.sh(
             "cc matching.c -o by-pkg-config $(pkg-config --cflags --libs berth)",
@@ -69,6 +71,8 @@ class Routes(unittest.TestCase):
         self.sh(f"pip uninstall -y berth && pip wheel --no-deps {ROOT}", **path)
         self.sh("pip install berth-*.whl", **path)
         self.sh(f"python -B -m unittest discover -s {ROOT}/tests/python", **path)
+        for program in ROOT.glob("tests/compat/release-*/*.py"):
+            self.sh(f"python {program}", **path)
 
     def test_the_first_commands_of_the_readme(self):
         (BUILD / "demo.svg").unlink(missing_ok=True)
