@@ -285,16 +285,16 @@ static inline berth_status berthi_tasks_build(berthi_tasks *load, berthi_scratch
     return BERTH_OK;
 }
 
-/* The plan's tasks by the caller's numbers, with the wings merged by time. entry is twice as long.
- */
+/* The plan's tasks by the caller's numbers, with the regions merged by time. entry is twice as
+ * long. */
 static inline void berthi_problem_order(const berthi_tasks *load, const berthi_schedule *plan,
                                         uint64_t *entry, uint32_t *order)
 {
-    double per_second = plan->winged ? 0x3fffff / berthi_greater(plan->seconds, 1e-100) : 0;
+    double per_second = plan->in_regions ? 0x3fffff / berthi_greater(plan->seconds, 1e-100) : 0;
     for (uint32_t place = 0; place < load->task_count; place++)
         entry[place] =
             (uint64_t)(plan->start[place] * per_second) << 32 | load->origin[plan->order[place]];
-    if (plan->winged)
+    if (plan->in_regions)
         berthi_entries_sort(entry, entry + load->task_count, load->task_count);
     for (uint32_t place = 0; place < load->task_count; place++)
         order[place] = (uint32_t)entry[place];
@@ -334,7 +334,7 @@ static inline void berthi_problem_report(const berthi_problem *problem, berthi_p
     const berthi_tasks *load = portfolio->draft.load;
     const berthi_schedule *plan = &portfolio->best;
     /* The list schedules are over, so their arrays are free. */
-    berthi_problem_order(load, plan, (uint64_t *)(void *)portfolio->play.script.cell, order);
+    berthi_problem_order(load, plan, (uint64_t *)(void *)portfolio->play.table.cell, order);
     for (uint32_t place = 0; place < load->task_count; place++)
         worker_of_task[load->origin[plan->order[place]]] = plan->worker[place];
     /* In the caller's order, which reads the layout from end to end. */

@@ -74,9 +74,9 @@ static inline uint32_t berthi_level_sweep(berthi_level *level, uint32_t round)
 {
     const berth_layout *items = level->items;
     uint32_t moved = 0;
-    bool scouts = level->by_node->worker_count > BERTHI_CACHED_LOADS;
+    bool prefetches = level->by_node->worker_count > BERTHI_CACHED_LOADS;
     for (uint32_t item = 0; item < items->block_count; item++) {
-        if (scouts && items->block_count - item > 8) {
+        if (prefetches && items->block_count - item > 8) {
             berthi_prefetch_item(level, item + 8, 1);
             berthi_prefetch_item(level, item + 4, 2);
         }

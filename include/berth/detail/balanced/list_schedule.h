@@ -18,18 +18,19 @@ typedef struct berthi_sourcing {
 } berthi_sourcing;
 
 static inline berthi_sourcing berthi_list_schedule_try(const berthi_list_schedule *play,
-                                                       const berthi_leg *leg, uint32_t node,
-                                                       uint32_t disk, double time)
+                                                       const berthi_read_row *read_row,
+                                                       uint32_t node, uint32_t disk, double time)
 {
     const berthi_cluster *cluster = play->cluster;
     berthi_sourcing source;
     source.disk = disk;
-    source.forecast = berthi_estimator_forecast(&play->estimator, node, disk, leg->bytes, time);
+    source.forecast =
+        berthi_estimator_forecast(&play->estimator, node, disk, read_row->bytes, time);
     source.cost = source.forecast.seconds + source.forecast.harm;
     source.disk_end = 0;
     if (play->manner != BERTHI_LOOSE)
         return source;
-    double own = disk == leg->disk ? leg->drafted : 0;
+    double own = disk == read_row->disk ? read_row->drafted : 0;
     source.disk_end = berthi_list_schedule_disk_end(play, disk) + source.forecast.disk - own;
     /* The fuller a disk's future, the likelier that this read meets another, or ends the job. */
     double horizon = berthi_greater(play->goal - play->estimator.now, play->goal / 16);
@@ -41,18 +42,19 @@ static inline berthi_sourcing berthi_list_schedule_try(const berthi_list_schedul
 }
 
 static inline berthi_sourcing berthi_list_schedule_source(const berthi_list_schedule *play,
-                                                          const berthi_leg *leg, uint32_t node,
-                                                          double time)
+                                                          const berthi_read_row *read_row,
+                                                          uint32_t node, double time)
 {
     const uint32_t *disk_node = play->cluster->disk_node;
-    berthi_sourcing best = berthi_list_schedule_try(play, leg, node, leg->disk, time);
-    if (play->manner != BERTHI_LOOSE || (disk_node[leg->disk] == node && best.forecast.harm == 0))
+    berthi_sourcing best = berthi_list_schedule_try(play, read_row, node, read_row->disk, time);
+    if (play->manner != BERTHI_LOOSE ||
+        (disk_node[read_row->disk] == node && best.forecast.harm == 0))
         return best;
-    for (uint32_t copy = leg->first_copy; copy < leg->end_copy; copy++) {
+    for (uint32_t copy = read_row->first_copy; copy < read_row->end_copy; copy++) {
         uint32_t disk = play->load->copy_disk[copy];
-        if (disk == leg->disk)
+        if (disk == read_row->disk)
             continue;
-        berthi_sourcing other = berthi_list_schedule_try(play, leg, node, disk, time);
+        berthi_sourcing other = berthi_list_schedule_try(play, read_row, node, disk, time);
         if (other.cost < best.cost)
             best = other;
     }
@@ -83,27 +85,28 @@ static inline berthi_choice berthi_list_schedule_weigh(const berthi_list_schedul
 {
     const berthi_cluster *cluster = play->cluster;
     const berthi_cell *task = berthi_list_schedule_waiting(play, place);
-    const berthi_ticket *ticket = &task->ticket;
+    const berthi_task_row *task_row = &task->task_row;
     berthi_choice choice = {lane, place, play->estimator.now, 0, 0, 0};
-    double rest = ticket->work - ticket->compute * cluster->slowness[ticket->home];
+    double rest = task_row->work - task_row->compute * cluster->slowness[task_row->home];
     uint32_t reads =
-        ticket->reads < BERTHI_READS_FORESEEN ? ticket->reads : (uint32_t)BERTHI_READS_FORESEEN;
+        task_row->reads < BERTHI_READS_FORESEEN ? task_row->reads : (uint32_t)BERTHI_READS_FORESEEN;
     /* A later read may win time back on a faster way than the drafted one. */
     for (uint32_t i = 2; i <= reads; i++)
-        allowed += task[i].leg.drafted - task[i].leg.bytes * cluster->best_pace;
+        allowed += task[i].read_row.drafted - task[i].read_row.bytes * cluster->best_pace;
     for (uint32_t i = 1; i <= reads; i++) {
         if (i > 1 && choice.waste > allowed) {
             choice.waste = INFINITY;
             break;
         }
-        berthi_sourcing source = berthi_list_schedule_source(play, &task[i].leg, node, choice.end);
-        double drafted = task[i].leg.drafted;
+        berthi_sourcing source =
+            berthi_list_schedule_source(play, &task[i].read_row, node, choice.end);
+        double drafted = task[i].read_row.drafted;
         choice.end += cluster->latency + source.forecast.seconds;
         choice.disk_end = berthi_greater(choice.disk_end, source.disk_end);
         choice.waste += source.forecast.seconds + source.forecast.harm - drafted;
         rest -= cluster->latency + drafted;
     }
-    choice.end += berthi_greater(rest, 0) + ticket->compute * cluster->slowness[node];
+    choice.end += berthi_greater(rest, 0) + task_row->compute * cluster->slowness[node];
     return choice;
 }
 
@@ -113,10 +116,11 @@ enum { BERTHI_LANE_WINDOW = 6 };
 static inline double berthi_list_schedule_urgency(const berthi_list_schedule *play,
                                                   const berthi_cell *task)
 {
-    if (task->ticket.reads == 0)
-        return task->ticket.work;
-    uint32_t disk = task[1].leg.disk;
-    return task->ticket.work + play->backlog[disk] * (play->estimator.queue[disk].claims ? 0.1 : 1);
+    if (task->task_row.reads == 0)
+        return task->task_row.work;
+    uint32_t disk = task[1].read_row.disk;
+    return task->task_row.work +
+           play->backlog[disk] * (play->estimator.queue[disk].claims ? 0.1 : 1);
 }
 
 /* Whether a node ends sooner if one of its workers stops than if it shares one of its disks. */
@@ -250,7 +254,7 @@ static inline void berthi_list_schedule_start(berthi_list_schedule *play, uint32
 {
     berthi_lane *lane = &play->lane[choice->lane];
     uint32_t cell = play->waiting[choice->place];
-    const berthi_ticket *ticket = &play->script.cell[cell].ticket;
+    const berthi_task_row *task_row = &play->table.cell[cell].task_row;
     if (choice->place + 1 == lane->end) {
         lane->end--;
     } else {
@@ -264,37 +268,37 @@ static inline void berthi_list_schedule_start(berthi_list_schedule *play, uint32
         BERTHI_PREFETCH(coming);
         BERTHI_PREFETCH(coming + 1);
     }
-    berthi_stock *stock = &play->stock[ticket->home];
-    lane->work -= ticket->work;
-    stock->work -= ticket->work;
+    berthi_stock *stock = &play->stock[task_row->home];
+    lane->work -= task_row->work;
+    stock->work -= task_row->work;
     stock->tasks--;
-    play->hand[worker].ticket = cell;
-    play->hand[worker].legs = 0;
+    play->hand[worker].task_row = cell;
+    play->hand[worker].read_rows = 0;
     berthi_list_schedule_expect(play, worker, choice->end);
-    berthi_list_schedule_note(play, ticket->task, worker);
+    berthi_list_schedule_note(play, task_row->task, worker);
 }
 
 /* Issue the next read of the worker's task, or after the last let it compute. */
 static inline void berthi_list_schedule_step(berthi_list_schedule *play, uint32_t worker)
 {
     berthi_hand *hand = &play->hand[worker];
-    const berthi_cell *task = &play->script.cell[hand->ticket];
+    const berthi_cell *task = &play->table.cell[hand->task_row];
     uint32_t node = berthi_cluster_home(play->cluster, worker);
-    if (hand->legs == task->ticket.reads) {
-        double end = play->estimator.now + task->ticket.compute * play->cluster->slowness[node];
-        hand->ticket = BERTH_NONE;
+    if (hand->read_rows == task->task_row.reads) {
+        double end = play->estimator.now + task->task_row.compute * play->cluster->slowness[node];
+        hand->task_row = BERTH_NONE;
         play->plan.seconds = berthi_greater(play->plan.seconds, end);
         berthi_list_schedule_expect(play, worker, end);
         berthi_estimator_wake(&play->estimator, worker, end);
         return;
     }
-    const berthi_leg *leg = &task[++hand->legs].leg;
-    uint32_t disk = leg->disk;
+    const berthi_read_row *read_row = &task[++hand->read_rows].read_row;
+    uint32_t disk = read_row->disk;
     if (play->manner == BERTHI_LOOSE)
-        disk = berthi_list_schedule_source(play, leg, node, play->estimator.now).disk;
-    play->backlog[leg->disk] -= leg->drafted;
-    play->plan.disk[leg->read] = disk;
-    berthi_estimator_read(&play->estimator, worker, disk, leg->bytes);
+        disk = berthi_list_schedule_source(play, read_row, node, play->estimator.now).disk;
+    play->backlog[read_row->disk] -= read_row->drafted;
+    play->plan.disk[read_row->read] = disk;
+    berthi_estimator_read(&play->estimator, worker, disk, read_row->bytes);
 }
 
 /* Find a free worker its next task, or stop it. The last worker of a node never leaves it a task.
@@ -303,7 +307,7 @@ static inline void berthi_list_schedule_ask(berthi_list_schedule *play, uint32_t
 {
     uint32_t node = berthi_cluster_home(play->cluster, worker);
     berthi_choice choice = berthi_choice_none();
-    if (play->manner == BERTHI_STAGGERED && play->hand[worker].legs == 0)
+    if (play->manner == BERTHI_STAGGERED && play->hand[worker].read_rows == 0)
         choice = berthi_list_schedule_stagger(play, node);
     if (choice.lane == BERTH_NONE)
         choice = play->manner == BERTHI_BLIND ? berthi_list_schedule_longest(play, node)
@@ -316,7 +320,7 @@ static inline void berthi_list_schedule_ask(berthi_list_schedule *play, uint32_t
         play->plan.mean_stop += play->estimator.now / play->cluster->worker_count;
         berthi_estimator_retire(&play->estimator, worker);
     } else {
-        uint32_t home = berthi_list_schedule_waiting(play, choice.place)->ticket.home;
+        uint32_t home = berthi_list_schedule_waiting(play, choice.place)->task_row.home;
         berthi_list_schedule_start(play, worker, &choice);
         berthi_list_schedule_step(play, worker);
         if (home != node)
@@ -337,7 +341,7 @@ static inline double berthi_list_schedule_outlook(const berthi_list_schedule *pl
     return began + (reached - began) * at_first.work / (at_first.work - stock.work);
 }
 
-/* Play on until the wing is over, or `tasks` have started. False once it ends too late. */
+/* Play on until the region is over, or `tasks` have started. False once it ends too late. */
 static inline bool berthi_list_schedule_play_until(berthi_list_schedule *play, uint32_t tasks,
                                                    double to_beat)
 {
@@ -346,7 +350,7 @@ static inline bool berthi_list_schedule_play_until(berthi_list_schedule *play, u
         uint32_t worker = berthi_estimator_next(&play->estimator);
         if (worker == BERTH_NONE)
             break;
-        if (play->hand[worker].ticket == BERTH_NONE)
+        if (play->hand[worker].task_row == BERTH_NONE)
             berthi_list_schedule_ask(play, worker);
         else
             berthi_list_schedule_step(play, worker);
@@ -363,7 +367,7 @@ static inline bool berthi_list_schedule_promising(berthi_list_schedule *play,
                                                   const berthi_schedule *rival, double to_beat)
 {
     uint32_t tasks = play->load->task_count, workers = play->cluster->worker_count;
-    if (play->script.wings > 1 || tasks < BERTHI_LONG_JOB || tasks / 12 < workers)
+    if (play->table.regions > 1 || tasks < BERTHI_LONG_JOB || tasks / 12 < workers)
         return true;
     berthi_stock at_first = berthi_list_schedule_stock(play);
     if (!berthi_list_schedule_play_until(play, tasks / 8 > 4 * workers ? tasks / 8 : 4 * workers,
@@ -384,8 +388,8 @@ static inline bool berthi_list_schedule_play(berthi_list_schedule *play, berthi_
     play->manner = manner;
     play->goal = goal;
     berthi_list_schedule_reset(play);
-    for (uint32_t wing = 0; wing < play->script.wings; wing++) {
-        if (berthi_list_schedule_open(play, wing) >= to_beat && manner != BERTHI_LOOSE)
+    for (uint32_t region = 0; region < play->table.regions; region++) {
+        if (berthi_list_schedule_open(play, region) >= to_beat && manner != BERTHI_LOOSE)
             return false;
         if (!berthi_list_schedule_promising(play, rival, to_beat) ||
             !berthi_list_schedule_play_until(play, BERTH_NONE, to_beat))

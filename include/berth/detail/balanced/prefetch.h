@@ -6,7 +6,7 @@
 #ifndef BERTH_DETAIL_BALANCED_PREFETCH_H
 #define BERTH_DETAIL_BALANCED_PREFETCH_H
 
-#include "stage.h"
+#include "schedule_state.h"
 
 enum { BERTHI_PREFETCH_LINKS = 7, BERTHI_PREFETCH_DISKS = 8, BERTHI_PREFETCH_WORKERS = 2048 };
 
@@ -51,7 +51,7 @@ BERTHI_PREFETCHER berthi_prefetch_served(const berthi_list_schedule *play, uint3
         berthi_prefetch_worker(play, worker);
         return;
     }
-    BERTHI_PREFETCH(&play->script.cell[play->hand[worker].ticket]);
+    BERTHI_PREFETCH(&play->table.cell[play->hand[worker].task_row]);
     BERTHI_PREFETCH(&play->stock[berthi_cluster_home(play->cluster, worker)].free_sum);
     BERTHI_PREFETCH(&play->cluster->slowness[berthi_cluster_home(play->cluster, worker)]);
 }
@@ -76,9 +76,9 @@ BERTHI_PREFETCHER berthi_prefetch_disk(const berthi_list_schedule *play, uint32_
     } else if (lane->head < lane->end && link == 6) {
         const berthi_cell *task = berthi_list_schedule_waiting(play, lane->head);
         if (play->estimator.queue[disk].claims == 0)
-            BERTHI_PREFETCH(&play->plan.disk[task[1].leg.read]);
+            BERTHI_PREFETCH(&play->plan.disk[task[1].read_row.read]);
         else
-            BERTHI_PREFETCH(&play->load->copy_disk[task[1].leg.first_copy]);
+            BERTHI_PREFETCH(&play->load->copy_disk[task[1].read_row.first_copy]);
     } else if (lane->head < lane->end) {
         BERTHI_PREFETCH(berthi_list_schedule_waiting(play, lane->head));
         BERTHI_PREFETCH(berthi_list_schedule_waiting(play, lane->head) + 1);

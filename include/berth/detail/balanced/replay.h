@@ -2,7 +2,7 @@
 #ifndef BERTH_DETAIL_BALANCED_REPLAY_H
 #define BERTH_DETAIL_BALANCED_REPLAY_H
 
-#include "stage.h"
+#include "schedule_state.h"
 
 /* Make the draft the plan: each worker runs just its own tasks, longest first. */
 static inline void berthi_replay_draft(berthi_list_schedule *play)
@@ -30,18 +30,18 @@ static inline void berthi_replay_open(berthi_list_schedule *play)
 {
     berthi_estimator_reset(&play->estimator, true);
     for (uint32_t worker = 0; worker < play->cluster->worker_count; worker++) {
-        play->hand[worker].ticket = BERTH_NONE;
-        play->hand[worker].legs = 0;
+        play->hand[worker].task_row = BERTH_NONE;
+        play->hand[worker].read_rows = 0;
         berthi_estimator_wake(&play->estimator, worker, play->cluster->free_at[worker]);
     }
     for (uint32_t place = play->load->task_count; place-- > 0;) {
         berthi_hand *hand = &play->hand[play->plan.worker[place]];
-        play->waiting[play->plan.order[place]] = hand->ticket;
-        hand->ticket = play->plan.order[place];
+        play->waiting[play->plan.order[place]] = hand->task_row;
+        hand->task_row = play->plan.order[place];
     }
     play->started = 0;
     play->plan.seconds = 0;
-    play->plan.winged = false;
+    play->plan.in_regions = false;
 }
 
 /* Time and order the plan anew, while each read takes more or less by up to the share `shake`. */
@@ -51,14 +51,14 @@ static inline void berthi_replay(berthi_list_schedule *play, double shake)
     berthi_replay_open(play);
     for (uint32_t worker; (worker = berthi_estimator_next(&play->estimator)) != BERTH_NONE;) {
         berthi_hand *hand = &play->hand[worker];
-        uint32_t task = hand->ticket;
+        uint32_t task = hand->task_row;
         if (task == BERTH_NONE) {
             berthi_estimator_retire(&play->estimator, worker);
             continue;
         }
-        if (hand->legs == 0)
+        if (hand->read_rows == 0)
             berthi_list_schedule_note(play, task, worker);
-        uint32_t read = load->first_read[task] + hand->legs++;
+        uint32_t read = load->first_read[task] + hand->read_rows++;
         if (read < load->first_read[task + 1]) {
             double factor = 1 + shake * ((double)(berthi_mix(read) >> 54) / 511.5 - 1);
             berthi_estimator_read(&play->estimator, worker, play->plan.disk[read],
@@ -69,8 +69,8 @@ static inline void berthi_replay(berthi_list_schedule *play, double shake)
         double end = play->estimator.now + load->compute[task] * slowness;
         play->plan.seconds = berthi_greater(play->plan.seconds, end);
         berthi_estimator_wake(&play->estimator, worker, end);
-        hand->ticket = play->waiting[task];
-        hand->legs = 0;
+        hand->task_row = play->waiting[task];
+        hand->read_rows = 0;
     }
 }
 

@@ -1,20 +1,20 @@
 /* Internal: the state of a schedule: which tasks wait where, and when each node should end. */
-#ifndef BERTH_DETAIL_BALANCED_STAGE_H
-#define BERTH_DETAIL_BALANCED_STAGE_H
+#ifndef BERTH_DETAIL_BALANCED_SCHEDULE_STATE_H
+#define BERTH_DETAIL_BALANCED_SCHEDULE_STATE_H
 
 #include "../../rng.h"
 #include "estimator.h"
-#include "script.h"
+#include "task_table.h"
 
 typedef struct berthi_schedule {
-    uint32_t *order;  /* the tasks, as they start in each wing */
+    uint32_t *order;  /* the tasks, as they start in each region */
     double *start;    /* by place in the order */
     uint32_t *worker; /* by place in the order */
     uint32_t *disk;   /* by read */
     double seconds;
     double outlook;   /* what its first rounds promised; INFINITY if they were not judged */
     double mean_stop; /* of the workers */
-    bool winged;      /* whether it was played in several wings */
+    bool in_regions;  /* whether it was played in several regions */
 } berthi_schedule;
 
 static inline berthi_schedule berthi_schedule_make(berthi_scratch *scratch,
@@ -27,7 +27,7 @@ static inline berthi_schedule berthi_schedule_make(berthi_scratch *scratch,
     plan.disk = BERTHI_TAKE(scratch, uint32_t, load->read_count);
     plan.seconds = plan.outlook = INFINITY;
     plan.mean_stop = 0;
-    plan.winged = false;
+    plan.in_regions = false;
     return plan;
 }
 
@@ -46,7 +46,8 @@ typedef struct berthi_stock {
 } berthi_stock;
 
 typedef struct berthi_hand {
-    uint32_t ticket, legs; /* the cell of the present task, or BERTH_NONE; its reads so far */
+    uint32_t task_row,
+        read_rows; /* the cell of the present task, or BERTH_NONE; its reads so far */
     double free_at;
 } berthi_hand;
 
@@ -65,8 +66,8 @@ typedef struct berthi_list_schedule {
     const berthi_draft *draft;
     berthi_estimator estimator;
     berthi_schedule plan;
-    berthi_script script;
-    uint32_t *waiting;   /* the cells of tickets */
+    berthi_task_table table;
+    uint32_t *waiting;   /* the cells of task rows */
     berthi_lane *lane;   /* by disk, then by node */
     berthi_stock *stock; /* by node */
     berthi_hand *hand;   /* by worker */
@@ -91,7 +92,7 @@ static inline berthi_list_schedule berthi_list_schedule_make(berthi_scratch *scr
     play.estimator = berthi_estimator_make(scratch, cluster);
     play.plan = berthi_schedule_make(scratch, play.load);
     play.waiting = BERTHI_TAKE(scratch, uint32_t, play.load->task_count);
-    play.script = berthi_script_make(scratch, draft);
+    play.table = berthi_task_table_make(scratch, draft);
     play.lane =
         BERTHI_TAKE(scratch, berthi_lane, (size_t)cluster->disk_count + cluster->node_count);
     play.stock = BERTHI_TAKE(scratch, berthi_stock, cluster->node_count);
@@ -116,7 +117,7 @@ static inline uint32_t berthi_lane_at(const berthi_cluster *cluster, uint32_t no
 static inline const berthi_cell *berthi_list_schedule_waiting(const berthi_list_schedule *play,
                                                               uint32_t place)
 {
-    return &play->script.cell[play->waiting[place]];
+    return &play->table.cell[play->waiting[place]];
 }
 
 /* The stock of all nodes together. */
@@ -181,23 +182,23 @@ static inline void berthi_list_schedule_reset(berthi_list_schedule *play)
     memset(play->backlog, 0, cluster->disk_count * sizeof *play->backlog);
     while (play->latest.count > 0)
         berthi_heap_remove(&play->latest, play->latest.entry[play->latest.count - 1].id);
-    berthi_script_write(&play->script, play->draft, play->manner != BERTHI_LOOSE);
-    berthi_estimator_reset(&play->estimator, play->script.wings == 1);
+    berthi_task_table_write(&play->table, play->draft, play->manner != BERTHI_LOOSE);
+    berthi_estimator_reset(&play->estimator, play->table.regions == 1);
     play->started = 0;
     play->plan.seconds = play->plan.mean_stop = 0;
     play->plan.outlook = INFINITY;
-    play->plan.winged = play->script.wings > 1;
+    play->plan.in_regions = play->table.regions > 1;
 }
 
 static inline void berthi_list_schedule_tally(berthi_list_schedule *play, const berthi_cell *task)
 {
-    const berthi_ticket *ticket = &task->ticket;
-    for (uint32_t i = 1; i <= ticket->reads; i++)
-        play->backlog[task[i].leg.disk] += task[i].leg.drafted;
-    play->lane[ticket->lane].end++;
-    play->lane[ticket->lane].work += ticket->work;
-    play->stock[ticket->home].tasks++;
-    play->stock[ticket->home].work += ticket->work;
+    const berthi_task_row *task_row = &task->task_row;
+    for (uint32_t i = 1; i <= task_row->reads; i++)
+        play->backlog[task[i].read_row.disk] += task[i].read_row.drafted;
+    play->lane[task_row->lane].end++;
+    play->lane[task_row->lane].work += task_row->work;
+    play->stock[task_row->home].tasks++;
+    play->stock[task_row->home].work += task_row->work;
 }
 
 /* Give a node's tallied lanes their room from `place` on, and call its workers. Gives the next
@@ -234,22 +235,22 @@ static inline void berthi_list_schedule_mix(berthi_list_schedule *play, uint32_t
     }
 }
 
-/* Set the stage for a wing. Gives a time before which it cannot end if it keeps to the draft. */
-static inline double berthi_list_schedule_open(berthi_list_schedule *play, uint32_t wing)
+/* Prepare a region. Gives a time before which it cannot end if it keeps to the draft. */
+static inline double berthi_list_schedule_open(berthi_list_schedule *play, uint32_t region)
 {
-    uint32_t first_node = wing << play->script.shift;
-    uint32_t end_node = wing + 1 < play->script.wings ? (wing + 1) << play->script.shift
-                                                      : play->cluster->node_count;
-    const berthi_cell *cell = play->script.cell;
-    uint32_t first = wing ? play->script.end[wing - 1] : 0, end = play->script.end[wing];
+    uint32_t first_node = region << play->table.shift;
+    uint32_t end_node = region + 1 < play->table.regions ? (region + 1) << play->table.shift
+                                                         : play->cluster->node_count;
+    const berthi_cell *cell = play->table.cell;
+    uint32_t first = region ? play->table.end[region - 1] : 0, end = play->table.end[region];
     double floor = 0;
     play->estimator.now = 0;
-    for (uint32_t at = first; at < end; at += 1 + cell[at].ticket.reads)
+    for (uint32_t at = first; at < end; at += 1 + cell[at].task_row.reads)
         berthi_list_schedule_tally(play, &cell[at]);
     for (uint32_t node = first_node, place = 0; node < end_node; node++)
         place = berthi_list_schedule_call(play, node, place);
-    for (uint32_t at = first; at < end; at += 1 + cell[at].ticket.reads)
-        play->waiting[play->lane[cell[at].ticket.lane].end++] = at;
+    for (uint32_t at = first; at < end; at += 1 + cell[at].task_row.reads)
+        play->waiting[play->lane[cell[at].task_row.lane].end++] = at;
     for (uint32_t node = first_node; node < end_node; node++) {
         const berthi_stock *stock = &play->stock[node];
         floor = berthi_greater(floor, stock->tasks ? stock->work / stock->workers : 0);
