@@ -1,10 +1,18 @@
 # Wang et al., DRAW, 2013, Figure 7: the mass analyser reads 512 MB.
-# This is the random layout; berth place --method draw gives the other.
+# This is the random layout; berth reproduce also runs it after DRAW has placed 40 GB of such groups.
 hardware: marmot
+# Fitted for Marmot, to opass/single-gain.
+disk-shared: 0.52
 workers-per-node: 2
 nodes: 39
 blocks: 8
 replicas: 1
 block-size: 64MiB
+# Fitted to the 53.2% of the nodes that hold a species.
+skew: 0.95
+# Fitted to the time that DRAW saves in the map phase.
+compute: 3.3s
+shuffle: 100%
+reducers: 39
 policy: local
-runs: 100
+runs: 2000

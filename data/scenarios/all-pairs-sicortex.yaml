@@ -8,9 +8,15 @@ disk: 1.19Gb/s
 nodes: 972
 storage-rate: 4Gb/s
 workload: all-pairs
+# Its hits rise steadily through the run, which they would not row by row.
+pair-order: random
 blocks: 2000
 block-size: 12MB
 cache: 3.6GB
 eviction: lru
+peer-choice: load
+# Fitted once for this cluster, to claims of berth reproduce diffusion:
+dispatch: 1.11ms
+peer-latency: 0.83s
 compute: 4s
 policy: good-cache-compute

@@ -9,10 +9,16 @@ disk: 1.19Gb/s
 nodes: 100
 storage-rate: 8Gb/s
 workload: all-pairs
+# Its hits rise steadily through the run, which they would not row by row.
+pair-order: random
 blocks: 1000
 block-size: 12MB
 cache: 50GB
 eviction: lru
+peer-choice: load
+# Fitted once for this cluster, to claims of berth reproduce diffusion:
+dispatch: 1.11ms
+peer-latency: 0.83s
 policy: [first-available, good-cache-compute]
 vary:
   compute: [1s, 0.1s]

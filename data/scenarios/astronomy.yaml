@@ -10,9 +10,14 @@ nic: 1Gb/s
 disk: 1.19Gb/s
 nodes: 64
 storage-rate: 4Gb/s
+client-rate: 0.43Gb/s
 workload: astronomy
 cache: 50GB
 eviction: lru
+peer-choice: load
+# Fitted once for this cluster, to claims of berth reproduce diffusion:
+dispatch: 1.11ms
+peer-latency: 0.83s
 runs: 1
 policy: [first-available, max-compute-util]
 vary:

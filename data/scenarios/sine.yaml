@@ -15,6 +15,10 @@ arrivals: sine
 compute: 10ms
 cache: 50GB
 eviction: lru
+peer-choice: load
+# Fitted once for this cluster, to claims of berth reproduce diffusion:
+dispatch: 1.11ms
+peer-latency: 0.83s
 policy: [first-available, good-cache-compute]
 vary:
   provision: [false, true]

@@ -1,5 +1,6 @@
 #include "commands/display.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/clock.h"
@@ -21,13 +22,76 @@ static const struct setting format_settings[] = {
 };
 const struct setting_group format_group = {SETTING_GROUP("Output", format_settings)};
 
+static const char *parse_range(const char *text, void *field)
+{
+    double *range = field;
+    const char *dots = strstr(text, "..");
+    char *low = text_format("%.*s", dots ? (int)(dots - text) : 0, text);
+    bool is_good = dots && !parse_number(low, &range[0]) && !parse_number(dots + 2, &range[1]) &&
+                   range[1] - range[0] > 1e-9 * range[1] && range[1] >= 1e-50 && range[1] <= 1e50;
+    free(low);
+    return is_good ? NULL : "give two rising numbers in the axis's unit, as in 0..250";
+}
+
+static const char *parse_pixels(const char *text, void *field)
+{
+    double *size = field;
+    char *width = text_copy(text), *height = strchr(width, 'x');
+    if (height)
+        *height++ = '\0';
+    bool is_good = height && !parse_number(width, &size[0]) && !parse_number(height, &size[1]) &&
+                   fmin(size[0], size[1]) >= 200 && fmax(size[0], size[1]) <= 5000;
+    free(width);
+    return is_good ? NULL : "give a width and a height from 200 to 5000, as in 640x400";
+}
+
+static const char *const scales[] = {"auto", "linear", "log", NULL};
+
 static const struct setting plot_settings[] = {
     {"plot", "FILE", SETTING_TEXT, AT(plot),
      .help = "draw to a .svg, .png or .pdf file, or in the terminal with -; NAME.gp gets a "
              "gnuplot script to edit, and NAME.gp.csv its data",
      .is_written = true},
+    {"title", "TEXT", SETTING_TEXT, AT(style.title), .help = "the plot's title, or none"},
+    {"caption", "TEXT", SETTING_TEXT, AT(style.caption), .help = "the text below it, or none"},
+    {"x-label", "TEXT", SETTING_TEXT, AT(style.x.label), .help = "the name of its x axis"},
+    {"y-label", "TEXT", SETTING_TEXT, AT(style.y.label), .help = "the name of its y axis"},
+    {"x-range", "LOW..HIGH", SETTING_CUSTOM, AT(style.x.range), "the ends of the x axis",
+     .parse = parse_range},
+    {"y-range", "LOW..HIGH", SETTING_CUSTOM, AT(style.y.range), "the ends of the y axis",
+     .parse = parse_range},
+    {"x-scale", "NAME", SETTING_CHOICE, AT(style.x.scale), "auto, linear or log",
+     .choices = scales},
+    {"y-scale", "NAME", SETTING_CHOICE, AT(style.y.scale), "auto, linear or log",
+     .choices = scales},
+    {"plot-size", "WxH", SETTING_CUSTOM, AT(style.size),
+     "in pixels, of which a PDF has 96 to the inch", .parse = parse_pixels},
 };
-const struct setting_group plot_group = {SETTING_GROUP("Output", plot_settings)};
+const struct setting_group plot_group = {SETTING_GROUP("Plot", plot_settings)};
+
+static const char *parse_metric(const char *text, void *field)
+{
+    for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
+        if (strcmp(text, metric_name(metric)) == 0) {
+            *(uint32_t *)field = metric + 1;
+            return NULL;
+        }
+    }
+    return "give a key of the results in --json, such as makespan_seconds or local_share";
+}
+
+static const struct setting metric_settings[] = {
+    {"metric", "KEY", SETTING_CUSTOM, AT(metric),
+     "plot this result of each policy, named as in --json, such as local_share",
+     .parse = parse_metric},
+};
+const struct setting_group metric_group = {SETTING_GROUP("Plot", metric_settings)};
+
+static const struct setting samples_settings[] = {
+    {"samples", NULL, SETTING_SWITCH, AT(samples),
+     .help = "add each run's results to the JSON, or give the CSV a row for each run"},
+};
+const struct setting_group samples_group = {SETTING_GROUP("Output", samples_settings)};
 
 static const struct setting report_settings[] = {
     {"report", "FILE.html", SETTING_TEXT, AT(report),
@@ -58,10 +122,29 @@ static void check_file(const char *flag, const char *path)
         output_check(path);
 }
 
+static bool is_styled(const struct axis_style *axis, char letter)
+{
+    if (axis->scale == SCALE_LOG && axis->range[1] > 0 && axis->range[0] <= 0)
+        fail_usage("a logarithmic axis cannot reach 0; raise the low end of --%c-range", letter);
+    return axis->label || axis->scale != SCALE_AS_IS || axis->range[1] > 0;
+}
+
+static void check_style(const struct display *display)
+{
+    const struct chart_style *style = &display->style;
+    bool has_x = is_styled(&style->x, 'x'), has_y = is_styled(&style->y, 'y');
+    if (!display->plot && !display->report &&
+        (has_x || has_y || style->title || style->caption || style->size[0] > 0 || display->metric))
+        fail_usage("the flags of a plot do nothing without --plot; add that, or drop them");
+}
+
 void display_check(const struct display *display)
 {
     if (display->json && display->csv)
         fail_usage("--json and --csv both replace the table; choose one");
+    if (display->samples && !display->json && !display->csv)
+        fail_usage("--samples is for programs; add --json or --csv");
+    check_style(display);
     output_check(display->output);
     check_file("report", display->report);
     check_file("timeline", display->timeline);
@@ -146,6 +229,8 @@ void display_close(struct report *report, const struct command_line *line, const
     if (report->out)
         output_close(report->out);
     double began = phase_end("write", report->began);
+    if (report->chart)
+        chart_restyle(report->chart, &report->display->style);
     if (report->display->plot) {
         plot_to_path(report->chart, report->display->plot);
         began = phase_end("plot", began);
@@ -169,11 +254,18 @@ void display_findings(const struct command_line *line, const struct display *dis
     struct report report = display_open(display);
     if (report.json)
         findings_put_json(report.json, findings);
+    if (report.json && display->samples) {
+        struct table samples = table_in_json(report.json, "samples");
+        findings_put_samples(&samples, findings);
+        table_end(&samples);
+    }
     if (report.csv)
-        findings_put_rows(report.csv, findings);
+        (display->samples ? findings_put_samples : findings_put_rows)(report.csv, findings);
     if (report.page)
         findings_describe(report.page, findings);
-    if (report.chart)
+    if (report.chart && display->metric)
+        findings_plot_metric(report.chart, findings, display->metric - 1);
+    else if (report.chart)
         findings_plot(report.chart, findings);
     char *title = findings_title(findings);
     display_close(&report, line, title, findings->sweep ? NULL : findings->source);

@@ -6,14 +6,18 @@
 #include "output/findings.h"
 
 struct display {
-    bool json, csv;
+    bool json, csv, samples;
+    struct chart_style style;
+    uint32_t metric; /* to plot: an enum metric plus 1, or 0 */
     const char *plot, *report, *timeline, *jobs, *question;
     const char *output; /* "-" unless given */
 };
 
-/* Each fills a struct display: --json, --csv and --output; --plot; --report; --timeline. */
+/* Each fills a struct display: --json, --csv and --output; --plot and its style; --report;
+ * --timeline. */
 extern const struct setting_group format_group, plot_group, report_group, timeline_group;
 extern const struct setting_group jobs_group; /* --jobs-csv */
+extern const struct setting_group metric_group, samples_group;
 
 /* Refuse what cannot be shown, before any work is done. */
 void display_check(const struct display *display);

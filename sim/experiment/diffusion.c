@@ -57,6 +57,7 @@ static double model_seconds(const struct job *job, const struct totals *totals,
     const struct cluster *cluster = &job->cluster;
     double bytes = totals->bytes / totals->tasks;
     double latency = job->scenario->task_start + cluster->latency * totals->reads / totals->tasks;
+    double connecting = job->scenario->diffusion.peer_latency * totals->reads / totals->tasks;
     double disk = totals->workers <= totals->disks
                       ? totals->disk_rate
                       : totals->all_disks * cluster->disk_shared / totals->workers;
@@ -68,12 +69,13 @@ static double model_seconds(const struct job *job, const struct totals *totals,
         .processors = totals->workers,
         .compute = totals->compute / totals->tasks,
         .local = {series->total[SERIES_LOCAL], latency + bytes / disk},
-        .peer = {series->total[SERIES_PEER], latency + bytes / fmin(disk, link)},
+        .peer = {series->total[SERIES_PEER], latency + connecting + bytes / fmin(disk, link)},
         .storage = {series->total[SERIES_STORAGE], latency + bytes / storage}};
     berth_diffusion_forecast forecast;
     if (berth_diffusion_predict(&model, &forecast) != BERTH_OK)
         return NAN;
-    return fmax(forecast.workload_seconds, totals->last_ready);
+    return fmax(forecast.workload_seconds,
+                fmax(totals->last_ready, totals->tasks * job->scenario->dispatch_seconds));
 }
 
 /* With every byte on the disks of the node that reads it. */
@@ -95,6 +97,12 @@ static double active_storage_seconds(const struct job *job, const struct totals 
     double rounds = fmax(1, ceil(log2(totals->nodes)));
     return fmax(data / totals->storage_rate, rounds * data / totals->link_rate) +
            all_local_seconds(job, totals);
+}
+
+double active_storage_efficiency(const struct job *job)
+{
+    struct totals totals = totals_of(job);
+    return all_local_seconds(job, &totals) / active_storage_seconds(job, &totals);
 }
 
 static double ratio(double above, double below)

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdarg.h>
+#include <string.h>
 
 #include "base/order.h"
 #include "input/text/text.h"
@@ -68,16 +69,20 @@ static bool can_show(const struct axis *axis, double value)
     return fabs(value) <= 1e100 && (!axis->logarithmic || value >= 1e-100);
 }
 
-static void add_point(struct chart *chart, struct chart_point point)
+static void add_point_to(const struct panel *panel, struct series *series, struct chart_point point)
 {
-    struct panel *panel = &chart->panels[chart->panel_count - 1];
-    struct series *series = &panel->series[panel->series_count - 1];
     if (!can_show(&panel->x, point.x) || !can_show(&panel->y, point.y))
         return;
     if (!can_show(&panel->y, point.low) || !can_show(&panel->y, point.high))
         point.low = point.high = point.y;
     RESERVE(series->points, series->capacity, series->count + 1);
     series->points[series->count++] = point;
+}
+
+static void add_point(struct chart *chart, struct chart_point point)
+{
+    struct panel *panel = &chart->panels[chart->panel_count - 1];
+    add_point_to(panel, &panel->series[panel->series_count - 1], point);
 }
 
 void chart_estimate(struct chart *chart, double x, struct estimate y)
@@ -116,6 +121,52 @@ void chart_cumulative(struct chart *chart, const double *values, size_t count, d
     free(sorted);
 }
 
+static const char *chosen(struct chart *chart, const char *text)
+{
+    return strcmp(text, "none") == 0 ? NULL : keep(chart, text);
+}
+
+static void restyle_axis(struct chart *chart, struct axis *axis, const struct axis_style *style)
+{
+    if (style->label)
+        axis->label = chosen(chart, style->label);
+    if (axis->name_count > 0)
+        return;
+    if (style->scale != SCALE_AS_IS)
+        axis->logarithmic = style->scale == SCALE_LOG;
+    if (style->range[0] < style->range[1]) {
+        axis->low = style->range[0];
+        axis->high = style->range[1];
+    }
+    if (axis->logarithmic && !(axis->low > 0))
+        axis->low = axis->high = 0;
+}
+
+void chart_restyle(struct chart *chart, const struct chart_style *style)
+{
+    if (style->title)
+        chart->title = chosen(chart, style->title);
+    if (style->caption) {
+        chart->caption = chosen(chart, style->caption);
+        chart->assumptions = NULL;
+    }
+    if (style->size[0] > 0) {
+        chart->width = style->size[0];
+        chart->height = style->size[1];
+    }
+    for (struct panel *panel = chart->panels; panel < chart->panels + chart->panel_count; panel++) {
+        restyle_axis(chart, &panel->x, &style->x);
+        restyle_axis(chart, &panel->y, &style->y);
+        for (size_t i = 0; i < panel->series_count; i++) {
+            struct series *series = &panel->series[i];
+            size_t count = series->count;
+            series->count = 0;
+            for (size_t at = 0; at < count; at++)
+                add_point_to(panel, series, series->points[at]);
+        }
+    }
+}
+
 const char *byte_unit(double most, double *bytes)
 {
     static const char *const names[] = {"bytes", "kB", "MB", "GB", "TB", "PB"};
@@ -138,7 +189,8 @@ static void put_label(struct table *table, const char *name, const char *text)
 static void put_point(struct table *table, const struct panel *panel, const struct series *series,
                       size_t number, const struct chart_point *point)
 {
-    static const char *const marks[] = {"line", "line", "line", "points", "bars", "cells", "row"};
+    static const char *const marks[] = {"line",   "line", "line",  "line", "points",
+                                        "points", "bars", "cells", "row"};
     double x = point->x;
     table_row(table);
     put_label(table, "panel", panel->title);

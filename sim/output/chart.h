@@ -13,6 +13,8 @@ enum mark {
     MARK_LINE,
     MARK_DASHES,
     MARK_STEPS,  /* each y holds until the next x */
+    MARK_CURVE,  /* a line through points, with their intervals */
+    MARK_STATED, /* large hollow points: another's values beside ours */
     MARK_POINTS, /* with their intervals */
     MARK_BARS,   /* those of a panel's series stand side by side; with their intervals */
     MARK_CELLS,  /* of a heat map */
@@ -52,6 +54,7 @@ struct chart {
     /* The caller sets these to literals, or to what chart_text gives. Each may be NULL. */
     const char *title, *caption;
     const char *assumptions; /* follow the caption where the chart is seen without its report */
+    double width, height;    /* in pixels; 0: to fit the panels */
 
     struct panel *panels;
     size_t panel_count, panel_capacity;
@@ -74,6 +77,23 @@ void chart_falling(struct chart *chart, const double *values, size_t count, doub
 
 /* Add the percentage of the values that are at most x, for x from 0 to `end`. */
 void chart_cumulative(struct chart *chart, const double *values, size_t count, double end);
+
+/* What a user may change about a finished chart. Zeroed, it changes nothing. */
+enum scale { SCALE_AS_IS, SCALE_LINEAR, SCALE_LOG };
+
+struct axis_style {
+    const char *label;
+    double range[2]; /* both 0: as it is */
+    uint32_t scale;  /* enum scale */
+};
+
+struct chart_style {
+    const char *title, *caption; /* "none" takes a text away, here and in an axis */
+    struct axis_style x, y;      /* of every panel; an axis of names takes only the label */
+    double size[2];
+};
+
+void chart_restyle(struct chart *chart, const struct chart_style *style);
 
 /* The unit in which to plot sizes up to `most`: its name, and its bytes. */
 const char *byte_unit(double most, double *bytes);

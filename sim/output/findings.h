@@ -50,6 +50,11 @@ char *findings_title(const struct findings *findings);
 void findings_describe(struct page *page, const struct findings *findings);
 void findings_put_json(yajl_gen json, const struct findings *findings);
 void findings_put_rows(struct table *table, const struct findings *findings);
+/* A row for each run of each policy at each point; and the cells of one, which has every metric. */
+void findings_put_samples(struct table *table, const struct findings *findings);
+void put_run(struct table *table, const struct result *result, uint32_t run);
+
+void findings_plot_metric(struct chart *chart, const struct findings *findings, enum metric metric);
 void findings_plot(struct chart *chart, const struct findings *findings);
 
 /* Which release made how many of the runs, and if asked, what has changed since. The caller frees

@@ -183,3 +183,29 @@ void findings_put_rows(struct table *table, const struct findings *findings)
                  &sweep->points[i].settings, &all, is_mixed);
     free(all.items);
 }
+
+void put_run(struct table *table, const struct result *result, uint32_t run)
+{
+    put_text(table, "policy", result->policy);
+    put_count(table, "run", run + 1);
+    for (enum metric metric = 0; metric < METRIC_COUNT; metric++)
+        put_number(table, metric_name(metric), result->samples[metric][run]);
+}
+
+void findings_put_samples(struct table *table, const struct findings *findings)
+{
+    const struct sweep *sweep = findings->sweep;
+    for (uint32_t point = 0; point < (sweep ? sweep->point_count : 1); point++) {
+        const struct result *results =
+            sweep ? sweep->points[point].comparison.results : findings->results;
+        for (uint32_t i = 0; i < findings->result_count; i++) {
+            for (uint32_t run = 0; run < results[i].runs; run++) {
+                table_row(table);
+                put_run(table, &results[i], run);
+                for (uint32_t varied = 0; sweep && varied < sweep->varied_count; varied++)
+                    put_text(table, sweep->varied[varied].name,
+                             sweep->points[point].values[varied]);
+            }
+        }
+    }
+}

@@ -57,22 +57,27 @@ static void plot_first_run(struct chart *chart, const struct findings *findings)
     }
 }
 
-static void plot_writes(struct chart *chart, const struct findings *findings)
+static void add_policy_panel(struct chart *chart, const struct findings *findings,
+                             const char *title, const char *label)
 {
     uint32_t count = findings->result_count;
     const char **names = NEW(const char *, count);
     for (uint32_t i = 0; i < count; i++)
         names[i] = findings->results[i].policy;
+    chart_panel(chart, title, (struct axis){"policy", .names = names, .name_count = count},
+                (struct axis){label, .high = NAN});
+    free(names);
+}
+
+static void plot_writes(struct chart *chart, const struct findings *findings)
+{
     name_chart(chart, findings);
-    chart_panel(chart, "Mean time of the job",
-                (struct axis){"policy", .names = names, .name_count = count},
-                (struct axis){"seconds", .high = NAN});
+    add_policy_panel(chart, findings, "Mean time of the job", "seconds");
     for (uint32_t durable = 0; durable < 2; durable++) {
         chart_series(chart, durable ? "durable" : "last close", MARK_BARS, durable);
-        for (uint32_t i = 0; i < count; i++)
-            chart_point(chart, i, mean_of(&findings->results[i], durable ? DURABLE : MAKESPAN));
+        for (uint32_t i = 0; i < findings->result_count; i++)
+            chart_estimate(chart, i, findings->results[i].estimates[durable ? DURABLE : MAKESPAN]);
     }
-    free(names);
 }
 
 void findings_plot(struct chart *chart, const struct findings *findings)
@@ -91,4 +96,22 @@ void findings_plot(struct chart *chart, const struct findings *findings)
     char *words = earlier_runs_in_words(findings->earlier, false);
     chart->caption = chart_text(chart, "%s %s", words, chart->caption ? chart->caption : "");
     free(words);
+}
+
+void findings_plot_metric(struct chart *chart, const struct findings *findings, enum metric metric)
+{
+    chart_assumptions(chart, findings->settings);
+    if (findings->sweep) {
+        sweep_plot(chart, findings->sweep, metric);
+    } else {
+        name_chart(chart, findings);
+        chart->caption = "Means, with 95% intervals where there are several runs.";
+        add_policy_panel(chart, findings, NULL, metric_label(chart, metric));
+        chart_series(chart, NULL, MARK_BARS, 0);
+        for (uint32_t i = 0; i < findings->result_count; i++)
+            if (result_has(&findings->results[i], metric))
+                chart_estimate(chart, i, findings->results[i].estimates[metric]);
+    }
+    if (!result_has(findings->results, metric))
+        warn("this run has no %s, so the plot lacks it", metric_name(metric));
 }

@@ -16,6 +16,7 @@ void sweep_describe(struct page *page, const struct findings *findings);
 
 /* End the run unless the sweep could be drawn. For a command to call before it does its work. */
 void sweep_check_plot(const struct sweep *sweep);
-void sweep_plot(struct chart *chart, const struct sweep *sweep, enum metric time);
+void sweep_plot(struct chart *chart, const struct sweep *sweep, enum metric metric);
+const char *metric_label(struct chart *chart, enum metric metric);
 
 #endif

@@ -1,6 +1,7 @@
-/* Time against the varied setting that has the most values, in a panel for each combination of the
- * others. */
+/* A metric against the varied setting that has the most values, in a panel for each combination of
+ * the others. */
 #include <math.h>
+#include <string.h>
 
 #include "base/order.h"
 #include "base/words.h"
@@ -119,60 +120,72 @@ static struct axis x_axis(const struct abscissa *along)
     return (struct axis){along->label, .logarithmic = by_ratio, .whole = whole};
 }
 
+const char *metric_label(struct chart *chart, enum metric metric)
+{
+    if (metric == MAKESPAN || metric == MEAN_JOB)
+        return metric == MAKESPAN ? "job time (s)" : "mean job time (s)";
+    char *words = text_copy(metric_name(metric));
+    for (char *gap = words; (gap = strchr(gap, '_'));)
+        *gap = ' ';
+    const char *label = chart_text(chart, "%s", words);
+    free(words);
+    return label;
+}
+
 static void add_means(struct chart *chart, const struct sweep *sweep, const struct abscissa *along,
                       uint32_t panel, uint32_t policy, enum metric metric)
 {
     for (uint32_t i = 0; i < along->count; i++) {
         const struct point *point = point_at(sweep, along, panel, along->order[i]);
-        chart_estimate(chart, along->x[i], point->comparison.results[policy].estimates[metric]);
+        const struct result *result = &point->comparison.results[policy];
+        if (result_has(result, metric))
+            chart_estimate(chart, along->x[i], result->estimates[metric]);
     }
 }
 
 static void add_panel(struct chart *chart, const struct sweep *sweep, const struct abscissa *along,
-                      uint32_t panel, enum metric time, double top)
+                      uint32_t panel, enum metric metric, double top)
 {
     char *title = NULL;
     for (uint32_t i = 0; i < sweep->varied_count; i++)
         if (i != along->varied)
             text_extend(&title, "%s%s %s", title ? ", " : "", sweep->varied[i].name,
                         point_at(sweep, along, panel, 0)->values[i]);
-    chart_panel(
-        chart, title, x_axis(along),
-        (struct axis){time == MAKESPAN ? "job time (s)" : "mean job time (s)", .high = top});
+    chart_panel(chart, title, x_axis(along),
+                (struct axis){metric_label(chart, metric), .high = top});
     free(title);
     const struct comparison *first = &sweep->points->comparison;
     for (uint32_t policy = 0; policy < first->policy_count; policy++) {
-        chart_series(chart, first->results[policy].policy, along->names ? MARK_BARS : MARK_POINTS,
+        chart_series(chart, first->results[policy].policy, along->names ? MARK_BARS : MARK_CURVE,
                      policy);
-        add_means(chart, sweep, along, panel, policy, time);
-        if (along->names)
-            continue;
-        chart_series(chart, NULL, MARK_LINE, policy);
-        add_means(chart, sweep, along, panel, policy, time);
+        add_means(chart, sweep, along, panel, policy, metric);
     }
-    if (time != MAKESPAN)
+    if (metric != MAKESPAN)
         return;
     chart_series(chart, "lower bound", along->names ? MARK_BARS : MARK_DASHES, first->policy_count);
     add_means(chart, sweep, along, panel, 0, LOWER_BOUND);
 }
 
-static double longest_time(const struct sweep *sweep, enum metric time)
+static double largest_value(const struct sweep *sweep, enum metric metric)
 {
-    double longest = 0;
+    double largest = 0;
     for (uint32_t point = 0; point < sweep->point_count; point++) {
         const struct comparison *comparison = &sweep->points[point].comparison;
         for (uint32_t i = 0; i < comparison->policy_count; i++)
-            longest = fmax(longest, comparison->results[i].estimates[time].high);
+            largest = fmax(largest, comparison->results[i].estimates[metric].high);
     }
-    return longest;
+    return largest;
 }
 
-void sweep_plot(struct chart *chart, const struct sweep *sweep, enum metric time)
+void sweep_plot(struct chart *chart, const struct sweep *sweep, enum metric metric)
 {
     struct abscissa along = abscissa_of(sweep);
     for (uint32_t i = 0; i < panel_count(sweep); i++)
-        add_panel(chart, sweep, &along, i, time, 1.05 * longest_time(sweep, time));
-    chart->title = chart_text(chart, "Job time against %s", sweep->varied[along.varied].name);
+        add_panel(chart, sweep, &along, i, metric, 1.05 * largest_value(sweep, metric));
+    chart->title = chart_text(
+        chart, "%s against %s",
+        metric == MAKESPAN || metric == MEAN_JOB ? "Job time" : metric_label(chart, metric),
+        sweep->varied[along.varied].name);
     chart->caption = chart_text(
         chart, "Means, with 95%% intervals where there are several runs.%s",
         sweep_loses_data(sweep) ? " Some points lose data, and time only the rest." : "");

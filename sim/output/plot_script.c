@@ -8,15 +8,25 @@
 #include "output/text.h"
 
 /* In pixels. A character of the usual fonts is about this wide at size 12. */
-enum { PANEL_HEIGHT = 410, MARGIN = 14, CHARACTER = 7, LONGEST_NAME = 24, MOST_BOXES = 150 };
+enum {
+    PANEL_HEIGHT = 410,
+    LEAST_PANEL_HEIGHT = 180,
+    MARGIN = 14,
+    CHARACTER = 7,
+    LONGEST_NAME = 24,
+    MOST_BOXES = 150
+};
 
 /* Okabe and Ito, "Color universal design", 2008, with grey for the yellow that fades on white.
- * Points differ in shape too, for print without colour. */
+ * For print without colour, points differ in shape too, lines in their dashes and bars in tint. */
 static const struct {
-    const char *colour;
-    int point_type;
-} palette[] = {{"#0072b2", 7},  {"#d55e00", 5},  {"#009e73", 9}, {"#cc79a7", 13},
-               {"#e69f00", 11}, {"#56b4e9", 15}, {"#222222", 6}, {"#8c8c8c", 4}};
+    const char *colour, *dashes;
+    int point_type, hollow_type;
+    double tint;
+} palette[] = {{"#0072b2", "solid", 7, 6, 1},         {"#d55e00", "(14,6)", 5, 4, 0.45},
+               {"#009e73", "(2,5)", 9, 8, 0.8},       {"#cc79a7", "(12,5,2,5)", 13, 12, 0.2},
+               {"#e69f00", "(24,6)", 11, 10, 0.9},    {"#56b4e9", "(2,5,2,12)", 15, 14, 0.35},
+               {"#222222", "(8,5,2,5,2,5)", 6, 1, 1}, {"#8c8c8c", "(2,10)", 4, 2, 0.6}};
 
 /* The scales make a font size, a line width and a point the same in each format. A PNG has two
  * pixels to each of ours, to stay sharp in print and on dense screens. */
@@ -125,7 +135,7 @@ static void set_names(const struct script *script, char letter, const struct axi
     size_t longest = 0, count = axis->name_count;
     for (size_t i = 0; i < count; i++)
         longest = (size_t)fmax((double)longest, fmin((double)strlen(axis->names[i]), LONGEST_NAME));
-    size_t room = (size_t)width - 10, each = letter == 'x' ? longest + 1 : 0;
+    size_t room = width > 12 ? (size_t)width - 10 : 2, each = letter == 'x' ? longest + 1 : 0;
     bool turns = script->format != PLOT_TEXT && each * count > room;
     size_t stride = 1 + (turns ? count * 3 / 2 : each * count) / (room + 1);
     fprintf(script->out, "set %ctics %s(", letter, turns ? "rotate by 90 right " : "");
@@ -151,7 +161,7 @@ static struct extent range_of(const struct panel *panel, bool of_y, struct exten
     if (axis->name_count)
         return (struct extent){-0.6, (double)axis->name_count - 0.4};
     if (axis->logarithmic)
-        return (struct extent){data.low / 1.2, data.high * 1.2};
+        return (struct extent){data.low / (of_y && has_bars ? 3 : 1.2), data.high * 1.2};
     if (isnan(axis->high) || (of_y && has_bars && data.low >= 0))
         return (struct extent){axis->low, data.high > axis->low ? NAN : axis->low + 1};
     if (of_y)
@@ -218,7 +228,8 @@ static void plot_bars(const struct script *script, const struct panel *panel, si
     if (script->format == PLOT_TEXT)
         fprintf(script->out, " with impulses lt %u", style);
     else if (panel->series[index].count <= MOST_BOXES)
-        fprintf(script->out, ":(%g) with boxes ls %u", bar_width(panel), style);
+        fprintf(script->out, ":(%g) with boxes ls %u lw 1 dt solid fs solid %g border",
+                0.94 * bar_width(panel), style, palette[style - 1].tint);
     else
         fprintf(script->out, " with %s ls %u", bar_width(panel) < 0.5 ? "lines" : "filledcurves x1",
                 style);
@@ -249,7 +260,8 @@ static void put_intervals(FILE *out, size_t number, double shift)
 static void plot_series(const struct script *script, const struct panel *panel, size_t index,
                         struct place place)
 {
-    static const char *const styles[] = {"lines", "lines", "steps", "points"};
+    static const char *const styles[] = {"lines",       "lines",  "steps",
+                                         "linespoints", "points", "points"};
     const struct series *series = &panel->series[index];
     FILE *out = script->out;
     bool is_text = script->format == PLOT_TEXT;
@@ -266,20 +278,24 @@ static void plot_series(const struct script *script, const struct panel *panel, 
                 reach);
     else if (series->mark == MARK_POINTS && !is_text && has_intervals(series)) {
         put_intervals(out, number, 0);
-        fprintf(out, " ls %u lw 1", style);
-    } else
+        fprintf(out, " ls %u lw 1 dt solid", style);
+    } else if (series->mark == MARK_STATED && !is_text)
+        fprintf(out, "(x(%zu)):'y' with points ls %u pt %d ps 1.5 lw 1.5 dt solid", number, style,
+                palette[style - 1].hollow_type);
+    else
         fprintf(out, "(x(%zu)):'y' with %s %s %u%s%s", number, styles[series->mark],
                 is_text ? "lt" : "ls", style, series->mark == MARK_DASHES ? " dt (6,6)" : "",
                 series->mark == MARK_POINTS && series->count > MOST_BOXES ? " ps 0.3" : "");
     fputs(series->label ? " title " : " notitle", out);
     if (series->label)
         put_label(script, series->label, false);
-    if (series->mark != MARK_BARS || is_text || !has_intervals(series))
+    bool is_curve = series->mark == MARK_CURVE;
+    if ((series->mark != MARK_BARS && !is_curve) || is_text || !has_intervals(series))
         return;
     fputs(", \\\n     ", out);
     put_source(out, place, series_row_count(panel, series));
-    put_intervals(out, number, bar_shift(panel, index));
-    fputs(" lc 'black' pt -1 notitle", out);
+    put_intervals(out, number, is_curve ? 0 : bar_shift(panel, index));
+    fprintf(out, " lc rgb '%s' pt -1 notitle", is_curve ? palette[style - 1].colour : "black");
 }
 
 static double darkest(const struct chart *chart)
@@ -342,7 +358,7 @@ static void set_style(const struct script *script, double most_shade)
 {
     FILE *out = script->out;
     fputs("set border 3\nset tics nomirror out scale 0.5\nset key below horizontal Left reverse "
-          "samplen 2\n",
+          "samplen 3\n",
           out);
     if (script->format == PLOT_TEXT) {
         fprintf(out,
@@ -357,8 +373,8 @@ static void set_style(const struct script *script, double most_shade)
           "set pointintervalbox 0.02\nset key height 1\n",
           out);
     for (size_t i = 0; i < COUNT_OF(palette); i++)
-        fprintf(out, "set style line %zu lc rgb '%s' lw 2 pt %d ps 0.7\n", i + 1, palette[i].colour,
-                palette[i].point_type);
+        fprintf(out, "set style line %zu lc rgb '%s' lw 2 dt %s pt %d ps 0.7\n", i + 1,
+                palette[i].colour, palette[i].dashes, palette[i].point_type);
     if (most_shade > 0)
         fprintf(
             out,
@@ -384,12 +400,18 @@ static void write_picture(const struct script *script, const struct chart *chart
     size_t count = chart->panel_count, columns = count == 4 ? 2 : count > 3 ? 3 : count;
     size_t rows = (count + columns - 1) / columns;
     struct place place = {0};
-    double width = columns == 1 ? 720 : columns == 2 ? 1020 : 1260;
+    double width = chart->width > 0 ? chart->width
+                   : columns == 1   ? 720
+                   : columns == 2   ? 1020
+                                    : 1260;
     int characters = (int)(width - 2 * MARGIN) / CHARACTER, title_lines, foot_lines;
     free(wrap_text(chart->title ? chart->title : "", characters * 2 / 3, &title_lines));
     free(wrap_text(foot, characters, &foot_lines));
     double top = MARGIN + 24.0 * title_lines, bottom = MARGIN + 16.5 * foot_lines;
-    double height = top + (double)rows * PANEL_HEIGHT + bottom;
+    double panel_height =
+        chart->height > 0 ? fmax(LEAST_PANEL_HEIGHT, (chart->height - top - bottom) / (double)rows)
+                          : PANEL_HEIGHT;
+    double height = top + (double)rows * panel_height + bottom;
     script_set_terminal(script, width, height);
     set_data(script);
     set_style(script, darkest(chart));
@@ -401,12 +423,12 @@ static void write_picture(const struct script *script, const struct chart *chart
     set_label(script, "label", foot, characters);
     fprintf(out, " at screen %.3f,%.3f font ',11' tc rgb '#5f5f5f'\nset size %.3f,%.3f\n",
             MARGIN / width, (bottom - 8) / height, (width / (double)columns - MARGIN) / width,
-            (PANEL_HEIGHT - MARGIN) / height);
+            (panel_height - MARGIN) / height);
     for (size_t i = 0; i < count; i++) {
         size_t rows_below = rows - 1 - i / columns;
         fprintf(out, "\nset origin %.3f,%.3f\n",
                 (double)(i % columns) / (double)columns + MARGIN / width / 2,
-                (bottom + MARGIN + (double)rows_below * PANEL_HEIGHT) / height);
+                (bottom + MARGIN + (double)rows_below * panel_height) / height);
         plot_panel(script, &chart->panels[i], &place, characters / (int)columns);
         fputs(i == 0 ? "unset label\n" : "", out);
     }

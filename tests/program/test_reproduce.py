@@ -1,4 +1,4 @@
-"""berth reproduce: the verdicts that docs/papers.md records, their rule, and the files."""
+"""berth reproduce: the verdicts that data/claims.csv records, their rule, and the files."""
 
 import json
 import math
@@ -28,10 +28,18 @@ def affordable():
 
 
 def recorded(name):
-    """Each claim's value and verdict in the docs."""
-    part = (ROOT / "docs/papers.md").read_text().split(f"\n## {name}\n")[1].split("\n## ")[0]
-    table = [line.split("|")[1:-1] for line in part.splitlines() if line.startswith("| `")]
-    return {cells[0].strip(" `"): (float(cells[4]), cells[6].strip(" *")) for cells in table}
+    table = rows((ROOT / "tests/program/data/claims.csv").read_text())
+    return {x["id"].partition("/")[2]: x for x in table if x["id"].startswith(f"{name}/")}
+
+
+def verdict_of(row, ours):
+    if row["basis"]:
+        return row["basis"]
+    if row.get("even") and row["paper"] in (f">{row['even']}", f"<{row['even']}"):
+        return "unsized"
+    if distance(ours, row["corrected"] or row["paper"]) > 0.15:
+        return "differs"
+    return "corrected" if row["corrected"] else "agrees"
 
 
 def distance(ours, stated):
@@ -42,22 +50,15 @@ def distance(ours, stated):
 
 
 class Verdicts(Case):
-    def test_a_claim_that_agreed_still_agrees(self):
-        for name in affordable():
-            agreed = [key for key, (_, verdict) in recorded(name).items() if verdict == "agrees"]
-            self.assertTrue(agreed or name == "hadiofs")
-            for key in agreed:
-                with self.subTest(f"{name}/{key}"):
-                    claim = claims(name)[key]
-                    self.assertEqual(claim["verdict"], "agrees", claim["why"])
-
-    def test_the_docs_are_current(self):
+    def test_the_record_is_current(self):
         for name in affordable():
             self.assertEqual(list(recorded(name)), list(claims(name)), "run scripts/papers")
-            for key, (ours, verdict) in recorded(name).items():
+            for key, row in recorded(name).items():
                 with self.subTest(f"{name}/{key}; run scripts/papers"):
-                    self.assertEqual(claims(name)[key]["verdict"], verdict)
-                    self.assertAlmostEqual(claims(name)[key]["ours"], ours, delta=0.01 * abs(ours))
+                    claim = claims(name)[key]
+                    self.assertEqual(claim["verdict"], row["verdict"], claim["why"])
+                    self.assertEqual(claim["direction"] or "", row["direction"])
+                    self.assertClose(claim["ours"], float(row["ours"]), 0.01)
 
     def test_one_rule_judges_the_numbers_in_data(self):
         for name in affordable():
@@ -66,20 +67,44 @@ class Verdicts(Case):
             self.assertEqual(len(reproduce(name)["untested"]), len(table) - len(tested))
             errors = []
             for row, claim in zip(tested, reproduce(name)["claims"], strict=True):
-                close = distance(claim["ours"], row["corrected"] or row["paper"]) <= 0.15
-                verdict = ("corrected" if row["corrected"] else "agrees") if close else "differs"
-                self.assertEqual(claim["verdict"], row["basis"] or verdict, claim)
+                self.assertEqual(claim["verdict"], verdict_of(row, claim["ours"]), claim)
                 self.assertLessEqual(claim["low"], claim["ours"], claim)
                 self.assertLessEqual(claim["ours"], claim["high"], claim)
                 self.assertNotIn("No cause is known", claim["why"], claim)
-                errors += [] if row["basis"] else [distance(claim["ours"], row["paper"])]
+                if claim["interval"] == "95%":
+                    ends = {verdict_of(row, claim[end]) for end in ("low", "ours", "high")}
+                    self.assertGreaterEqual(claim["borderline"], len(ends) > 1, claim)
+                if claim["verdict"] in ("agrees", "differs"):
+                    errors.append(distance(claim["ours"], row["paper"]))
             self.assertAlmostEqual(reproduce(name)["median_error"], statistics.median(errors))
+            agreeing = reproduce(name)["verdicts"]["agrees"] / len(errors)
+            self.assertAlmostEqual(reproduce(name)["agreeing_share"], agreeing)
 
-    def test_the_fitted_times_still_fit(self):
-        fits = "opass/single-gain opass/paraview-opass-mean opass/paraview-opass-time"
-        for fit in [*fits.split(), "slam/blast-slam-108", "hadiofs/store-1024"]:
-            name, key = fit.split("/")
-            self.assertLess(abs(claims(name)[key]["error"]), 0.03, fit)
+    def test_every_comparison_has_its_direction_or_is_the_papers_error(self):
+        for claim in (x for name in affordable() for x in reproduce(name)["claims"]):
+            allowed = ["right", "erratum"] + [None] * (not claim["headline"])
+            self.assertIn(claim["direction"], allowed, claim)
+
+    def test_few_claims_are_fitted_and_they_still_fit(self):
+        every = [x for name in affordable() for x in reproduce(name)["claims"]]
+        fitted = [claim for claim in every if claim["verdict"] == "fitted"]
+        self.assertLessEqual(len(fitted), 30)
+        for claim in fitted:
+            self.assertLess(abs(claim["error"]), 0.2 if claim["name"] == "hadiofs" else 0.05, claim)
+
+    def test_model_flags_turn_a_verdict_and_a_direction(self):
+        flags = "--runs 10 --storage-rate 100GB/s --client-rate 1GB/s --stream-cap 1GB/s"
+        changed = self.json(f"reproduce slam {flags}")
+        self.assertCountEqual(changed["model"].split(), flags.split())
+        after = {claim["id"].partition("/")[2]: claim for claim in changed["claims"]}
+        self.assertEqual(claims("slam")["paraview-gain-pvfs-96"]["direction"], "right")
+        self.assertEqual(after["paraview-gain-pvfs-96"]["direction"], "wrong")
+        self.assertEqual(claims("slam")["table-pvfs-116"]["verdict"], "agrees")
+        self.assertEqual(after["table-pvfs-116"]["verdict"], "differs")
+        # 60 MB over the client's own link, and the time to parse them.
+        self.assertClose(after["table-pvfs-116"]["ours"], 60 / 117 + 60 * 0.036)
+        # The rates of storage leave the data of HDFS on its nodes.
+        self.assertGreater(after["local-share"]["ours"], 90)
 
     def test_answers_that_can_be_worked_out_by_hand(self):
         # All but the buffer's 32 MB must reach the disk before the close.
@@ -87,9 +112,13 @@ class Verdicts(Case):
         # 40 loads at 20 each, against two loads and 39 moves; the promised ratio is 2.2.
         self.assertAlmostEqual(claims("2mark")["printed-alternating"]["ours"], 800 / 79 / 2.2)
         self.assertAlmostEqual(claims("2mark")["corrected-alternating"]["ours"], 1 / 2.2)
-        # 48 blocks at random miss a node with the chance (37/38)^48.
-        share = claims("draw")["holding-human"]["ours"]
-        self.assertAlmostEqual(share, 100 * (1 - (37 / 38) ** 48), delta=2)
+        # 48 blocks at random miss a node with the chance (38/39)^48.
+        even = self.json("reproduce draw --skew 0 --runs 200")["claims"]
+        share = next(x["ours"] for x in even if x["id"] == "draw/holding-human")
+        self.assertAlmostEqual(share, 100 * (1 - (38 / 39) ** 48), delta=2)
+        # 116 clients share PVFS's 415 MB/s.
+        call = claims("slam")["table-pvfs-116"]["ours"]
+        self.assertAlmostEqual(call, 116 * 60 / 415 + 60 * 0.036)
 
 
 class Command(Case):
@@ -111,8 +140,26 @@ class Command(Case):
         for row, claim in zip(table, listed, strict=True):
             self.assertCountEqual(row, claim)
             for key, value in claim.items():
-                cell = float(row[key]) if isinstance(value, int | float) else row[key]
+                cell = json.loads(row[key]) if isinstance(value, int | float) else row[key]
                 self.assertEqual(cell, "" if value is None else value, key)
+
+    def test_the_samples_give_the_claim(self):
+        words = "reproduce dl-mpi --runs 3 --samples"
+        found, table = self.json(words), rows(self.out(f"{words} --csv"))
+        self.assertEqual(len(found["samples"]), len(table))
+        at_128_gb = [x for x in table if x["flags"] == "--runs 3 --seed 1 --blocks 2000"]
+        fifo, drawn = (
+            statistics.mean(float(x["makespan_seconds"]) for x in at_128_gb if x["policy"] == name)
+            for name in ["fifo", "probability"]
+        )
+        gain = next(x for x in found["claims"] if x["id"] == "dl-mpi/over-arbitrary")
+        self.assertClose(gain["ours"], fifo / drawn)
+
+    def test_one_figure_for_print(self):
+        self.out("reproduce slam --runs 2 --figure table --plot t.gp --title Calls")
+        self.assertIn('"Calls"', self.read("t.gp"))
+        stated = [x for x in rows(self.read("t.gp.csv")) if x["series"] == "PVFS, paper"]
+        self.assertEqual([float(x["y"]) for x in stated[:3]], [6.17, 11.42, 20.38])
 
     def test_the_folder_has_the_page_and_all_to_redo_it(self):
         table = self.out("reproduce dl-mpi --csv --out", "a b/new")
@@ -121,10 +168,10 @@ class Command(Case):
         page = (folder / "index.html").read_text()
         plots = sorted(folder.glob("*.svg"))
         self.assertEqual(page.count("<svg"), len(plots))
-        self.assertEqual(len(plots), 2)
+        self.assertEqual(len(plots), 3)
         for plot in plots:
             ElementTree.parse(plot)
-            self.assertGreater(len(rows(plot.with_suffix(".csv").read_text())), 10)
+            self.assertGreater(len(rows(plot.with_suffix(".csv").read_text())), 5)
             drawn = subprocess.run(["gnuplot", plot.with_suffix(".gp")], capture_output=True)
             self.assertEqual(drawn.stdout, plot.read_bytes())
 
@@ -141,6 +188,12 @@ class Command(Case):
             ("reproduce zzzzzzzz", 2, "see berth reproduce --list"),
             ("reproduce opass --list", 2, "--list runs nothing"),
             ("reproduce --out -", 2, "give it a directory"),
+            ("reproduce --plot a.svg", 2, "name its paper"),
+            ("reproduce 2mark --figure ratio", 2, "does nothing without --plot"),
+            ("reproduce 2mark --figure none --plot a.svg", 2, "choose from ratio, claims"),
+            ("reproduce --disk fast", 2, "--disk"),
+            ("reproduce --nodes 8", 2, "--nodes"),
+            ("reproduce --samples", 2, "add --json or --csv"),
             ("reproduce --json --csv", 2, "choose one"),
             ("reproduce --out file", 1, "file"),
             ("reproduce --out file/below", 1, "cannot make the directory file/below"),

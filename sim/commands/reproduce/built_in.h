@@ -8,14 +8,15 @@ struct built_in {
     const char *text;
 };
 
-enum basis { BASIS_TESTED, BASIS_FITTED, BASIS_UNTESTED };
+enum basis { BASIS_TESTED, BASIS_FITTED, BASIS_GIVEN, BASIS_UNTESTED };
 
 /* A number that a paper states: a row of data/papers/NAME.csv, whose columns data/README.md
  * describes. No text is NULL. */
 struct printed {
-    const char *name, *id, *source, *what, *paper, *unit, *note, *cause;
+    const char *name, *id, *source, *what, *paper, *unit, *note, *cause, *headline;
     double low, high; /* what `paper` allows; equal for a single value */
     double corrected; /* NAN unless the paper's arithmetic is wrong */
+    double even;      /* of a comparison, the value at which neither side wins; or NAN */
     enum basis basis;
 };
 

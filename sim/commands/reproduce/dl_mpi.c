@@ -1,4 +1,5 @@
 #include "base/memory.h"
+#include "commands/reproduce/figures.h"
 #include "commands/reproduce/marmot.h"
 #include "commands/reproduce/papers.h"
 #include "commands/reproduce/readings.h"
@@ -31,7 +32,7 @@ static void plot_data(struct lab *lab, const struct sweep *sweep)
         chart_panel(chart, panel ? "Bandwidth" : "Time", (struct axis){.label = "data (GB)"},
                     (struct axis){.label = panel ? "MB/s" : "seconds", .high = NAN});
         for (uint32_t line = 0; line < COUNT_OF(schedulers); line++) {
-            chart_series(chart, labels[line], MARK_LINE, line);
+            chart_series(chart, labels[line], MARK_CURVE, line);
             for (uint32_t i = 0; i < sweep->point_count; i++)
                 chart_estimate(chart, job_bytes(sweep, i) / 1e9,
                                panel ? bandwidth(sweep, i, schedulers[line])
@@ -85,7 +86,7 @@ static void growing_cluster(struct lab *lab)
     static const char *const schedulers[] = {"fifo", "local", "probability", "fifo"};
     static const char *const labels[] = {"arbitrary", "naive", "probability", "PVFS"};
     for (uint32_t line = 0; line < COUNT_OF(labels); line++) {
-        chart_series(chart, labels[line], MARK_LINE, line);
+        chart_series(chart, labels[line], MARK_CURVE, line);
         for (uint32_t i = 0; i < COUNT; i++)
             chart_estimate(chart, nodes[i],
                            bandwidth(line < 3 ? hdfs[i] : pvfs[i], 0, schedulers[line]));
@@ -102,7 +103,8 @@ const struct paper dl_mpi_paper = {
     .name = "dl-mpi",
     .covers = "the three schedulers as data and nodes grow",
     .citation = DISSERTATION ", chapter 5",
-    .method = "The hardware is that of opass, unchanged; it also stands in for the CASS cluster, "
+    .method = "The hardware is that of opass, and PVFS that of slam. They also stand in for the "
+              "CASS cluster, "
               "whose rates are not given. The benchmark only measures the lengths of sequences, so "
               "its compute time is taken as 0. Nothing was fitted.",
     .run = run,

@@ -6,6 +6,8 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/words.h"
+#include "commands/reproduce/figures.h"
 #include "commands/reproduce/readings.h"
 #include "commands/study.h"
 #include "experiment/simulate.h"
@@ -50,11 +52,9 @@ void lab_reproduce(struct lab *lab, const struct paper *paper)
         struct lab_run *run = &lab->runs[i];
         if (run->reads)
             read_times_free(run->reads, &run->study->sweep);
-        study_free(run->study);
-        free(run->study);
-        run->study = NULL;
         run->reads = NULL;
     }
+    plot_all_claims(lab, lab->claims + first_claim, lab->claim_count - first_claim);
 }
 
 void lab_free(struct lab *lab)
@@ -63,8 +63,11 @@ void lab_free(struct lab *lab)
         free(lab->claims[i].range_over);
     for (size_t i = 0; i < lab->figure_count; i++)
         chart_free(&lab->figures[i].chart);
-    for (size_t i = 0; i < lab->run_count; i++)
+    for (size_t i = 0; i < lab->run_count; i++) {
+        study_free(lab->runs[i].study);
+        free(lab->runs[i].study);
         free(lab->runs[i].settings);
+    }
     free(lab->papers);
     free(lab->claims);
     free(lab->figures);
@@ -91,16 +94,32 @@ static const struct built_in *find_scenario(const char *name)
 struct sweep *lab_prepare(struct lab *lab, const char *name, const char *settings)
 {
     struct lab_run run = {at_hand(lab), find_scenario(name), .study = NEW(struct study, 1)};
-    run.settings =
-        text_format("%s%sseed=%" PRIu64, settings ? settings : "", settings ? " " : "", lab->seed);
+    settings = settings ? settings : "";
+    int usual = (int)strcspn(settings, FINAL_SETTINGS);
+    run.settings = text_format("%.*s", usual, settings);
+    study_open_scenario(run.study, name, run.scenario->text, run.settings);
+    model_flags_add(lab->model, run.study->sweep.points->comparison.scenario, &run.settings);
+    text_extend(&run.settings, "%s seed=%" PRIu64, settings[usual] ? settings + usual + 1 : "",
+                lab->seed);
+    study_free(run.study);
+    *run.study = (struct study){0};
     study_open_scenario(run.study, name, run.scenario->text, run.settings);
     RESERVE(lab->runs, lab->run_capacity, lab->run_count + 1);
     lab->runs[lab->run_count++] = run;
     return &run.study->sweep;
 }
 
-void lab_simulate(const struct lab *lab, struct sweep *sweep, struct observer observer)
+static struct lab_run *run_of(const struct lab *lab, const struct sweep *sweep)
 {
+    struct lab_run *run = &lab->runs[lab->run_count - 1];
+    while (&run->study->sweep != sweep)
+        run--;
+    return run;
+}
+
+void lab_simulate(struct lab *lab, struct sweep *sweep, struct observer observer)
+{
+    run_of(lab, sweep)->is_simulated = true;
     struct error error;
     if (!simulate(&(struct simulate_config){.threads = lab->threads}, sweep, &observer, &error))
         fail_with(&error);
@@ -117,11 +136,8 @@ const struct sweep *lab_run(struct lab *lab, const char *name, const char *setti
 const struct read_times *lab_reads(const struct lab *lab, const struct sweep *sweep, uint32_t point,
                                    const char *policy)
 {
-    const struct lab_run *run = &lab->runs[lab->run_count - 1];
-    while (&run->study->sweep != sweep)
-        run--;
     const struct comparison *comparison = &sweep->points[point].comparison;
-    return run->reads + (size_t)point * comparison->policy_count +
+    return run_of(lab, sweep)->reads + (size_t)point * comparison->policy_count +
            (result_of(sweep, point, policy) - comparison->results);
 }
 
@@ -146,6 +162,18 @@ const struct printed *lab_printed(const struct lab *lab, const char *id, ...)
     return printed;
 }
 
+const struct claim *lab_claimed(const struct lab *lab, const char *id, ...)
+{
+    va_list values;
+    va_start(values, id);
+    const struct printed *printed = find_printed(lab, id, values);
+    va_end(values);
+    for (size_t i = lab->claim_count; i-- > 0;)
+        if (lab->claims[i].printed == printed)
+            return &lab->claims[i];
+    fail("%s/%s is used before it is answered; answer it first", printed->name, printed->id);
+}
+
 void lab_claim(struct lab *lab, struct estimate ours, const char *id, ...)
 {
     va_list values;
@@ -153,14 +181,14 @@ void lab_claim(struct lab *lab, struct estimate ours, const char *id, ...)
     const struct printed *printed = find_printed(lab, id, values);
     va_end(values);
     RESERVE(lab->claims, lab->claim_capacity, lab->claim_count + 1);
-    lab->claims[lab->claim_count++] = (struct claim){.printed = printed, .ours = ours};
+    lab->claims[lab->claim_count++] = (struct claim){printed, ours, ours, NULL};
 }
 
 void lab_range(struct lab *lab, double one, double other, const char *over)
 {
     struct claim *claim = &lab->claims[lab->claim_count - 1];
-    claim->ours.low = fmin(claim->ours.mean, fmin(one, other));
-    claim->ours.high = fmax(claim->ours.mean, fmax(one, other));
+    claim->ours.low = fmin(claim->ours.low, fmin(one, other));
+    claim->ours.high = fmax(claim->ours.high, fmax(one, other));
     claim->range_over = text_copy(over);
 }
 

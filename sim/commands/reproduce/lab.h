@@ -9,6 +9,7 @@
 
 #include "commands/curve/curve.h"
 #include "commands/reproduce/claim.h"
+#include "commands/reproduce/model_flags.h"
 #include "commands/reproduce/read_times.h"
 #include "output/chart.h"
 
@@ -26,8 +27,9 @@ struct lab_run {
     const struct paper *paper;
     const struct built_in *scenario;
     char *settings;
-    struct study *study; /* NULL once the paper is done, as is the next */
-    struct read_times *reads;
+    struct study *study;
+    struct read_times *reads; /* NULL unless lab_run made the runs, and once the paper is done */
+    bool is_simulated;        /* its sweep has results */
 };
 
 struct figure {
@@ -39,6 +41,7 @@ struct lab {
     /* Set by the caller; the rest starts zeroed. */
     uint64_t seed;
     uint32_t threads;
+    const struct model_flags *model;
 
     const struct paper **papers; /* the last is the one at hand */
     struct claim *claims;        /* in the order of the papers' tables */
@@ -62,13 +65,16 @@ struct chapter {
 
 struct chapter chapter_of(const struct lab *lab, const struct paper *paper);
 
-/* Run NAME.yaml of data/papers or data/scenarios with the lab's seed. `settings` is NULL, or such
- * as "nodes=64 compute=1s". The sweep lasts until the paper is done. */
+/* Run NAME.yaml of data/papers or data/scenarios with the lab's seed and model flags. `settings` is
+ * NULL, or such as "nodes=64 compute=1s". The sweep lasts as long as the lab. */
 const struct sweep *lab_run(struct lab *lab, const char *name, const char *settings);
+
+/* In `settings`: those after this word replace even the model flags, from which they follow. */
+#define FINAL_SETTINGS "|"
 
 /* The same in two steps, for an experiment that looks at each run itself. */
 struct sweep *lab_prepare(struct lab *lab, const char *name, const char *settings);
-void lab_simulate(const struct lab *lab, struct sweep *sweep, struct observer observer);
+void lab_simulate(struct lab *lab, struct sweep *sweep, struct observer observer);
 
 /* What lab_run saw of a policy's reads at a point. */
 const struct read_times *lab_reads(const struct lab *lab, const struct sweep *sweep, uint32_t point,
@@ -80,10 +86,13 @@ struct curves lab_curves(const struct lab *lab, struct curve_request request);
 /* The paper's number with this id, for a plot or a fit. */
 PRINTF_LIKE(2) const struct printed *lab_printed(const struct lab *lab, const char *id, ...);
 
-/* Answer it, in its unit. */
+/* The claim with this id, which has been answered. */
+PRINTF_LIKE(2) const struct claim *lab_claimed(const struct lab *lab, const char *id, ...);
+
+/* Answer the paper's number, in its unit. */
 PRINTF_LIKE(3) void lab_claim(struct lab *lab, struct estimate ours, const char *id, ...);
 
-/* Replace the last claim's interval by the range of its value and two others, which come from the
+/* Widen the last claim's interval to take in two other values, which come from the
  * ends of an input that the paper omits. `over` is such as "0 to 5 s of compute a task". */
 void lab_range(struct lab *lab, double one, double other, const char *over);
 

@@ -13,10 +13,7 @@ const struct sweep *run_on(struct lab *lab, const char *name, uint32_t nodes, co
 const struct sweep *run_on_pvfs(struct lab *lab, const char *name, uint32_t nodes,
                                 const char *settings)
 {
-    /* Stripes are small, so every disk serves many streams at once: 0.47 of marmot's 72 MB/s. */
-    const double megabytes_a_disk = 0.47 * 72;
-    char *all = text_format("storage=shared storage-rate=%gMB/s policy=fifo%s%s",
-                            nodes * megabytes_a_disk, *settings ? " " : "", settings);
+    char *all = text_format(PVFS_SETTINGS "%s%s", *settings ? " " : "", settings);
     const struct sweep *sweep = run_on(lab, name, nodes, all);
     free(all);
     return sweep;

@@ -1,6 +1,7 @@
 #include <time.h>
 
 #include "commands/curve/curve.h"
+#include "commands/reproduce/figures.h"
 #include "commands/reproduce/marmot.h"
 #include "commands/reproduce/papers.h"
 #include "commands/reproduce/readings.h"
@@ -36,6 +37,11 @@ static void plot_local_curves(struct lab *lab, const struct curves *curves)
             for (uint32_t k = 0; k < curves->items[i].point_count; k++)
                 chart_estimate(chart, points[k].x, points[k].simulated[0]);
         }
+        open_stated(chart, NULL, 6);
+        for (uint32_t i = 0; i < COUNT_OF(labels); i++)
+            chart_point(chart, 5,
+                        1 - lab_printed(lab, "over-5-local-%u", curves->items[i].nodes)->low /
+                                PERCENT);
     }
 }
 
@@ -112,10 +118,12 @@ static void plot_reads(struct lab *lab, const struct sweep *sweep)
                     (struct axis){.label = "read time (s)", .high = 20});
         plot_metric(chart, "slowest", 0, sweep, sides[side], MAX_READ, 1);
         plot_metric(chart, "mean", 1, sweep, sides[side], MEAN_READ, 1);
-        chart_series(chart, "fastest", MARK_LINE, 2);
+        chart_series(chart, "fastest", MARK_CURVE, 2);
         for (uint32_t i = 0; i < sweep->point_count; i++)
             chart_estimate(chart, value_at(sweep, i),
                            calls(lab_reads(lab, sweep, i, sides[side]), CALL_FASTEST));
+        open_stated(chart, side ? "mean" : "slowest", side);
+        plot_stated(chart, 64, lab_claimed(lab, side ? "opass-mean-read" : "slowest-read"));
     }
 }
 
@@ -129,13 +137,14 @@ static void plot_served(struct lab *lab, const struct sweep *sweep)
                     (struct axis){.label = "MB served", .high = 1600});
         plot_metric(chart, "busiest node", 0, sweep, sides[side], MAX_SERVED, IN_MB);
         plot_metric(chart, "least busy node", 2, sweep, sides[side], MIN_SERVED, IN_MB);
-        chart_series(chart, "paper", MARK_POINTS, 3);
-        for (uint32_t nodes = 64; side == 0 && nodes <= 80; nodes += 16) {
-            chart_point(chart, nodes, lab_printed(lab, "most-served-%u", nodes)->low);
-            chart_point(chart, nodes, lab_printed(lab, "least-served-%u", nodes)->low);
-        }
+        open_stated(chart, "busiest", 0);
+        plot_stated(chart, 64, lab_claimed(lab, side ? "opass-served" : "most-served-64"));
         if (side == 1)
-            chart_point(chart, 64, lab_printed(lab, "opass-served")->low);
+            continue;
+        plot_stated(chart, 80, lab_claimed(lab, "most-served-80"));
+        open_stated(chart, "least busy", 2);
+        for (uint32_t nodes = 64; nodes <= 80; nodes += 16)
+            plot_stated(chart, nodes, lab_claimed(lab, "least-served-%u", nodes));
     }
 }
 
@@ -192,12 +201,20 @@ static void single_input(struct lab *lab)
     const struct sweep *sweep = lab_run(lab, "opass-single", NULL);
     claim_reads(lab, sweep);
     for (uint32_t nodes = 64; nodes <= 80; nodes += 16) {
-        const struct result *rank = result_of(sweep, point_at(sweep, nodes), "rank");
-        lab_claim(lab, scaled(rank->estimates[MAX_SERVED], IN_MB), "most-served-%u", nodes);
-        lab_claim(lab, scaled(rank->estimates[MIN_SERVED], IN_MB), "least-served-%u", nodes);
+        const struct result *there = result_of(sweep, point_at(sweep, nodes), "rank");
+        lab_claim(lab, scaled(there->estimates[MAX_SERVED], IN_MB), "most-served-%u", nodes);
+        lab_claim(lab, scaled(there->estimates[MIN_SERVED], IN_MB), "least-served-%u", nodes);
     }
     uint32_t at_64 = point_at(sweep, 64);
     lab_claim(lab, scaled(measured(sweep, at_64, "opass", MAX_SERVED), IN_MB), "opass-served");
+    const struct result *rank = result_of(sweep, at_64, "rank"),
+                        *opass = result_of(sweep, at_64, "opass");
+    lab_claim(lab, compared(opass, rank, LOCAL_SHARE), "locality-gain");
+    lab_claim(lab, compared(rank, opass, MAX_SERVED), "balance-gain");
+    lab_claim(lab,
+              compared(result_of(sweep, point_at(sweep, 80), "rank"),
+                       result_of(sweep, point_at(sweep, 16), "rank"), MAX_SERVED),
+              "imbalance-growth");
     plot_reads(lab, sweep);
     plot_served(lab, sweep);
     plot_run(lab, "single", "One input a task (Opass, Figures 7c and 8c)", sweep, at_64);
@@ -228,8 +245,8 @@ static void multi_input(struct lab *lab)
 static void dynamic(struct lab *lab)
 {
     const struct sweep *sweep = lab_run(lab, "opass-dynamic", NULL);
-    double least = gain(lab_run(lab, "opass-dynamic", "compute=exponential:10s")).mean;
-    double most = gain(lab_run(lab, "opass-dynamic", "compute=0")).mean;
+    double least = gain(lab_run(lab, "opass-dynamic", "compute=exponential:10s runs=20")).mean;
+    double most = gain(lab_run(lab, "opass-dynamic", "compute=0 runs=20")).mean;
     lab_claim(lab, gain(sweep), "dynamic-gain");
     lab_range(lab, least, most, "a mean compute time of 0 to 10 s");
     plot_run(lab, "dynamic", "Tasks handed out on request (Opass, Figure 11)", sweep, 0);
@@ -239,14 +256,6 @@ static void paraview(struct lab *lab)
 {
     const struct sweep *reading = lab_run(lab, "opass-paraview", NULL);
     const struct sweep *whole = lab_run(lab, "opass-paraview", "compute=" PARAVIEW_COMPUTE);
-    static const char *const names[] = {"without Opass", "with Opass"};
-    struct chart *chart =
-        lab_figure(lab, "paraview", "ParaView's calls to its reader (Opass, Figure 12)",
-                   "64 nodes of Marmot. The lines span one standard deviation either way. The time "
-                   "to parse was fitted to the mean with Opass.");
-    chart_panel(chart, NULL, (struct axis){.names = names, .name_count = COUNT_OF(names)},
-                (struct axis){.label = "mean call (s)"});
-    chart_series(chart, "ours", MARK_BARS, 0);
     for (uint32_t side = 0; side < COUNT_OF(sides); side++) {
         const struct read_times *times = lab_reads(lab, reading, 0, sides[side]);
         lab_claim(lab, calls(times, CALL_MEAN), "paraview-%s-mean", sides[side]);
@@ -255,14 +264,23 @@ static void paraview(struct lab *lab)
             lab_claim(lab, calls(times, CALL_FASTEST), "paraview-rank-fastest");
         lab_claim(lab, scaled(measured(whole, 0, sides[side], MAKESPAN), PARAVIEW_STEPS),
                   "paraview-%s-time", sides[side]);
-        chart_estimate(chart, side,
-                       around(calls(times, CALL_MEAN).mean, calls(times, CALL_DEVIATION).mean));
     }
-    chart_series(chart, "paper", MARK_BARS, 3);
-    for (uint32_t side = 0; side < COUNT_OF(sides); side++)
-        chart_estimate(chart, side,
-                       around(lab_printed(lab, "paraview-%s-mean", sides[side])->low,
-                              lab_printed(lab, "paraview-%s-deviation", sides[side])->low));
+    lab_claim(lab, compared(result_of(whole, 0, "rank"), result_of(whole, 0, "opass"), MAKESPAN),
+              "paraview-gain");
+    struct chart *chart = lab_figure(
+        lab, "paraview", "ParaView with and without Opass (Opass, Figure 12)",
+        "64 nodes of Marmot. The times to parse and to render were fitted to the run with Opass.");
+    const struct axis y = {.label = "time (s)"};
+    plot_bars(
+        lab, chart, "Mean call", y,
+        (struct bar[]){{"without", "paraview-rank-mean"}, {"with", "paraview-opass-mean"}, {0}});
+    plot_bars(lab, chart, "Its standard deviation", y,
+              (struct bar[]){{"without", "paraview-rank-deviation"},
+                             {"with", "paraview-opass-deviation"},
+                             {0}});
+    plot_bars(
+        lab, chart, "The whole run", y,
+        (struct bar[]){{"without", "paraview-rank-time"}, {"with", "paraview-opass-time"}, {0}});
 }
 
 static void run(struct lab *lab)
@@ -283,7 +301,8 @@ const struct paper opass_paper = {
     .method =
         "The hardware is marmot. The paper gives its links but no disk rate, so that rate, the "
         "loss under sharing and the cap on a remote read were fitted to the read times of "
-        "Figure 7. The form of the loss was picked by the paper's other figures, so agreement "
+        "Figure 7, and the skew of the placement to the busiest node of Figure 8a. The form of the "
+        "loss was picked by the paper's other figures, so agreement "
         "in read times is not independent evidence. ParaView's times to parse and to render "
         "were fitted to its run with Opass. Ours are means over many runs, where the paper "
         "mostly shows one.",

@@ -19,6 +19,9 @@ extern const struct paper diffusion_paper;
 extern const struct paper twomark_paper;
 extern const struct paper hadiofs_paper;
 
+/* A part of draw_paper. */
+void reproduce_draw_example(struct lab *lab);
+
 /* Ends with NULL. */
 extern const struct paper *const papers[];
 

@@ -2,6 +2,17 @@
 
 #include "base/memory.h"
 
+uint32_t whole_bins(const struct time_bins *over_time)
+{
+    return (uint32_t)fmin(over_time->end / over_time->width, TIME_BINS);
+}
+
+double bin_throughput(const struct time_bins *over_time, uint32_t bin)
+{
+    const double *bytes = over_time->bins[bin];
+    return (bytes[SERIES_LOCAL] + bytes[SERIES_PEER] + bytes[SERIES_STORAGE]) / over_time->width;
+}
+
 static double call_seconds(const struct trace *trace, uint32_t read)
 {
     return trace->spans[read].finish - trace->spans[read].start + trace->plan.reads[read].compute;
@@ -15,6 +26,14 @@ static uint32_t count_unused(const struct cluster *cluster, const struct plan *p
         unused += served[node] == 0;
     free(served);
     return unused;
+}
+
+static double peak_rate(const struct time_bins *over_time)
+{
+    double peak = 0;
+    for (uint32_t bin = 0; bin < whole_bins(over_time); bin++)
+        peak = fmax(peak, bin_throughput(over_time, bin));
+    return peak;
 }
 
 static void measure_calls(const struct cluster *cluster, const struct trace *trace, double *values)
@@ -36,6 +55,7 @@ static void measure_calls(const struct cluster *cluster, const struct trace *tra
     values[CALL_SPREAD] = slowest / fastest;
     values[CALL_FASTEST_REMOTE] = isfinite(remote) ? remote : 0;
     values[UNUSED_NODES] = count_unused(cluster, plan);
+    values[PEAK_RATE] = trace->series ? peak_rate(&trace->series->over_time) : 0;
 }
 
 struct read_times *read_times_new(const struct sweep *sweep)
@@ -60,7 +80,7 @@ void read_times_observe(void *context, struct piece piece, const struct job *job
     measure_calls(&job->cluster, trace, values);
     for (size_t i = 0; i < CALL_MEASURE_COUNT; i++)
         times->samples[i * times->runs + piece.run] = values[i];
-    if (piece.run > 0)
+    if (piece.run > 0 || trace->series)
         return;
     times->spans = trace->spans;
     times->span_count = trace->plan.count;

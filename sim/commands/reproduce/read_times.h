@@ -5,6 +5,7 @@
 
 #include "experiment/sweep.h"
 #include "output/chart.h"
+#include "run/time_series.h"
 
 enum call_measure {
     CALL_MEAN,
@@ -13,6 +14,7 @@ enum call_measure {
     CALL_SPREAD,         /* the slowest over the fastest */
     CALL_FASTEST_REMOTE, /* 0 in a run that has none */
     UNUSED_NODES,        /* that serve nothing */
+    PEAK_RATE,           /* bytes a second, in the best time bin; 0 without a time series */
     CALL_MEASURE_COUNT
 };
 
@@ -20,7 +22,7 @@ enum call_measure {
 struct read_times {
     uint32_t runs, policy_count;
     double *samples;      /* [measure][runs] */
-    struct period *spans; /* of the first run's reads */
+    struct period *spans; /* of the first run's reads, unless it has a time series */
     uint32_t span_count;
 };
 
@@ -32,6 +34,9 @@ void read_times_free(struct read_times *all, const struct sweep *sweep);
 
 /* Taken within each run, and then estimated over the runs. */
 struct estimate calls(const struct read_times *times, enum call_measure measure);
+
+uint32_t whole_bins(const struct time_bins *over_time);
+double bin_throughput(const struct time_bins *over_time, uint32_t bin);
 
 /* Add the first run's reads to the last series: each one's time against its start. */
 void plot_each_read(struct chart *chart, const struct read_times *times);

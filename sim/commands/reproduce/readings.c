@@ -16,6 +16,18 @@ struct estimate divided_into(double amount, struct estimate estimate)
     return (struct estimate){amount / estimate.mean, amount / estimate.high, amount / estimate.low};
 }
 
+struct estimate shifted(struct estimate estimate, double amount)
+{
+    return (struct estimate){estimate.mean + amount, estimate.low + amount, estimate.high + amount};
+}
+
+struct estimate quotient(struct estimate top, struct estimate bottom)
+{
+    double ratio = top.mean / bottom.mean;
+    return around(ratio,
+                  hypot(top.high - top.mean, ratio * (bottom.high - bottom.mean)) / bottom.mean);
+}
+
 struct estimate saving(struct estimate ratio)
 {
     return scaled((struct estimate){1 - ratio.mean, 1 - ratio.high, 1 - ratio.low}, PERCENT);
@@ -64,15 +76,15 @@ struct estimate measured(const struct sweep *sweep, uint32_t point, const char *
 
 struct estimate compared(const struct result *top, const struct result *bottom, enum metric metric)
 {
-    if (top->runs != bottom->runs)
-        fail("two built-in scenarios that are compared differ in their runs; make them equal");
-    return ratio_of(top->samples[metric], bottom->samples[metric], top->runs);
+    if (top->runs == bottom->runs)
+        return ratio_of(top->samples[metric], bottom->samples[metric], top->runs);
+    return quotient(top->estimates[metric], bottom->estimates[metric]);
 }
 
 void plot_metric(struct chart *chart, const char *label, uint32_t colour, const struct sweep *sweep,
                  const char *policy, enum metric metric, double factor)
 {
-    chart_series(chart, label, MARK_LINE, colour);
+    chart_series(chart, label, MARK_CURVE, colour);
     for (uint32_t point = 0; point < sweep->point_count; point++)
         chart_estimate(chart, value_at(sweep, point),
                        scaled(measured(sweep, point, policy, metric), factor));

@@ -21,6 +21,11 @@ static inline struct estimate around(double value, double margin)
 
 struct estimate scaled(struct estimate estimate, double factor);
 
+struct estimate shifted(struct estimate estimate, double amount);
+
+/* The ratio of two estimates that are independent. */
+struct estimate quotient(struct estimate top, struct estimate bottom);
+
 /* amount / estimate, such as a rate from a time. */
 struct estimate divided_into(double amount, struct estimate estimate);
 
@@ -39,7 +44,7 @@ const struct result *result_of(const struct sweep *sweep, uint32_t point, const 
 struct estimate measured(const struct sweep *sweep, uint32_t point, const char *policy,
                          enum metric metric);
 
-/* One result's metric over another's. They have the same number of runs. */
+/* One result's metric over another's. Runs are taken in pairs if they are as many. */
 struct estimate compared(const struct result *top, const struct result *bottom, enum metric metric);
 
 /* Add a line to the last panel: the metric times a factor, against the first varied setting. */

@@ -1,12 +1,19 @@
 #include "commands/reproduce/review_log.h"
 
+#include <math.h>
+
 #include <berth/elastic_build.h>
+#include <berth/rng.h>
 
 #include "base/memory.h"
-#include "commands/index/reviews.h"
 
-/* With so short a text a review takes about 30 bytes. */
-enum { SHORT_TEXT = 4, SHORT_LOG_BYTES = 30000000 };
+/* The film of rank r has a share of the interest in proportion to 1 / (HEAD + r)^2, so the first
+ * has a third of a percent. After its release that fades to a lasting share, along half a
+ * bell curve: with a sharper peak, one block would hold more than the paper's busiest node. */
+#define HEAD 300.0
+#define LASTING 0.01
+#define FADING_BLOCKS 32.0       /* fitted to datanet/migration */
+#define REVIEWS_A_BLOCK 520000.0 /* fitted to datanet/ratio-51 */
 
 static FILE *open_buffer(char **text, size_t *size)
 {
@@ -36,26 +43,40 @@ static void stretch(const struct review_log *log, uint32_t block)
         row[film] = row[film] * log->block_bytes / sum;
 }
 
+/* A Poisson count; where that is large, its mean will do. */
+static uint64_t draw_count(double mean, berth_rng *rng)
+{
+    if (mean > 30)
+        return (uint64_t)mean;
+    uint64_t count = 0;
+    double product = berth_rng_unit(rng), least = exp(-mean);
+    for (; product > least; count++)
+        product *= berth_rng_unit(rng);
+    return count;
+}
+
 void review_log_fill(struct review_log *log, uint64_t seed)
 {
-    char *text = NULL;
-    size_t size;
-    FILE *out = open_buffer(&text, &size);
-    write_reviews(
-        out, &(struct review_recipe){SHORT_LOG_BYTES, log->films, SHORT_TEXT, FORMAT_LOG, seed});
-    close_buffer(out);
+    berth_rng rng = berth_rng_seed(seed);
+    double *release = NEW(double, log->films), *interest = NEW(double, log->films);
+    /* The golden ratio spreads the releases evenly, from as long before the log as it lasts. */
+    for (uint32_t film = 0; film < log->films; film++)
+        release[film] = log->blocks * (2 * fmod(0.6 + film * 0.6180339887498949, 1) - 1);
     log->bytes = NEW(uint64_t, (size_t)log->blocks * log->films);
-    for (size_t at = 0, end; at < size; at = end) {
-        end = (size_t)((char *)memchr(text + at, '\n', size - at) - text) + 1;
-        uint32_t film = 0;
-        for (const char *digit = (char *)memchr(text + at, ' ', end - at) + 1; *digit != ' ';
-             digit++)
-            film = 10 * film + (uint32_t)(*digit - '0');
-        row_of(log, (uint32_t)(at * log->blocks / size))[film - 1] += end - at;
-    }
-    free(text);
-    for (uint32_t block = 0; block < log->blocks; block++)
+    for (uint32_t block = 0; block < log->blocks; block++) {
+        double sum = 0;
+        for (uint32_t film = 0; film < log->films; film++) {
+            double age = (block - release[film]) / FADING_BLOCKS;
+            double freshness = age < 0 ? 0 : LASTING + (age < 5 ? exp(-age * age) : 0);
+            sum += interest[film] = freshness / ((HEAD + film) * (HEAD + film));
+        }
+        for (uint32_t film = 0; film < log->films; film++)
+            row_of(log, block)[film] =
+                interest[film] > 0 ? draw_count(REVIEWS_A_BLOCK * interest[film] / sum, &rng) : 0;
         stretch(log, block);
+    }
+    free(release);
+    free(interest);
 }
 
 static bool write_bytes(void *out, const void *bytes, size_t length)

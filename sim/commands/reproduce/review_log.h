@@ -11,7 +11,7 @@ struct review_log {
     uint64_t *bytes; /* [blocks][films]; film 0 is the most reviewed */
 };
 
-/* About a million reviews, lengthened alike to fill the blocks. Set the first three fields. */
+/* Reviews of one length, in the order of their times. Set the first three fields. */
 void review_log_fill(struct review_log *log, uint64_t seed);
 
 struct review_index {

@@ -1,4 +1,5 @@
 #include "base/memory.h"
+#include "commands/reproduce/figures.h"
 #include "commands/reproduce/marmot.h"
 #include "commands/reproduce/papers.h"
 #include "commands/reproduce/readings.h"
@@ -21,7 +22,7 @@ static const struct sweep *run_blast(struct lab *lab, enum system system, uint32
 {
     if (system == PVFS)
         return run_on_pvfs(lab, "slam-blast", nodes, "");
-    return run_on(lab, system == NFS ? "slam-blast-nfs" : "slam-blast", nodes, "");
+    return run_on(lab, "slam-blast", nodes, system == NFS ? NFS_SETTINGS : "");
 }
 
 /* The time of all reads together. */
@@ -40,7 +41,9 @@ static struct estimate bandwidth(const struct sweep *sweep)
 
 static struct estimate job_time(const struct sweep *sweep)
 {
-    return only_result(sweep)->estimates[MAKESPAN];
+    /* To start, hand out the query and merge the results. Fitted with the search time. */
+    const double serial_seconds = 115;
+    return shifted(only_result(sweep)->estimates[MAKESPAN], serial_seconds);
 }
 
 struct blast {
@@ -48,28 +51,32 @@ struct blast {
 };
 
 static void blast_panel(struct chart *chart, const struct blast *blast, const char *title,
-                        const char *label, struct estimate (*take)(const struct sweep *))
+                        const char *label, struct estimate (*value_of)(const struct sweep *))
 {
     chart_panel(chart, title, nodes_axis, (struct axis){.label = label, .high = NAN});
     for (uint32_t system = 0; system < SYSTEM_COUNT; system++) {
-        chart_series(chart, system_labels[system], MARK_LINE, system);
+        chart_series(chart, system_labels[system], MARK_CURVE, system);
         for (uint32_t size = 0; size < SIZE_COUNT; size++)
-            chart_estimate(chart, blast_nodes[size], take(blast->at[system][size]));
+            chart_estimate(chart, blast_nodes[size], value_of(blast->at[system][size]));
     }
 }
 
 static void plot_blast(struct lab *lab, const struct blast *blast)
 {
-    struct chart *chart =
-        lab_figure(lab, "blast", "BLAST on three file systems (dissertation, Figures 3.5 and 3.6)",
-                   "Marmot; 200 fragments of 225 MB. Points are the paper's times. The search time "
-                   "was fitted to SLAM's point.");
+    struct chart *chart = lab_figure(
+        lab, "blast", "BLAST on three file systems (dissertation, Figures 3.5 to 3.7)",
+        "Marmot; 200 fragments of 225 MB. BLAST's times were fitted to SLAM's two points.");
     blast_panel(chart, blast, "The job", "time (s)", job_time);
     for (uint32_t system = 0; system < SYSTEM_COUNT; system++) {
-        chart_series(chart, NULL, MARK_POINTS, system);
-        chart_point(chart, 108, lab_printed(lab, "blast-%s-108", system_ids[system])->low);
+        open_stated(chart, system_labels[system], system);
+        plot_stated(chart, 108, lab_claimed(lab, "blast-%s-108", system_ids[system]));
     }
-    blast_panel(chart, blast, "Its reads", "bandwidth (MB/s)", bandwidth);
+    plot_stated(chart, 25, lab_claimed(lab, "blast-slam-25"));
+    blast_panel(chart, blast, "Its bandwidth", "MB/s", bandwidth);
+    blast_panel(chart, blast, "All its reads together", "time (s)", read_total);
+    chart->panels[chart->panel_count - 1].y = (struct axis){"time (s)", .logarithmic = true};
+    open_stated(chart, system_labels[PVFS], PVFS);
+    plot_stated(chart, 32, lab_claimed(lab, "pvfs-reads-32"));
 }
 
 static struct estimate slam_over(const struct blast *blast, enum system other, enum size size,
@@ -77,6 +84,11 @@ static struct estimate slam_over(const struct blast *blast, enum system other, e
 {
     return compared(only_result(blast->at[SLAM][size]), only_result(blast->at[other][size]),
                     metric);
+}
+
+static struct estimate time_saved(const struct blast *blast, enum system other, enum size size)
+{
+    return saving(quotient(job_time(blast->at[SLAM][size]), job_time(blast->at[other][size])));
 }
 
 static void blast_on_marmot(struct lab *lab)
@@ -88,9 +100,9 @@ static void blast_on_marmot(struct lab *lab)
         lab_claim(lab, job_time(blast.at[system][AT_108]), "blast-%s-108", system_ids[system]);
     }
     lab_claim(lab, job_time(run_blast(lab, SLAM, 25)), "blast-slam-25");
-    lab_claim(lab, saving(slam_over(&blast, NFS, AT_16, MAKESPAN)), "gain-nfs-16");
-    lab_claim(lab, saving(slam_over(&blast, NFS, AT_108, MAKESPAN)), "gain-nfs-108");
-    lab_claim(lab, saving(slam_over(&blast, PVFS, AT_64, MAKESPAN)), "gain-pvfs-64");
+    lab_claim(lab, time_saved(&blast, NFS, AT_16), "gain-nfs-16");
+    lab_claim(lab, time_saved(&blast, NFS, AT_108), "gain-nfs-108");
+    lab_claim(lab, time_saved(&blast, PVFS, AT_64), "gain-pvfs-64");
     lab_claim(lab,
               compared(only_result(blast.at[SLAM][AT_16]), only_result(blast.at[SLAM][AT_108]),
                        MEAN_READ),
@@ -122,7 +134,7 @@ static void blast_on_cass(struct lab *lab)
                   "cass-%s-reads", system_ids[system]);
 
     const struct sweep *even = lab_run(lab, "slam-local", NULL);
-    const struct sweep *uneven = lab_run(lab, "slam-local", "compute=exponential:490ms/MB");
+    const struct sweep *uneven = lab_run(lab, "slam-local", "compute=exponential:235ms/MB");
     lab_claim(lab, mean_local_share(even), "local-share");
     lab_range(lab, mean_local_share(even).mean, mean_local_share(uneven).mean,
               "search times from equal to exponential");
@@ -170,6 +182,13 @@ static void paraview_times(struct lab *lab)
     lab_claim(lab, scaled(saved, PARAVIEW_STEPS), "paraview-saved-64");
     lab_claim(lab, compared(result_of(hdfs[3], 0, "rank"), result_of(hdfs[3], 0, "slam"), MAKESPAN),
               "paraview-gain-96");
+    lab_claim(
+        lab,
+        scaled(result_difference(only_result(pvfs[2]), result_of(hdfs[2], 0, "slam"), MAKESPAN),
+               PARAVIEW_STEPS),
+        "paraview-saved-pvfs-64");
+    lab_claim(lab, compared(only_result(pvfs[3]), result_of(hdfs[3], 0, "slam"), MAKESPAN),
+              "paraview-gain-pvfs-96");
 
     struct chart *chart =
         lab_figure(lab, "paraview", "ParaView as the cluster grows (dissertation, Figure 3.12)",
@@ -178,14 +197,14 @@ static void paraview_times(struct lab *lab)
     static const char *const labels[] = {"HDFS", "PVFS", "SLAM"};
     static const char *const schedulers[] = {"rank", "fifo", "slam"};
     for (uint32_t line = 0; line < COUNT_OF(labels); line++) {
-        chart_series(chart, labels[line], MARK_LINE, line);
+        chart_series(chart, labels[line], MARK_CURVE, line);
         for (uint32_t i = 0; i < COUNT; i++)
             chart_estimate(chart, nodes[i],
                            session_time(line == PVFS ? pvfs[i] : hdfs[i], schedulers[line]));
     }
-    chart_series(chart, "SLAM in the paper", MARK_POINTS, SLAM);
+    open_stated(chart, "SLAM", SLAM);
     for (uint32_t i = 0; i < COUNT; i++)
-        chart_point(chart, nodes[i], lab_printed(lab, "paraview-time-%u", nodes[i])->low);
+        plot_stated(chart, nodes[i], lab_claimed(lab, "paraview-time-%u", nodes[i]));
 }
 
 static const struct read_times *claim_calls(struct lab *lab, const char *system,
@@ -204,43 +223,77 @@ static void paraview_calls(struct lab *lab)
     lab_claim(lab, calls(claim_calls(lab, "hdfs", hdfs, "rank"), CALL_FASTEST),
               "call-hdfs-fastest");
     claim_calls(lab, "slam", hdfs, "slam");
+    struct chart *chart =
+        lab_figure(lab, "calls", "ParaView's calls on 96 nodes (dissertation, Figure 3.13)",
+                   "Marmot; data sets of 40 MB.");
+    plot_bars(lab, chart, "Mean", (struct axis){.label = "time (s)"},
+              (struct bar[]){{"PVFS", "call-pvfs-mean"},
+                             {"HDFS", "call-hdfs-mean"},
+                             {"SLAM", "call-slam-mean"},
+                             {0}});
+    plot_bars(lab, chart, "Standard deviation", (struct axis){.label = "time (s)"},
+              (struct bar[]){{"PVFS", "call-pvfs-deviation"},
+                             {"HDFS", "call-hdfs-deviation"},
+                             {"SLAM", "call-slam-deviation"},
+                             {0}});
+}
+
+static const uint32_t table_clients[] = {16, 64, 116, 152};
+
+static const struct {
+    const char *id, *title, *settings;
+    uint32_t count; /* of table_clients */
+} table_rows[] = {{"pvfs", "PVFS", PVFS_SETTINGS, 3},
+                  {"lustre", "Lustre", LUSTRE_SETTINGS, 4},
+                  {"hdfs", "HDFS", "policy=rank", 3},
+                  {"slam", "SLAM", "policy=slam", 3}};
+
+static void plot_table(struct lab *lab, double megabytes)
+{
+    struct chart *chart = lab_figure(
+        lab, "table",
+        "ParaView's calls on four file systems (dissertation, Table 3.1 and Figure 3.14)",
+        "Marmot; a data set of 60 MB for each client. PVFS was fitted at 16 and 64 clients.");
+    for (uint32_t panel = 0; panel < 2; panel++) {
+        chart_panel(
+            chart, NULL, (struct axis){.label = "clients", .high = 160},
+            (struct axis){.label = panel ? "bandwidth (MB/s)" : "mean call (s)", .high = NAN});
+        for (uint32_t line = 0; line < 2 * COUNT_OF(table_rows); line++) {
+            uint32_t row = line / 2;
+            if (line % 2)
+                open_stated(chart, table_rows[row].title, row);
+            else
+                chart_series(chart, table_rows[row].title, MARK_CURVE, row);
+            for (uint32_t i = 0; i < table_rows[row].count; i++) {
+                const struct claim *claim =
+                    lab_claimed(lab, "table-%s-%u", table_rows[row].id, table_clients[i]);
+                struct estimate call = line % 2 ? exactly(claim_paper_value(claim)) : claim->ours;
+                chart_estimate(chart, table_clients[i],
+                               panel ? divided_into(megabytes * table_clients[i], call) : call);
+            }
+        }
+    }
 }
 
 static void table_3_1(struct lab *lab)
 {
-    static const uint32_t clients[] = {16, 64, 116, 152};
-    static const struct {
-        const char *id, *title, *policy;
-        bool is_shared;
-        uint32_t count;
-    } rows[] = {{"pvfs", "PVFS", "fifo", true, 3},
-                {"lustre", "Lustre", "fifo", true, 4},
-                {"hdfs", "HDFS", "rank", false, 3},
-                {"slam", "SLAM", "slam", false, 3}};
-    const struct sweep *sweeps[2][COUNT_OF(clients)] = {0};
-    struct chart *chart =
-        lab_figure(lab, "table", "ParaView's mean call (dissertation, Table 3.1)",
-                   "Marmot; a data set of 60 MB for each client. PVFS and Lustre have 16 servers.");
-    for (uint32_t row = 0; row < COUNT_OF(rows); row++) {
-        chart_panel(chart, rows[row].title, (struct axis){.label = "clients", .high = 160},
-                    (struct axis){.label = "mean call (s)", .high = 25});
-        chart_series(chart, "ours", MARK_LINE, 0);
-        for (uint32_t i = 0; i < rows[row].count; i++) {
-            const struct sweep **sweep = &sweeps[rows[row].is_shared][i];
-            char *settings = text_format("blocks=%u", clients[i]);
-            if (!*sweep)
-                *sweep = run_on(lab, rows[row].is_shared ? "slam-table-shared" : "slam-table",
-                                clients[i], settings);
+    double megabytes = 0;
+    for (uint32_t row = 0; row < COUNT_OF(table_rows); row++) {
+        for (uint32_t i = 0; i < table_rows[row].count; i++) {
+            char *settings =
+                text_format("blocks=%u %s", table_clients[i], table_rows[row].settings);
+            const struct sweep *sweep = run_on(lab, "slam-table", table_clients[i], settings);
             free(settings);
-            struct estimate mean = calls(lab_reads(lab, *sweep, 0, rows[row].policy), CALL_MEAN);
-            lab_claim(lab, mean, "table-%s-%u", rows[row].id, clients[i]);
-            chart_estimate(chart, clients[i], mean);
+            megabytes = IN_MB * (double)sweep->points->comparison.scenario->recipe.block_bytes;
+            lab_claim(lab, calls(lab_reads(lab, sweep, 0, only_result(sweep)->policy), CALL_MEAN),
+                      "table-%s-%u", table_rows[row].id, table_clients[i]);
         }
-        chart_series(chart, "paper", MARK_POINTS, 3);
-        for (uint32_t i = 0; i < rows[row].count; i++)
-            chart_point(chart, clients[i],
-                        lab_printed(lab, "table-%s-%u", rows[row].id, clients[i])->low);
     }
+    lab_claim(lab,
+              quotient(lab_claimed(lab, "table-lustre-116")->ours,
+                       lab_claimed(lab, "table-slam-116")->ours),
+              "over-lustre-116");
+    plot_table(lab, megabytes);
 }
 
 static void run(struct lab *lab)
@@ -258,9 +311,9 @@ const struct paper slam_paper = {
     .covers = "local share on 30 nodes; NFS, PVFS and SLAM; ParaView; the factor-2 bound",
     .citation = DISSERTATION ", chapter 3",
     .method =
-        "The hardware and ParaView's compute times are those of opass, unchanged; they also "
-        "stand in for the CASS cluster, whose rates are not given. NFS is one disk at its full "
-        "rate. PVFS and Lustre are their servers' disks under many streams, and so are alike. "
-        "BLAST's search time was fitted to SLAM's run on 108 nodes.",
+        "The hardware and ParaView's compute times are those of opass; they also stand in for the "
+        "CASS cluster, whose rates are not given. The servers of NFS and Lustre send at the rate "
+        "of their links. PVFS's limits for a client and in all were fitted to Table 3.1, and "
+        "BLAST's search time and serial part to SLAM's runs on 25 and 108 nodes.",
     .run = run,
 };

@@ -12,32 +12,53 @@ static void add_score(struct table *table, const char *name, struct score score)
     put_text(table, "name", name);
     for (int ruling = 0; ruling < RULING_COUNT; ruling++)
         put_count(table, ruling_names[ruling], score.counts[ruling]);
-    put_shown(table, "median error", "%s", "");
-    if (!isnan(score.error))
-        page_more(table->page, "%.1f%%", 100 * score.error);
+    put_share(table, "agreeing", score.agreeing_share);
+    put_share(table, "median error", score.error);
+}
+
+static void describe_directions(struct page *page, const char *of_what, const uint32_t *counts)
+{
+    uint32_t all = counts[RIGHT] + counts[UNCLEAR] + counts[WRONG] + counts[ERRATUM];
+    if (all == 0)
+        return;
+    page_more(page, " Of %u comparison%s%s, the direction is right in %u", all, plural(all),
+              of_what, counts[RIGHT]);
+    static const char *const words[] = {
+        [UNCLEAR] = "unclear", [WRONG] = "wrong", [ERRATUM] = "the paper's error"};
+    for (int direction = UNCLEAR; direction < DIRECTION_COUNT; direction++)
+        if (counts[direction] > 0)
+            page_more(page, ", %s in %u", words[direction], counts[direction]);
+    page_more(page, ".");
 }
 
 static void describe_score(struct page *page, const struct lab *lab)
 {
     struct score score = score_claims(lab->claims, lab->claim_count);
-    page_paragraph(page,
-                   "Verdicts on %zu claims: agrees (within %d%%) %u, differs %u, corrected %u, "
-                   "fitted %u. The median error of those that were "
-                   "not fitted is %.1f%%.",
-                   lab->claim_count, TOLERANCE_PERCENT, score.counts[AGREES], score.counts[DIFFERS],
-                   score.counts[CORRECTED], score.counts[FITTED], 100 * score.error);
-    if (score.value_count > 0)
-        page_more(page, " Over the %u that state one value and needed no correcting, it is %.1f%%.",
-                  score.value_count, 100 * score.value_error);
+    uint32_t counted = score.counts[AGREES] + score.counts[DIFFERS];
+    page_paragraph(page, "Of %zu claims, %u test a size", lab->claim_count, counted);
+    if (counted > 0)
+        page_more(
+            page, ", and %u of those agree within %d%% (%.0f%%). Their median error is %.1f%%",
+            score.counts[AGREES], TOLERANCE_PERCENT, 100 * score.agreeing_share, 100 * score.error);
+    if (score.value_count > 0 && score.value_count < counted)
+        page_more(page, ", and %.1f%% over the %u that state one value", 100 * score.value_error,
+                  score.value_count);
+    page_more(page, ".");
+    describe_directions(page, "", score.directions);
+    describe_directions(page, " in abstracts and conclusions", score.headlines);
+    char *model = verdicts_model(lab);
+    if (*model)
+        page_more(page, " The model was changed by %s, and the notes are about the usual one.",
+                  model);
+    free(model);
     page_mark_finding(page);
-    if (lab->paper_count == 1)
-        return;
     struct table table = table_on_page(page);
     for (size_t i = 0; i < lab->paper_count; i++) {
         struct chapter chapter = chapter_of(lab, lab->papers[i]);
         add_score(&table, chapter.paper->name, score_claims(chapter.claims, chapter.count));
     }
-    add_score(&table, "all", score);
+    if (lab->paper_count > 1)
+        add_score(&table, "all", score);
 }
 
 static void add_unit(struct page *page, const char *unit)
@@ -61,8 +82,13 @@ static void tabulate(struct page *page, struct chapter chapter)
         put_shown(&table, "interval", "%s", "");
         if (strcmp(low.text, high.text) != 0)
             page_more(page, "%s..%s%s", low.text, high.text, claim->range_over ? "*" : "");
-        put_shown(&table, "error", "%+.0f%%", round(100 * claim_error(claim)) + 0.0);
+        put_shown(&table, "error", "%s", "");
+        if (claim_ruling(claim) != UNSIZED)
+            page_more(page, "%+.0f%%", round(100 * claim_error(claim)) + 0.0);
         put_text(&table, "verdict", ruling_names[claim_ruling(claim)]);
+        page_more(page, "%s", claim_is_borderline(claim) ? "?" : "");
+        enum direction direction = claim_direction(claim);
+        put_text(&table, "direction", direction == NO_COMPARISON ? "" : direction_names[direction]);
     }
 }
 
@@ -70,7 +96,9 @@ static void give_reasons(struct page *page, struct chapter chapter, bool in_full
 {
     for (size_t i = 0; i < chapter.count; i++) {
         const struct claim *claim = &chapter.claims[i];
-        if (!in_full && claim_ruling(claim) != DIFFERS)
+        enum direction direction = claim_direction(claim);
+        if (!in_full && claim_ruling(claim) != DIFFERS &&
+            (direction == RIGHT || direction == NO_COMPARISON))
             continue;
         char *why = claim_why(claim);
         page_item(page, "%s (%s): %s. %s", claim->printed->id, claim->printed->source,
@@ -104,13 +132,9 @@ static void list_runs(struct page *page, const struct lab *lab, const struct pap
         if (is_first)
             page_paragraph(page, "The scenarios lie beside this page, and were run so:");
         is_first = false;
-        page_item(page, "berth simulate --scenario %s.yaml", run->scenario->name);
-        char *settings = text_copy(run->settings);
-        for (char *rest = settings; rest;) {
-            char *value = strsep(&rest, " "), *name = strsep(&value, "=");
-            page_more(page, strcmp(value, "true") == 0 ? " --%s" : " --%s %s", name, value);
-        }
-        free(settings);
+        char *flags = settings_as_flags(run->settings);
+        page_item(page, "berth simulate --scenario %s.yaml %s", run->scenario->name, flags);
+        free(flags);
     }
 }
 
@@ -134,7 +158,8 @@ void verdicts_describe(struct page *page, const struct lab *lab, bool in_full)
     describe_score(page, lab);
     page_paragraph(page, "An interval is the 95%% interval of the mean over the runs or, with a *, "
                          "the range over an input that the paper omits. The error is from the "
-                         "nearest value that the paper allows.");
+                         "nearest value that the paper allows. A verdict with a ? is borderline: "
+                         "its interval spans the tolerance.");
     for (size_t i = 0; i < lab->paper_count; i++)
         describe_paper(page, lab, chapter_of(lab, lab->papers[i]), in_full);
 }

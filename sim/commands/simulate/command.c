@@ -136,7 +136,9 @@ static void bind_settings(struct simulation *simulation, struct command_line *li
     study_bind(&simulation->study, line);
     line_bind(line, &checkpoints_group, &simulation->checkpoints);
     line_bind(line, &format_group, &simulation->display);
+    line_bind(line, &samples_group, &simulation->display);
     line_bind(line, &plot_group, &simulation->display);
+    line_bind(line, &metric_group, &simulation->display);
     line_bind(line, &report_group, &simulation->display);
     line_bind(line, &timeline_group, &simulation->display);
     line_bind(line, &jobs_group, &simulation->display);
