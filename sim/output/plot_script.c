@@ -435,7 +435,7 @@ static void write_picture(const struct script *script, const struct chart *chart
     fputs("unset multiplot\n", out);
 }
 
-/* Labels stand above their bars, so that the picture is narrow enough for a telephone. */
+/* Labels stand above their bars, so that the picture is narrow enough for a phone. */
 static void write_rows(const struct script *script, const struct chart *chart, const char *foot)
 {
     enum { WIDTH = 400, ROW = 46, AXIS = 56, CHARACTERS = 59 };

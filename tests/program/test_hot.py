@@ -98,7 +98,8 @@ class Hot(Case):
             self.assertClose(found["seconds_before"], 10000 / 2 / 2 - 50, 0.05)
             self.assertClose(found["seconds_after"], 10000 / replicas / 2 - 50, 0.2)
         self.assertRegex(
-            self.prose(words), "^Give 1 hot file more.* hdfs dfs -setrep 12 /hot"
+            self.prose(words),
+            "^/hot is hot. With 12 replicas.* hdfs dfs -setrep 12 /hot",
         )
         self.assertIn(
             "--replica-budget of 0 B", self.prose(words, "--replica-budget", "0")

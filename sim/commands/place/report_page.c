@@ -204,21 +204,38 @@ static void describe_limits(struct page *page, const struct relayout *relayout)
                   show_count(result->skipped_jobs).text);
 }
 
+static void conclude(struct page *page, const struct relayout *relayout)
+{
+    char *verdict = verdict_in_words(relayout);
+    page_more(page, "%s", verdict);
+    free(verdict);
+    if (relayout->verdict != VERDICT_MOVE)
+        return;
+    page_more(page, " --csv lists the moves.");
+    if (relayout_one_way_moves(relayout) > 0)
+        page_more(page, " %s of them cannot be undone; --reversible avoids those.",
+                  show_count(relayout_one_way_moves(relayout)).text);
+}
+
 void moves_describe(struct page *page, const struct relayout *relayout, const struct setrep *setrep,
                     const struct statement *settings)
 {
-    char *verdict = verdict_in_words(relayout);
-    char *replicas = setrep ? setrep_in_words(setrep) : NULL;
-    page_paragraph(page, "%s%s%s", replicas ? replicas : "", replicas ? " " : "", verdict);
+    bool is_hot = setrep && setrep->hot_files > 0;
+    bool moves_lead = !is_hot || relayout->verdict == VERDICT_MOVE;
+    page_paragraph(page, "%s", "");
     page_mark_finding(page);
-    if (relayout->verdict == VERDICT_MOVE)
-        page_more(page, " --csv lists the moves.");
-    if (relayout->verdict == VERDICT_MOVE && relayout_one_way_moves(relayout) > 0)
-        page_more(page, " %s of them cannot be undone; --reversible avoids those.",
-                  show_count(relayout_one_way_moves(relayout)).text);
-    if (replicas) {
+    if (is_hot)
+        setrep_conclude(page, setrep);
+    page_more(page, "%s", is_hot && moves_lead ? " " : "");
+    if (moves_lead)
+        conclude(page, relayout);
+    if (is_hot) {
         setrep_describe(page, setrep);
         page_heading(page, "Moves");
+    }
+    if (!moves_lead) {
+        page_paragraph(page, "%s", "");
+        conclude(page, relayout);
     }
     describe_trial(page, relayout, &relayout->trial);
     describe_held_out(page, relayout);
@@ -230,10 +247,8 @@ void moves_describe(struct page *page, const struct relayout *relayout, const st
                        show_count(relayout->spread[0][BEFORE]).text,
                        show_count(relayout->data->layout.node_count).text,
                        show_count(relayout->spread[0][AFTER]).text);
-    if (setrep && !replicas)
+    if (setrep && !is_hot)
         setrep_describe(page, setrep);
-    free(replicas);
-    free(verdict);
     describe_storage(page, relayout);
     describe_limits(page, relayout);
     page_assumptions(page, settings, relayout->data);

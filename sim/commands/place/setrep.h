@@ -26,8 +26,8 @@ static inline double setrep_gain(const struct setrep *setrep)
     return setrep->seconds[BEFORE] > 0 ? 1 - setrep->seconds[AFTER] / setrep->seconds[BEFORE] : 0;
 }
 
-/* NULL if no file is hot. The caller frees it. */
-char *setrep_in_words(const struct setrep *setrep);
+/* Go on with the page's last paragraph. Some file is hot. */
+void setrep_conclude(struct page *page, const struct setrep *setrep);
 
 void setrep_describe(struct page *page, const struct setrep *setrep);
 void setrep_put_json(yajl_gen json, const struct setrep *setrep);

@@ -18,29 +18,31 @@ static char *command_for(const struct setrep *setrep, uint32_t file)
     return command;
 }
 
-char *setrep_in_words(const struct setrep *setrep)
+void setrep_conclude(struct page *page, const struct setrep *setrep)
 {
-    if (setrep->hot_files == 0)
-        return NULL;
-    char *text = NULL;
+    uint32_t first = 0;
+    while (setrep->file_count > 0 && !setrep->replicas[first])
+        first++;
+    if (setrep->file_count == 1)
+        page_more(page, "%s is hot. With %u replicas",
+                  names_get(&setrep->heat.catalog->file_names, first), setrep->replicas[first]);
+    else if (setrep->file_count > 1)
+        page_more(page, "With more replicas of %s hot files", show_count(setrep->file_count).text);
     if (setrep->file_count > 0)
-        text_extend(&text,
-                    "Give %s hot file%s more replicas (%s): under %s, reads take %s less time.",
-                    show_count(setrep->file_count).text, plural(setrep->file_count),
-                    show_bytes(setrep->added_bytes).text, setrep->policy->name,
-                    show_share(setrep_gain(setrep)).text);
+        page_more(page, " (%s more), reads take %s less time under %s.",
+                  show_bytes(setrep->added_bytes).text, show_share(setrep_gain(setrep)).text,
+                  setrep->policy->name);
     else if (setrep->added_bytes == 0)
-        text_extend(&text,
-                    "No hot file can have another replica, with these nodes and a "
-                    "--replica-budget of %s.",
-                    show_bytes(setrep->budget).text);
+        page_more(page,
+                  "No hot file can have another replica, with these nodes and a "
+                  "--replica-budget of %s.",
+                  show_bytes(setrep->budget).text);
     else if (setrep->reads == 0)
-        text_extend(&text, "The history has too many reads at once to try more replicas.");
+        page_more(page, "The history has too many reads at once to try more replicas.");
     else
-        text_extend(&text,
-                    "More replicas of the hot files would save under %.0f%% of the reads' time.",
-                    100 * LEAST_GAIN);
-    return text;
+        page_more(page,
+                  "More replicas of the hot files would save under %.0f%% of the reads' time.",
+                  100 * LEAST_GAIN);
 }
 
 void setrep_describe(struct page *page, const struct setrep *setrep)
