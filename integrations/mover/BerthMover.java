@@ -72,8 +72,9 @@ public final class BerthMover {
         System.exit(0);
     }
 
-    private static synchronized void answer(String line) {
-        ANSWERS.println(line.replaceAll("\\s+", " "));
+    /** The message of a server's exception goes on with its stack. */
+    private static synchronized void answer(String text) {
+        ANSWERS.println(text.replaceAll("\\n\\tat .*", "").replaceAll("\\s+", " ").trim());
         ANSWERS.flush();
     }
 

@@ -88,9 +88,8 @@ struct mover *mover_open(const char *pool, struct error *error)
     if (!answer || strcmp(answer, "ready") != 0) {
         const char *cause = answer ? strchr(answer, ' ') : NULL;
         error_at(error, NULL, 0,
-                 "moves on a secured cluster go through Hadoop's own classes, which did not start "
-                 "(%.500s); nothing was changed. Run this where hdfs balancer works, as HDFS's "
-                 "superuser",
+                 "nothing was changed, since Hadoop's classes did not start: %.250s. On a secured "
+                 "cluster, run this where hdfs balancer works, as HDFS's superuser",
                  code    ? strerror(code)
                  : cause ? cause + 1
                          : "Java ended");

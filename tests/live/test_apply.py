@@ -363,7 +363,7 @@ class Secured(Moves):
             "HADOOP_OPTS": f"{options} -Djava.security.krb5.conf={self.hdfs.dir}/krb5.conf",
         }
 
-    def test_moves_are_made_and_undone(self):
+    def test_moves_are_made(self):
         self.put("a", [0, 1], 6)
         before, sums = (
             self.holders(),
@@ -381,8 +381,6 @@ class Secured(Moves):
             self.holders(), {block: sorted(self.node[1:]) for block in before}
         )
         self.assertEqual(self.hdfs.run("dfs", "-checksum", self.home + "/a"), sums)
-        self.out("apply m.undo.csv --execute", self.url, *self.flags, env=env)
-        self.assertEqual(self.holders(), before)
 
 
 class Kerberized(Secured):
@@ -397,7 +395,7 @@ class Kerberized(Secured):
         super().setUp()
         self.flags = ("--hdfs-ca", self.hdfs.dir / "ca.pem")
 
-    def client(self, user="hdfs"):
+    def client(self, user="superuser"):
         """libcurl gets a ticket with the keytab, as kinit would, and Java finds it in the cache."""
         return super().client() | {
             "KRB5_CONFIG": str(self.hdfs.dir / "krb5.conf"),

@@ -9,7 +9,7 @@ import org.apache.hadoop.security.UserGroupInformation;
 
 /**
  * Kerberos and TLS for a cluster. A client finds what it needs in the current directory: krb5.conf,
- * alice.keytab and ca.pem.
+ * alice.keytab or superuser.keytab, and ca.pem.
  */
 final class Realm {
     private static final String PASSWORD = "only-for-tests";
@@ -42,6 +42,7 @@ final class Realm {
         kdc.start();
         kdc.createPrincipal(new File(keytab), "hdfs/localhost", "HTTP/localhost");
         kdc.createPrincipal(new File("alice.keytab"), "alice");
+        kdc.createPrincipal(new File("superuser.keytab"), "hdfs");
         Files.writeString(Path.of("krb5.conf"), """
                 [libdefaults]
                 default_realm = %1$s
