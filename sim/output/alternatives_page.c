@@ -36,8 +36,11 @@ static void recommend(char **text, const struct sweep *sweep, const struct ranki
                 ranking->time == MAKESPAN ? "the job" : "the mean job",
                 effect_in_words(choice).text);
     if (!isnan(choice->cost))
-        text_extend(text, choice->cost < 0 ? " and saves %s" : " for %s",
-                    choice->cost == 0 ? "nothing" : cost_in_words(sweep, fabs(choice->cost)).text);
+        text_extend(text,
+                    choice->cost < 0   ? " and saves %s"
+                    : choice->cost > 0 ? " for %s"
+                                       : " at no cost",
+                    cost_in_words(sweep, fabs(choice->cost)).text);
     if (choice == fastest)
         text_extend(text, ranking->is_by_cost && choice->cost > 0
                               ? ", the largest gain and the most for the money."

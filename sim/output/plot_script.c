@@ -470,7 +470,9 @@ static void write_rows(const struct script *script, const struct chart *chart, c
     for (size_t row = 0; row < panel->series_count; row++) {
         fputc('\n', out);
         set_label(script, "label", panel->series[row].label, width);
-        fprintf(out, " at 0,%.3f front", (double)row + (is_text ? 1 : 12) / row_height);
+        free(wrap_text(panel->series[row].label, width, &lines));
+        double drop = is_text ? 1 + most_lines - lines : 12 + 18 * (most_lines - lines);
+        fprintf(out, " at 0,%.3f front", (double)row + drop / row_height);
     }
     double middle = 1 - (is_text ? 1 : 15) / row_height;
     for (size_t row = 0; row < panel->series_count; row++) {
