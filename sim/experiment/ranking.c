@@ -8,9 +8,12 @@ static struct ranked judge(const struct sweep *sweep, uint32_t first, uint32_t i
 {
     const struct result *base = sweep->points[first].comparison.results;
     const struct alternative *alternative = &sweep->alternatives.items[index];
-    struct ranked item = {first + index, alternative->name,
+    struct ranked item = {first + index,
+                          index,
+                          alternative->name,
                           sweep->points[first + index].comparison.results,
-                          .cost = alternative->cost, .value = NAN};
+                          .cost = alternative->cost,
+                          .value = NAN};
     struct estimate saved = result_difference(base, item.result, time);
     double whole = base->estimates[time].mean;
     if (whole > 0)
@@ -66,7 +69,7 @@ struct ranking rank_alternatives(const struct sweep *sweep, uint32_t which, enum
 const struct ranked *ranking_find(const struct ranking *ranking, uint32_t alternative)
 {
     const struct ranked *item = ranking->items;
-    while (item->point % ranking->count != alternative)
+    while (item->alternative != alternative)
         item++;
     return item;
 }

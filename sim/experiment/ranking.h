@@ -8,7 +8,7 @@
 enum effect { EFFECT_NOISE, EFFECT_FASTER, EFFECT_SLOWER, EFFECT_LOSES_DATA };
 
 struct ranked {
-    uint32_t point;
+    uint32_t point, alternative;
     const char *name;
     const struct result *result;
     struct estimate gain; /* the share of the baseline's time that it saves */

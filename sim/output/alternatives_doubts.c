@@ -8,7 +8,7 @@ enum { MOST_CASES = 8, MOST_PRICES = 2 };
 static char *case_in_words(const struct sweep *sweep, uint32_t which)
 {
     char *text = NULL;
-    const char **values = sweep->points[which * sweep->alternatives.count].values;
+    const char **values = sweep->points[(size_t)which * sweep->alternatives.count].values;
     for (uint32_t i = 0; i + 1 < sweep->varied_count; i++)
         if (strcmp(values[i], sweep->points[0].values[i]) != 0)
             text_extend(&text, "%s%s is %s", text ? " and " : "", sweep->varied[i].name, values[i]);
@@ -17,7 +17,7 @@ static char *case_in_words(const struct sweep *sweep, uint32_t which)
 
 static uint32_t chosen_number(const struct ranking *ranking)
 {
-    return ranking->choice ? ranking->choice->point % ranking->count : 0;
+    return ranking->choice ? ranking->choice->alternative : 0;
 }
 
 static void describe_case(struct page *page, const struct sweep *sweep, uint32_t which,

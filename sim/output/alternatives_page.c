@@ -76,6 +76,20 @@ char *recommendation_in_words(const struct sweep *sweep, const struct ranking *r
     return text;
 }
 
+static struct shown show_signed(double share)
+{
+    struct shown shown;
+    snprintf(shown.text, sizeof shown.text, "%+.1f%%", 100 * share);
+    return shown;
+}
+
+static struct shown show_interval(struct estimate share)
+{
+    struct shown shown;
+    snprintf(shown.text, sizeof shown.text, "%+.1f to %+.1f", 100 * share.low, 100 * share.high);
+    return shown;
+}
+
 static void add_gains(struct page *page, const struct ranking *ranking)
 {
     uint32_t runs = ranking->baseline->result->runs;
@@ -87,10 +101,9 @@ static void add_gains(struct page *page, const struct ranking *ranking)
         put_text(&table, "option", item->name);
         put_seconds(&table, "time", mean_of(item->result, ranking->time));
         bool is_base = item == ranking->baseline;
-        put_shown(&table, "gain", is_base ? "" : "%+.1f%%", 100 * item->gain.mean);
+        put_shown(&table, "gain", "%s", is_base ? "" : show_signed(item->gain.mean).text);
         if (runs > 1)
-            put_shown(&table, "95% interval", is_base ? "" : "%+.1f to %+.1f", 100 * item->gain.low,
-                      100 * item->gain.high);
+            put_shown(&table, "95% interval", "%s", is_base ? "" : show_interval(item->gain).text);
     }
     uint32_t told = 0;
     for (uint32_t a = 0; a < ranking->count; a++)
@@ -148,8 +161,10 @@ static void add_storage(struct page *page, const struct ranking *ranking, const 
             table_row(&table);
             put_text(&table, "option", ranking->items[order[i]].name);
             put_bytes(&table, "stored", stored[order[i]]);
-            put_shown(&table, "change", stored[order[i]] == before ? "" : "%+.1f%%",
-                      100 * (stored[order[i]] / fmax(before, 1) - 1));
+            put_shown(&table, "change", "%s",
+                      stored[order[i]] == before
+                          ? ""
+                          : show_signed(stored[order[i]] / fmax(before, 1) - 1).text);
         }
     }
     free(order);

@@ -232,7 +232,7 @@ static void name_best_point(struct page *page, const struct sweep *sweep, struct
         enough++;
     page_paragraph(page, "Under %s, ", first->policy);
     if (enough == 0)
-        page_more(page, "nothing here makes the job clearly shorter than");
+        page_more(page, "nothing here makes the job clearly shorter than it is with");
     else
         page_more(
             page, "the job is %s shorter with",

@@ -499,8 +499,7 @@ void script_write(const struct script *script, const struct chart *chart)
     char *foot = text_copy(chart->caption ? chart->caption : "");
     if (script->stands_alone && chart->assumptions)
         text_extend(&foot, "%s%s", *foot ? " " : "", chart->assumptions);
-    if (chart->panel_count > 0 && chart->panels->series_count > 0 &&
-        chart->panels->series->mark == MARK_ROW)
+    if (chart->panels->series_count > 0 && chart->panels->series->mark == MARK_ROW)
         write_rows(script, chart, foot);
     else if (script->format == PLOT_TEXT)
         write_for_terminal(script, chart);

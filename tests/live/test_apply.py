@@ -27,9 +27,7 @@ class Moves(LiveCase):
     def put(self, name, holders, blocks=1, *flags):
         on = ",".join(self.node[i] for i in holders)
         size = {"block": BLOCK, "bytes": blocks * BLOCK}
-        self.hdfs.write(
-            f"{self.home}/{name}", *flags, on=on, replicas=len(holders), **size
-        )
+        self.hdfs.write(f"{self.home}/{name}", *flags, on=on, replicas=len(holders), **size)
 
     def holders(self, name=""):
         """Each block's, by fsck, in the order of the files."""
@@ -39,12 +37,8 @@ class Moves(LiveCase):
 
     def moves(self, *moves):
         """A node is its index, or any text."""
-        lines = [
-            [self.node[x] if isinstance(x, int) else x for x in move] for move in moves
-        ]
-        return self.write(
-            "m.csv", "block,from,to\n" + "".join(",".join(x) + "\n" for x in lines)
-        )
+        lines = [[self.node[x] if isinstance(x, int) else x for x in move] for move in moves]
+        return self.write("m.csv", "block,from,to\n" + "".join(",".join(x) + "\n" for x in lines))
 
     def apply(self, *flags, **options):
         return self.json("apply m.csv", self.url, *flags, **options)
@@ -64,11 +58,7 @@ class Placed(Moves):
         self.write("m.csv", self.out("place --topology racks.txt --csv", self.url))
         self.listed = rows(self.read("m.csv"))
         self.assertGreaterEqual(len(self.listed), 15)
-        self.before, self.sums, self.share = (
-            self.holders(),
-            self.checksums(),
-            self.local_share(),
-        )
+        self.before, self.sums, self.share = (self.holders(), self.checksums(), self.local_share())
 
     def checksums(self):
         return self.hdfs.run("dfs", "-checksum", self.home + "/*")
@@ -91,14 +81,10 @@ class Placed(Moves):
     def test_moves_are_only_checked_then_made_then_found_done(self):
         count = len(self.listed)
         relays = Relays(self, self.node)
-        self.assertIn(
-            f"ready {count} ", self.prose("apply m.csv", self.url, *relays.flags)
-        )
+        self.assertIn(f"ready {count} ", self.prose("apply m.csv", self.url, *relays.flags))
         self.assertEqual((relays.ops, self.holders()), ([], self.before))
         result = self.apply("--execute")
-        self.assertEqual(
-            (result["moved"], result["moved_bytes"]), (count, count * BLOCK)
-        )
+        self.assertEqual((result["moved"], result["moved_bytes"]), (count, count * BLOCK))
         self.assert_all_moved()
         again = self.out(
             "apply - --execute --csv", self.url, *relays.flags, stdin=self.read("m.csv")
@@ -107,9 +93,7 @@ class Placed(Moves):
         self.assertEqual(set(relays.ops), {CHECKSUM})
 
     def test_the_commands_in_the_docs(self):
-        said = self.shell(
-            sample("apply-moves", {"webhdfs://namenode:9870/data": self.url})
-        )
+        said = self.shell(sample("apply-moves", {"webhdfs://namenode:9870/data": self.url}))
         self.listed = rows(self.read("moves.csv"))
         self.assertRegex(said, r"(?s)Nothing was changed.*moved and verified")
         self.assert_all_moved()
@@ -132,9 +116,7 @@ class Placed(Moves):
             return answered
 
         flags = ["--execute", "--at-once=3", *Relays(self, self.node, answer).flags]
-        process = subprocess.Popen(
-            [BERTH, "apply", "m.csv", self.url, *flags], cwd=self.dir
-        )
+        process = subprocess.Popen([BERTH, "apply", "m.csv", self.url, *flags], cwd=self.dir)
         is_half_way.wait(60)
         process.kill()
         self.assertEqual((process.wait(), max(most)), (-9, 3))
@@ -181,9 +163,7 @@ class Guards(Moves):
         self.assertEqual(self.holders() | {d: None}, expected)
         decoy.setblocking(False)
         self.assertRaises(BlockingIOError, decoy.accept)
-        self.assertIn(
-            "2 more, which --csv", self.prose("apply m.csv", self.url, status=1)
-        )
+        self.assertIn("2 more, which --csv", self.prose("apply m.csv", self.url, status=1))
         self.write("m.csv", f"block;to;from;bytes\n{a[8]};dn5;dn0;7\n")
         self.assertEqual(self.causes("--execute"), ["other_size"])
 
@@ -206,18 +186,11 @@ class Guards(Moves):
     def test_bad_usage_and_bad_files(self):
         self.put("a", [0])
         self.write("m.csv", "block,from,to,bytes\n")
-        self.assertEqual(
-            self.prose("apply m.csv --execute", self.url), "The file has no moves."
-        )
+        self.assertEqual(self.prose("apply m.csv --execute", self.url), "The file has no moves.")
         self.refuses(2, "the moves come first", "apply", self.url, "m.csv")
         self.write("s.yaml", "execute: true\n")
-        self.refuses(
-            2, "on the command line", "apply m.csv --scenario s.yaml", self.url
-        )
-        for text, cause in (
-            ("block,from\nb,n\n", "to"),
-            ("block,from,to\nb,,n\n", "m.csv:2"),
-        ):
+        self.refuses(2, "on the command line", "apply m.csv --scenario s.yaml", self.url)
+        for text, cause in (("block,from\nb,n\n", "to"), ("block,from,to\nb,,n\n", "m.csv:2")):
             self.refuses(1, cause, "apply", self.write("m.csv", text), self.url)
 
 
@@ -235,9 +208,7 @@ class Faults(Moves):
     def replacing(self, *replies):
         """The first requests to replace get these replies."""
         left = list(replies)
-        return self.through(
-            lambda op, _, real: left.pop(0) if op == REPLACE and left else real()
-        )
+        return self.through(lambda op, _, real: left.pop(0) if op == REPLACE and left else real())
 
     def test_nodes_that_do_not_speak_the_plain_protocol_are_sent_no_move(self):
         for answer in (b"", reply(5), b"HTTP/1.1 400", b"\xff" * 20, b"\x02\x08\x00"):
@@ -257,21 +228,14 @@ class Faults(Moves):
         self.assertEqual(self.holders(), self.before)
 
     def test_a_busy_node_is_asked_again_and_a_wrong_checksum_is_found(self):
-        busy = [
-            reply(1, "threads quota is exceeded."),
-            reply(1, "ReplicaAlreadyExistsException"),
-        ]
+        busy = [reply(1, "threads quota is exceeded."), reply(1, "ReplicaAlreadyExistsException")]
 
         def answer(op, node, forward):
             if op == REPLACE:
                 return busy.pop() if busy else reply(12) + forward()
             real = forward()
             md5 = real.index(b"\x1a\x10") + 2
-            return (
-                real[:md5]
-                + bytes([real[md5] ^ (node == self.node[3])])
-                + real[md5 + 1 :]
-            )
+            return real[:md5] + bytes([real[md5] ^ (node == self.node[3])]) + real[md5 + 1 :]
 
         for _ in ("by this run", "by an earlier run"):
             self.assertEqual(self.causes(*self.through(answer)), ["checksum"])
@@ -297,9 +261,7 @@ class Mixed(Moves):
 
     def test_a_busy_node_is_waited_for(self):
         for node in (0, 1):
-            self.hdfs.write(
-                f"{self.home}/{node}", bytes=2 * MIB, replicas=1, on=self.node[node]
-            )
+            self.hdfs.write(f"{self.home}/{node}", bytes=2 * MIB, replicas=1, on=self.node[node])
         blocks = self.holders()
         self.moves(*((block, nodes[0], 2) for block, nodes in blocks.items()))
         result = self.apply("--execute", "--wait=0", status=1)
@@ -330,10 +292,7 @@ class Mixed(Moves):
 class Secured(Moves):
     """Three nodes in one rack. The `hadoop` on the PATH gives only the class path."""
 
-    options = (
-        "--set=dfs.block.access.token.enable=true",
-        "--set=dfs.encrypt.data.transfer=true",
-    )
+    options = ("--set=dfs.block.access.token.enable=true", "--set=dfs.encrypt.data.transfer=true")
     site = {}
     flags = ()
 
@@ -347,14 +306,11 @@ class Secured(Moves):
     def client(self):
         site = {"fs.defaultFS": json.loads(self.hdfs.run("info"))["rpc"]} | self.site
         lines = [
-            f"<property><name>{k}</name><value>{v}</value></property>"
-            for k, v in site.items()
+            f"<property><name>{k}</name><value>{v}</value></property>" for k, v in site.items()
         ]
         self.write("core-site.xml", f"<configuration>{''.join(lines)}</configuration>")
         self.write("log4j.properties", "log4j.rootLogger=OFF\n")
-        jars = subprocess.check_output(
-            [ROOT / "scripts/hdfs", "classpath"], text=True
-        ).strip()
+        jars = subprocess.check_output([ROOT / "scripts/hdfs", "classpath"], text=True).strip()
         self.write("hadoop", f"#!/bin/sh\necho '{self.dir}:{jars}'\n")
         (self.dir / "hadoop").chmod(0o755)
         options = f"-XX:TieredStopAtLevel=1 -Djdk.net.hosts.file={self.hdfs.dir}/hosts"
@@ -365,21 +321,14 @@ class Secured(Moves):
 
     def test_moves_are_made(self):
         self.put("a", [0, 1], 6)
-        before, sums = (
-            self.holders(),
-            self.hdfs.run("dfs", "-checksum", self.home + "/a"),
-        )
+        before, sums = (self.holders(), self.hdfs.run("dfs", "-checksum", self.home + "/a"))
         self.moves(*[(block, 0, 2) for block in before])
         env = self.client()
-        self.assertEqual(
-            self.apply(*self.flags, env=env | {"PATH": "/nowhere"})["ready"], 6
-        )
+        self.assertEqual(self.apply(*self.flags, env=env | {"PATH": "/nowhere"})["ready"], 6)
         words = ["apply m.csv --execute", self.url, *self.flags]
         self.refuses(1, "hadoop classpath", *words, env=env | {"PATH": "/nowhere"})
         self.assertEqual(self.apply("--execute", *self.flags, env=env)["moved"], 6)
-        self.assertEqual(
-            self.holders(), {block: sorted(self.node[1:]) for block in before}
-        )
+        self.assertEqual(self.holders(), {block: sorted(self.node[1:]) for block in before})
         self.assertEqual(self.hdfs.run("dfs", "-checksum", self.home + "/a"), sums)
 
 
@@ -408,9 +357,7 @@ class Kerberized(Secured):
         before = self.holders()
         self.moves((*before, 0, 1))
         words = ["apply m.csv --execute", self.url, *self.flags]
-        self.refuses(
-            1, "uperuser privilege is required", *words, env=self.client("alice")
-        )
+        self.refuses(1, "uperuser privilege is required", *words, env=self.client("alice"))
         self.assertEqual(self.holders(), before)
         self.assertFalse((self.dir / "m.undo.csv").exists())
 
@@ -420,19 +367,13 @@ class Undoing(Moves):
         self.put("a", [0, 1, 4], 3)
         a, b, c = before = self.holders()
         self.moves((a, 1, 2), (b, 0, 2), (c, 1, 3))
-        self.assertEqual(
-            [move["one_way"] for move in self.apply()["moves"]], [True, False, False]
-        )
-        self.assertRegex(
-            self.prose("apply m.csv", self.url), f"1 move cannot be undone.* {a} "
-        )
+        self.assertEqual([move["one_way"] for move in self.apply()["moves"]], [True, False, False])
+        self.assertRegex(self.prose("apply m.csv", self.url), f"1 move cannot be undone.* {a} ")
         self.write("m.undo.csv", "kept")
         self.assertEqual(self.apply("--execute")["undo_file"], "m.undo.2.csv")
         self.assertEqual(self.read("m.undo.csv"), "kept")
         self.out("apply m.undo.2.csv --execute --undo redo.csv", self.url)
-        self.assertEqual(
-            self.holders(), before | {a: sorted(self.node[i] for i in (0, 2, 4))}
-        )
+        self.assertEqual(self.holders(), before | {a: sorted(self.node[i] for i in (0, 2, 4))})
         self.assertEqual([row["block"] for row in rows(self.read("redo.csv"))], [b, c])
         self.moves((a, 2, 1))
         self.assertEqual(self.causes(), ["racks"])

@@ -30,9 +30,7 @@ class Balancer(LiveCase):
 
     def test_the_bytes_that_it_moves(self):
         for name, blocks in ("a", 30), ("b", 70):
-            self.hdfs.run(
-                "hollow", f"/{name}", f"bytes={blocks * 11 * MIB}", f"block={11 * MIB}"
-            )
+            self.hdfs.run("hollow", f"/{name}", f"bytes={blocks * 11 * MIB}", f"block={11 * MIB}")
         total = 3 * 100 * 11 * MIB
         self.hdfs.run("settle")
 
@@ -67,8 +65,7 @@ class Setrep(LiveCase):
         with open(self.dir / "h.csv", "w") as history:
             csv.writer(history).writerows([("job", "file"), *reads])
         self.out(
-            "place --history h.csv --disk 10kB/s --replica-budget 100% --setrep more.sh",
-            self.url,
+            "place --history h.csv --disk 10kB/s --replica-budget 100% --setrep more.sh", self.url
         )
         self.shell(self.read("more.sh"))
         listed = self.hdfs.run("dfs", "-stat", "%r %n", self.home + "/*").splitlines()
@@ -80,11 +77,7 @@ class ErasureCoding(LiveCase):
         self.hdfs.run("ec", "-enablePolicy", "-policy", "RS-3-2-1024k")
         for size in 1000, MIB + 1, 7 * MIB + 5, 12 * MIB:
             self.hdfs.write(f"{self.home}/plain/{size}", bytes=size, block=2 * MIB)
-            self.hdfs.write(
-                f"{self.home}/ec/{size}", bytes=size, block=2 * MIB, ec="RS-3-2-1024k"
-            )
+            self.hdfs.write(f"{self.home}/ec/{size}", bytes=size, block=2 * MIB, ec="RS-3-2-1024k")
         taken = int(self.hdfs.run("dfs", "-du", "-s", f"{self.home}/ec").split()[1])
-        found = self.json(f"simulate {self.url}/plain {ONE_RUN} --ec RS-3-2")[
-            "results"
-        ][0]
+        found = self.json(f"simulate {self.url}/plain {ONE_RUN} --ec RS-3-2")["results"][0]
         self.assertEqual(found["first_run"]["stored_bytes"], taken)

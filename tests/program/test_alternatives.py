@@ -29,10 +29,7 @@ class Alternatives(Case):
     def test_ranks_by_hand(self):
         found = self.ranked(BASE + DISKS)
         self.assertEqual(
-            [
-                (n, r["gain"]["mean"], r["effect"], r["cost_rank"])
-                for n, r in found.items()
-            ],
+            [(n, r["gain"]["mean"], r["effect"], r["cost_rank"]) for n, r in found.items()],
             [
                 ("Four times", 0.75, "faster", 2),
                 ("Twice", 0.5, "faster", 1),
@@ -42,19 +39,14 @@ class Alternatives(Case):
             ],
         )
         self.assertEqual([n for n, r in found.items() if r["recommended"]], ["Twice"])
-        self.assertEqual(
-            [r["cost"] for r in found.values()], [3000, 1000, None, None, -10]
-        )
+        self.assertEqual([r["cost"] for r in found.values()], [3000, 1000, None, None, -10])
         prose = self.prose(RUN)
         self.assertRegex(
-            prose,
-            '^Choose "Twice": it makes the job 50.0% shorter for \\$1,000, the most',
+            prose, '^Choose "Twice": it makes the job 50.0% shorter for \\$1,000, the most'
         )
         self.assertIn("better buy if it costs under $1,500", prose)
         self.assertIn('between "As it is" and "Links" is noise', prose)
-        self.assertEqual(
-            [row["alternative"] for row in rows(self.out(RUN, "--csv"))], list(found)
-        )
+        self.assertEqual([row["alternative"] for row in rows(self.out(RUN, "--csv"))], list(found))
 
     def test_without_every_cost_the_fastest_is_chosen(self):
         found = self.ranked(BASE + DISKS.replace(", cost: $3k", ""))
@@ -63,10 +55,7 @@ class Alternatives(Case):
         self.assertRegex(self.prose(RUN), "^Buy none of these.* 5 EUR no gain")
 
     def test_draws_are_paired_with_those_of_a_plain_run(self):
-        self.write(
-            "s.yaml",
-            "nodes: 8\nruns: 4\nalternatives: {B: {policy: berth, replicas: 2}}",
-        )
+        self.write("s.yaml", "nodes: 8\nruns: 4\nalternatives: {B: {policy: berth, replicas: 2}}")
         found = self.json(RUN)
 
         def times(words):
@@ -99,9 +88,7 @@ class Alternatives(Case):
     def test_lost_data_is_no_gain(self):
         self.write("l.csv", layout("a b b b"))
         found = self.ranked(BASE + "alternatives: {Less: {remove-nodes: b}}")
-        self.assertEqual(
-            (found["Less"]["effect"], found["Less"]["gain_rank"]), ("loses_data", 2)
-        )
+        self.assertEqual((found["Less"]["effect"], found["Less"]["gain_rank"]), ("loses_data", 2))
 
     def test_an_alternative_replaces_lists_inputs_and_flags(self):
         self.write("m.csv", layout("a b"))
@@ -125,9 +112,7 @@ class Alternatives(Case):
     def test_the_page(self):
         self.write(
             "s.yaml",
-            BASE
-            + "question: Disks <b>or</b> links?\n"
-            + DISKS.replace("Twice", '"<i>`x`"'),
+            BASE + "question: Disks <b>or</b> links?\n" + DISKS.replace("Twice", '"<i>`x`"'),
         )
         self.out(RUN, "--report", "r.html", "--plot", "p.png")
         page = self.read("r.html")

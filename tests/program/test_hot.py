@@ -12,14 +12,11 @@ def opens(path, count, seconds=0, context="", start=0):
     lines = []
     for i in range(count):
         at = start + seconds * i / max(count - 1, 1)
-        stamp = (
-            f"2024-05-01 {int(at // 3600):02}:{int(at // 60) % 60:02}:{at % 60:06.3f}"
-        )
+        stamp = f"2024-05-01 {int(at // 3600):02}:{int(at // 60) % 60:02}:{at % 60:06.3f}"
         fields = f"ugi=u (auth:SIMPLE)\tip=/10.0.0.1\tcmd=open\tsrc={path}\tdst=null\tperm=null"
         job = f"\tcallerContext={context}" if context else ""
-        lines.append(
-            f"{stamp.replace('.', ',')} INFO FSNamesystem.audit: allowed=true\t{fields}\tproto=rpc{job}\n"
-        )
+        head = stamp.replace(".", ",") + " INFO FSNamesystem.audit: allowed=true"
+        lines.append(f"{head}\t{fields}\tproto=rpc{job}\n")
     return "".join(lines)
 
 
@@ -31,11 +28,7 @@ class Hot(Case):
         self.lay_out("/hot")
 
     def lay_out(self, hot):
-        lines = [
-            f"b{i},100000000,n{(i + r) % 20},/big,d0"
-            for i in range(200)
-            for r in range(2)
-        ]
+        lines = [f"b{i},100000000,n{(i + r) % 20},/big,d0" for i in range(200) for r in range(2)]
         lines += [f'h,100000000,n{r},"{hot}",d0' for r in range(2)]
         self.write("l.csv", "block,bytes,node,file,disk\n" + "\n".join(lines) + "\n")
 
@@ -56,20 +49,14 @@ class Hot(Case):
                 [("n0", 26e9), ("n1", 26e9), ("n2", 1e9)],
             )
             self.assertClose(servers[0]["times_mean"], 26 / 3.5)
-        self.assertIn(
-            "1 file has over twice", self.prose("inspect l.csv --history a.log")
-        )
+        self.assertIn("1 file has over twice", self.prose("inspect l.csv --history a.log"))
 
     def test_many_reads_are_not_hot_when_they_come_slowly(self):
         self.assertFalse(self.hot(opens("/hot", 1000, 10000))["files"][0]["hot"])
-        self.assertEqual(
-            self.json("place l.csv --history a.log")["setrep"]["files"], []
-        )
+        self.assertEqual(self.json("place l.csv --history a.log")["setrep"]["files"], [])
 
     def test_jobs_that_overlap_add_up(self):
-        log = "".join(
-            opens("/hot", 1, context=f"j{i}", start=i / 10) for i in range(100)
-        )
+        log = "".join(opens("/hot", 1, context=f"j{i}", start=i / 10) for i in range(100))
         self.assertIn(self.hot(log)["files"][0]["readers"], (10, 11))
 
     def test_since_keeps_part_of_a_long_job(self):
@@ -81,29 +68,22 @@ class Hot(Case):
         for seconds, makespan in (0, 50), (990, 991):
             self.write("a.log", opens("/hot", 100, seconds))
             self.assertRegex(self.out(words), "^100 reads of 10.0 GB")
-            self.assertClose(
-                mean(self.results(words)["berth"], "makespan_seconds"), makespan, 0.03
-            )
+            self.assertClose(mean(self.results(words)["berth"], "makespan_seconds"), makespan, 0.03)
 
     def test_more_replicas_within_the_budget(self):
         self.write("a.log", opens("/hot", 10000, 100))
         words = f"place l.csv --history a.log {IDEAL}"
         for flags, replicas in ("", 12), ("--replica-budget 250MB", 4):
             found = self.json(f"{words} {flags}")["setrep"]
-            self.assertEqual(
-                found["files"][0]["command"], f"hdfs dfs -setrep {replicas} /hot"
-            )
+            self.assertEqual(found["files"][0]["command"], f"hdfs dfs -setrep {replicas} /hot")
             self.assertEqual(found["added_bytes"], (replicas - 2) * 1e8)
             # 10,000 s of reading, on so many disks.
             self.assertClose(found["seconds_before"], 10000 / 2 / 2 - 50, 0.05)
             self.assertClose(found["seconds_after"], 10000 / replicas / 2 - 50, 0.2)
         self.assertRegex(
-            self.prose(words),
-            "^/hot is hot. With 12 replicas.* hdfs dfs -setrep 12 /hot",
+            self.prose(words), "^/hot is hot. With 12 replicas.* hdfs dfs -setrep 12 /hot"
         )
-        self.assertIn(
-            "--replica-budget of 0 B", self.prose(words, "--replica-budget", "0")
-        )
+        self.assertIn("--replica-budget of 0 B", self.prose(words, "--replica-budget", "0"))
         self.assertIn("--setrep", self.call(words, "--csv").stderr)
         self.assertEqual(self.out(words, "--path", "/big", "--setrep", "-"), "")
 
@@ -115,13 +95,10 @@ class Hot(Case):
     def test_a_name_stays_one_word_and_is_no_pattern(self):
         name = "/it's $(x) *\n{a}"
         self.lay_out(name)
-        self.write(
-            "h.csv", "job,file\n" + "".join(f'j{i},"{name}"\n' for i in range(50))
-        )
+        self.write("h.csv", "job,file\n" + "".join(f'j{i},"{name}"\n' for i in range(50)))
         words = f"place l.csv --history h.csv {IDEAL}"
         self.assertEqual(
-            shlex.split(self.out(words, "--setrep", "-"))[4:],
-            ["/it's $(x) \\*\n\\{a\\}"],
+            shlex.split(self.out(words, "--setrep", "-"))[4:], ["/it's $(x) \\*\n\\{a\\}"]
         )
         self.assertNotIn("hdfs dfs", self.out(words))
 
@@ -129,21 +106,15 @@ class Hot(Case):
         self.write("a.log", opens("/hot", 2))
         self.write("b.log", opens("/hot", 20))
         found = rows(
-            self.out(
-                f"simulate l.csv {IDEAL} --policy berth --vary history=a.log,b.log --csv"
-            )
+            self.out(f"simulate l.csv {IDEAL} --policy berth --vary history=a.log,b.log --csv")
         )
-        self.assertEqual(
-            [round(float(row["makespan_seconds"])) for row in found], [1, 10]
-        )
+        self.assertEqual([round(float(row["makespan_seconds"])) for row in found], [1, 10])
 
     def test_refusals(self):
         self.write("a.log", opens("/hot", 2))
         self.write("t.csv", "task,block\nt,h\n")
         self.refuses(2, "needs a layout", "simulate --history a.log")
-        self.refuses(
-            2, "both give the jobs", "simulate l.csv --history a.log --tasks t.csv"
-        )
+        self.refuses(2, "both give the jobs", "simulate l.csv --history a.log --tasks t.csv")
         self.refuses(2, "audit log", "inspect l.csv --since 1d")
         self.refuses(2, "add --history", "place l.csv --setrep x")
 

@@ -26,9 +26,7 @@ class Options(Case):
             for b in range(blocks)
             for r in range(3)
         ]
-        return self.write(
-            "l.csv", "block,bytes,file,offset,node,rack\n" + "\n".join(lines) + "\n"
-        )
+        return self.write("l.csv", "block,bytes,file,offset,node,rack\n" + "\n".join(lines) + "\n")
 
 
 class Rebalancing(Options):
@@ -42,23 +40,17 @@ class Rebalancing(Options):
                 f"{self.GROWN} --rebalance --node-capacity 10TB --balancer-threshold {threshold}"
             )
             self.assertClose(found["rebalanced_bytes"], 5 * each, 0.01)
-            self.assertClose(
-                found["rebalance_seconds"], each / 10 / 2**30 * (102.4 + 9), 0.02
-            )
+            self.assertClose(found["rebalance_seconds"], each / 10 / 2**30 * (102.4 + 9), 0.02)
 
     def test_a_rebalanced_cluster_is_as_fast_as_one_built_that_large(self):
         def seconds(words):
-            found = self.results(
-                f"simulate --policy berth --blocks 2000 --runs 3 {words}"
-            )
+            found = self.results(f"simulate --policy berth --blocks 2000 --runs 3 {words}")
             return mean(found["berth"], "makespan_seconds")
 
         built = seconds("--nodes 25")
         self.assertGreater(seconds("--nodes 20 --add-nodes 5"), 1.15 * built)
         self.assertClose(
-            seconds("--nodes 20 --add-nodes 5 --rebalance --balancer-threshold 1%"),
-            built,
-            0.06,
+            seconds("--nodes 20 --add-nodes 5 --rebalance --balancer-threshold 1%"), built, 0.06
         )
 
     def test_no_block_loses_a_rack_or_a_replica(self):
@@ -76,18 +68,12 @@ class Rebalancing(Options):
 
     def test_a_cluster_with_room_is_left_alone(self):
         words = f"simulate {ONE} {self.GROWN} --rebalance --fill 5%"
-        self.assertRegex(
-            self.prose(words), "moves nothing.* lower --balancer-threshold"
-        )
+        self.assertRegex(self.prose(words), "moves nothing.* lower --balancer-threshold")
 
     def test_empty_nodes_are_pointed_out(self):
         for words in "--add-nodes 1", "--vary add-nodes=0,1":
-            self.assertIn(
-                "added nodes are empty", self.prose(f"simulate {ONE} {words}")
-            )
-            self.assertNotIn(
-                "are empty", self.prose(f"simulate {ONE} {words} --rebalance")
-            )
+            self.assertIn("added nodes are empty", self.prose(f"simulate {ONE} {words}"))
+            self.assertNotIn("are empty", self.prose(f"simulate {ONE} {words} --rebalance"))
 
 
 class ErasureCoding(Options):
@@ -99,9 +85,7 @@ class ErasureCoding(Options):
 
     def test_small_files_take_more(self):
         self.racked(9, 3, 1, size=1000)
-        self.assertEqual(
-            self.first("l.csv --add-nodes 6 --ec RS-6-3")["stored_bytes"], 4000
-        )
+        self.assertEqual(self.first("l.csv --add-nodes 6 --ec RS-6-3")["stored_bytes"], 4000)
 
     def test_a_task_reads_its_stretch_of_a_group(self):
         self.racked(18, 3, 60)
@@ -133,26 +117,20 @@ class ErasureCoding(Options):
         self.refuses(2, "such as RS-6-3", "simulate --ec RS6")
         self.refuses(2, "such as RS-6-3", "simulate --ec", "R" * 99 + "-6-3")
         self.refuses(1, "needs 9 nodes", "simulate --nodes 8 --ec RS-6-3")
-        self.refuses(
-            2, "--replicas", "simulate --ec XOR-2-1 --replicas 2", self.racked(3, 1, 1)
-        )
+        self.refuses(2, "--replicas", "simulate --ec XOR-2-1 --replicas 2", self.racked(3, 1, 1))
 
 
 class Executors(Options):
     def workers(self, words):
         plan = rows(self.out(f"plan {self.racked(10, 1, 100)} --policy rank {words}"))
-        return collections.Counter(
-            node for _, node in {(r["worker"], r["node"]) for r in plan}
-        )
+        return collections.Counter(node for _, node in {(r["worker"], r["node"]) for r in plan})
 
     def test_they_are_drawn(self):
         three, five = self.workers("--executors 3"), self.workers("--executors 5")
         self.assertEqual(list(three.values()), [4] * 3)
         self.assertEqual((three & five, len(five)), (three, 5))
         drawn = {
-            node
-            for seed in range(12)
-            for node in self.workers(f"--executors 5 --seed {seed}")
+            node for seed in range(12) for node in self.workers(f"--executors 5 --seed {seed}")
         }
         self.assertEqual(len(drawn), 10)
 
@@ -170,20 +148,15 @@ class WarmCaches(Options):
     def test_a_scan_hits_what_an_earlier_one_left(self):
         words = "simulate --nodes 8 --runs 2 --cache 10GB --policy spark,affinity,max-cache-hit"
         for cold, warm in zip(
-            self.results(words).values(),
-            self.results(words + " --warm-runs 1").values(),
+            self.results(words).values(), self.results(words + " --warm-runs 1").values()
         ):
             self.assertEqual((mean(cold, "misses"), mean(warm, "misses")), (80, 0))
             self.assertEqual(mean(warm, "local_hits") == 80, warm["policy"] != "spark")
-            self.assertLessEqual(
-                mean(warm, "lower_bound_seconds"), mean(warm, "makespan_seconds")
-            )
+            self.assertLessEqual(mean(warm, "lower_bound_seconds"), mean(warm, "makespan_seconds"))
 
     def test_a_scan_that_does_not_fit_evicts_itself(self):
         self.write("l.csv", layout("a a a"))
-        words = (
-            "simulate l.csv --workers-per-node 1 --policy fifo --warm-runs 2 --cache"
-        )
+        words = "simulate l.csv --workers-per-node 1 --policy fifo --warm-runs 2 --cache"
         for size, misses in ("250MB", 3), ("300MB", 0):
             self.assertEqual(mean(self.results(words, size)["fifo"], "misses"), misses)
 

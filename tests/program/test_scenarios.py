@@ -19,17 +19,13 @@ class Scenarios(Case):
         )
         flags = "--nodes 6 --inputs 3MB,2MB --policy rank,delay --nic 1Gb/s --fail node1@10ms"
         done = self.call("simulate --scenario s.yaml")
-        self.assertEqual(
-            (done.stdout, done.stderr), (self.out(f"simulate {flags} --json"), "")
-        )
+        self.assertEqual((done.stdout, done.stderr), (self.out(f"simulate {flags} --json"), ""))
 
     def test_flags_override_it_wherever_they_stand(self):
         self.write("s.yaml", "nodes: 6\npolicy: [rank, delay]\nvary:\n  seed: [1, 2]\n")
         flags = "--nodes 4 --policy opass --seed 7"
         for line in [f"{flags} --scenario s.yaml", f"--scenario s.yaml {flags}"]:
-            self.assertEqual(
-                self.out(f"simulate {line}"), self.out(f"simulate {flags}")
-            )
+            self.assertEqual(self.out(f"simulate {line}"), self.out(f"simulate {flags}"))
         self.assertEqual(
             self.out("simulate --scenario s.yaml --vary nodes=3,4 --vary seed=5"),
             self.out("simulate --policy rank,delay --vary nodes=3,4 --vary seed=5"),
@@ -51,32 +47,18 @@ class Scenarios(Case):
             self.assertEqual(self.read("in/out.txt"), self.out(f"{command} {flags}"))
         self.write("in/s.yaml", "layout: l.csv")
         self.assertEqual(
-            self.out("inspect --scenario in/s.yaml", CLUSTER),
-            self.out("inspect", CLUSTER),
+            self.out("inspect --scenario in/s.yaml", CLUSTER), self.out("inspect", CLUSTER)
         )
 
     def test_the_settings_in_json_read_back(self):
-        self.write(
-            "l.csv", "block,bytes,node,file\na,9,x,/a\nb,9,y,/b\nb,9,x,/b\nc,9,y,/c\n"
-        )
+        self.write("l.csv", "block,bytes,node,file\na,9,x,/a\nb,9,y,/b\nb,9,x,/b\nc,9,y,/c\n")
         for layout, flags in [
-            (
-                "",
-                "--nodes 5 --skew 2 --compute uniform:1s:2s --seed 18446744073709551615",
-            ),
-            (
-                "",
-                "--nodes 5 --inputs 1MB,2MB --hardware marmot --latency 0.01ms --storage shared",
-            ),
-            (
-                "l.csv",
-                "--path /a --path /b --remove-nodes y --re-replicate --add-nodes 1",
-            ),
+            ("", "--nodes 5 --skew 2 --compute uniform:1s:2s --seed 18446744073709551615"),
+            ("", "--nodes 5 --inputs 1MB,2MB --hardware marmot --latency 0.01ms --storage shared"),
+            ("l.csv", "--path /a --path /b --remove-nodes y --re-replicate --add-nodes 1"),
         ]:
             first = self.json(f"simulate {layout} {flags}")
-            self.write(
-                "s.json", json.dumps(first["results"][0]["settings"], indent="\t")
-            )
+            self.write("s.json", json.dumps(first["results"][0]["settings"], indent="\t"))
             self.assertEqual(self.json(f"simulate {layout} --scenario s.json"), first)
 
     def test_it_reads_as_people_save_it(self):
@@ -96,24 +78,13 @@ class Scenarios(Case):
         shipped = [path for path in paths if not path.read_text().startswith("# Raicu")]
         self.assertTrue(shipped)
         for path in shipped:
-            self.assertRegex(
-                self.out("simulate --runs 1 --scenario", path), "^A sweep of|^Choose"
-            )
+            self.assertRegex(self.out("simulate --runs 1 --scenario", path), "^A sweep of|^Choose")
 
     def test_mistakes_are_named_with_their_line(self):
         for text, cause in [
-            (
-                "replcas: 2",
-                '2: simulate has no setting "replcas"; did you mean replicas?',
-            ),
-            (
-                "block_size: 1",
-                '2: simulate has no setting "block_size"; did you mean block-size?',
-            ),
-            (
-                "vary:\n  nods: [1]",
-                '3: simulate has no setting "nods"; did you mean nodes?',
-            ),
+            ("replcas: 2", '2: simulate has no setting "replcas"; did you mean replicas?'),
+            ("block_size: 1", '2: simulate has no setting "block_size"; did you mean block-size?'),
+            ("vary:\n  nods: [1]", '3: simulate has no setting "nods"; did you mean nodes?'),
             ("seed: 2", "2: seed is already given on line 1"),
             ("vary:\n  nic: 1\n  nic: 2", "4: nic is already given on line 3"),
             ("vary: {}\nvary: {}", "3: vary is already given on line 2"),
@@ -150,15 +121,11 @@ class Scenarios(Case):
         self.write("s.yaml", study + "vary:\n  nic: [1Gb/s, 2Gb/s]\n")
         self.refuses(1, "policy takes one value", "plan --scenario s.yaml")
         planned = self.call("plan --scenario s.yaml --policy rank -o p.csv")
-        self.assertIn(
-            "leaves out what is for simulate: runs, the sweep of nic", planned.stderr
-        )
+        self.assertIn("leaves out what is for simulate: runs, the sweep of nic", planned.stderr)
         replayed = self.results("replay p.csv --scenario s.yaml")["plan"]
         self.assertEqual(replayed["makespan_seconds"], simulated["makespan_seconds"])
         self.write("s.yaml", study + "disck: 1MB/s\n")
-        self.refuses(
-            1, 's.yaml:5: inspect has no setting "disck"', "inspect --scenario s.yaml"
-        )
+        self.refuses(1, 's.yaml:5: inspect has no setting "disck"', "inspect --scenario s.yaml")
 
 
 class Sweeps(Case):
@@ -166,23 +133,14 @@ class Sweeps(Case):
         results = self.json(line, *(f"--vary={text}" for text in varied))["results"]
         for result in results:
             point = result.pop("point")
-            words = [
-                f"--{name}={value}"
-                for name, value in point.items()
-                if value != "default"
-            ]
+            words = [f"--{name}={value}" for name, value in point.items() if value != "default"]
             self.assertEqual(result, self.results(line, *words)[result["policy"]])
         return results
 
     def test_each_point_is_settled_anew(self):
-        results = self.assert_points_are_single_runs(
-            SMALL, "nodes=2,5", "hardware=hdd,marmot"
-        )
+        results = self.assert_points_are_single_runs(SMALL, "nodes=2,5", "hardware=hdd,marmot")
         self.assertEqual(
-            [
-                (r["settings"]["blocks"], r["settings"]["disks"], r["policy"])
-                for r in results
-            ],
+            [(r["settings"]["blocks"], r["settings"]["disks"], r["policy"]) for r in results],
             [(b, d, p) for b in [20, 50] for d in [4, 1] for p in ["rank", "opass"]],
         )
 
@@ -197,14 +155,10 @@ class Sweeps(Case):
             line = "simulate --nodes 5 --policy rank,delay"
             self.assertEqual(len(self.assert_points_are_single_runs(line, text)), 4)
         self.write("l.csv", "block,bytes,node,file\na,9,x,/a\nb,99,y,/b\n")
-        self.assert_points_are_single_runs(
-            f"{SMALL} l.csv", "disks=1,2", "path=/a,/b", "seed=1,2"
-        )
+        self.assert_points_are_single_runs(f"{SMALL} l.csv", "disks=1,2", "path=/a,/b", "seed=1,2")
         both = self.json(f"{SMALL} --vary", f"layout=l.csv,{CLUSTER}")["results"]
         self.assertEqual(mean(both[0], "max_served_bytes"), 99)
-        self.assertEqual(
-            both[2]["first_run"], self.results(SMALL, CLUSTER)["rank"]["first_run"]
-        )
+        self.assertEqual(both[2]["first_run"], self.results(SMALL, CLUSTER)["rank"]["first_run"])
 
     def test_ranges(self):
         for text, values in [
@@ -217,12 +171,10 @@ class Sweeps(Case):
             ("latency=1us..1ms:x10", "1us 10us 100us 1000us"),
             ("compute=0..1s:500ms", "0s 0.5s 1s"),
         ]:
-            results = self.json(
-                "simulate --blocks 4 --policy rank --runs 1 --vary", text
-            )["results"]
-            self.assertEqual(
-                [r["point"][text.split("=")[0]] for r in results], values.split()
-            )
+            results = self.json("simulate --blocks 4 --policy rank --runs 1 --vary", text)[
+                "results"
+            ]
+            self.assertEqual([r["point"][text.split("=")[0]] for r in results], values.split())
 
     def test_bad_sweeps_are_refused(self):
         for flags, cause in [
@@ -257,24 +209,18 @@ class Sweeps(Case):
     def test_differences_are_paired(self):
         """Run k's time follows from the means of the first k and k - 1 runs."""
         sums = {"rank": [0], "opass": [0]}
-        for result in self.json(
-            "simulate --nodes 8 --policy rank,opass --vary runs=1..5"
-        )["results"]:
-            sums[result["policy"]].append(
-                mean(result, "makespan_seconds") * result["runs"]
-            )
+        for result in self.json("simulate --nodes 8 --policy rank,opass --vary runs=1..5")[
+            "results"
+        ]:
+            sums[result["policy"]].append(mean(result, "makespan_seconds") * result["runs"])
         totals = [b - a for a, b in zip(sums["rank"], sums["opass"])]
         gaps = [b - a for a, b in zip(totals, totals[1:])]
         margin = 2.7764451051977987 * statistics.stdev(gaps) / math.sqrt(5)
         line = "simulate --nodes 8 --policy rank,opass --runs 5"
         (found,) = self.results(line)["opass"]["differences"]
         self.assertEqual(found["against"], "rank")
-        self.assertClose(
-            found["makespan_seconds"]["low"], statistics.mean(gaps) - margin
-        )
-        self.assertClose(
-            found["makespan_seconds"]["high"], statistics.mean(gaps) + margin
-        )
+        self.assertClose(found["makespan_seconds"]["low"], statistics.mean(gaps) - margin)
+        self.assertClose(found["makespan_seconds"]["high"], statistics.mean(gaps) + margin)
         for flags in ["", "--vary seed=1"]:
             self.assertIn(f"+/- {margin:#.3g} s", self.out(f"{line} {flags}"))
             row = rows(self.out(f"{line} {flags} --csv"))[1]
@@ -288,9 +234,7 @@ class Sweeps(Case):
         self.write("l.csv", "block,bytes,node\na,200000000,x\n")
         self.write("t.csv", "task,block,job,arrival\ns,a,j,0\nt,a,k,100\n")
         line = "simulate l.csv --tasks t.csv --hardware ideal --policy rank --vary compute=0,2s"
-        self.assertRegex(
-            self.prose(line), r"mean job .* 0 rank 1.00 s .* 2s rank 3.00 s"
-        )
+        self.assertRegex(self.prose(line), r"mean job .* 0 rank 1.00 s .* 2s rank 3.00 s")
 
     def test_the_plot_shows_time_against_the_setting(self):
         for varied, words in [

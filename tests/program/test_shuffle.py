@@ -51,22 +51,10 @@ class Shuffle(Case):
             "a\t0\t0\t3000000000\t700000001\t5\nb\t1\t1\t900000000\t0\t5\nc\t2\t1\t5\t3\t0\n",
         )
         for words, moved in [
-            (
-                "--tasks jobs.tsv --shuffle recorded --write 10% --early-close",
-                700000004,
-            ),
-            (
-                "--tasks jobs.tsv --shuffle recorded --reducers 50 --join 2@3s",
-                700000004,
-            ),
-            (
-                "--blocks 50 --shuffle 3MB --reduce-compute exponential:2s --storage shared",
-                150e6,
-            ),
-            (
-                "--blocks 50 --block-size 10MB --shuffle 300% --write 1MB --slow-disks 2@1s",
-                1500e6,
-            ),
+            ("--tasks jobs.tsv --shuffle recorded --write 10% --early-close", 700000004),
+            ("--tasks jobs.tsv --shuffle recorded --reducers 50 --join 2@3s", 700000004),
+            ("--blocks 50 --shuffle 3MB --reduce-compute exponential:2s --storage shared", 150e6),
+            ("--blocks 50 --block-size 10MB --shuffle 300% --write 1MB --slow-disks 2@1s", 1500e6),
         ]:
             found = self.results(
                 f"simulate --nodes 6 --runs 2 {words} --policy", ",".join(POLICIES)
@@ -74,14 +62,11 @@ class Shuffle(Case):
             for result in found.values():
                 self.assertClose(mean(result, "shuffled_bytes"), moved, 1e-7)
                 self.assertLessEqual(
-                    mean(result, "lower_bound_seconds"),
-                    mean(result, "makespan_seconds"),
+                    mean(result, "lower_bound_seconds"), mean(result, "makespan_seconds")
                 )
 
     def test_a_job_ends_with_its_reducers(self):
-        self.write(
-            "jobs.tsv", "a\t0\t0\t100000000\t100000000\t0\nb\t50\t50\t100000000\t0\t0\n"
-        )
+        self.write("jobs.tsv", "a\t0\t0\t100000000\t100000000\t0\nb\t50\t50\t100000000\t0\t0\n")
         result = self.one(
             f"simulate --tasks jobs.tsv --nodes 1 {IDEAL} --policy spark --shuffle recorded"
         )
@@ -109,9 +94,7 @@ class Shuffle(Case):
         while True:
             job, end = json.JSONDecoder().raw_decode(text)
             text = text[end:].lstrip()
-            if job["reduceTasks"] and any(
-                m["preferredLocations"] for m in job["mapTasks"]
-            ):
+            if job["reduceTasks"] and any(m["preferredLocations"] for m in job["mapTasks"]):
                 break
         words = f"simulate {path} --job {job['jobID']} --policy spark --runs 1 --shuffle recorded"
         fetched = sum(task["inputBytes"] for task in job["reduceTasks"])
@@ -119,20 +102,14 @@ class Shuffle(Case):
         self.assertIn(f"Shuffle {len(job['reduceTasks'])} reducer", self.prose(words))
 
     def test_the_timeline_has_the_reducers(self):
-        self.out(
-            "simulate --nodes 3 --policy rank --shuffle 10% --reducers 7 --timeline t.json"
-        )
-        names = [
-            event["name"] for event in json.loads(self.read("t.json"))["traceEvents"]
-        ]
+        self.out("simulate --nodes 3 --policy rank --shuffle 10% --reducers 7 --timeline t.json")
+        names = [event["name"] for event in json.loads(self.read("t.json"))["traceEvents"]]
         self.assertEqual((names.count("fetch"), names.count("reduce")), (7, 7))
 
     def test_the_assumptions_say_when_there_is_none(self):
         for sweep in "", " --vary nic=1Gb/s,10Gb/s":
             self.assertIn("no shuffle", self.prose("simulate --nodes 3" + sweep))
-            self.assertNotIn(
-                "no shuffle", self.prose("simulate --nodes 3 --shuffle 1%" + sweep)
-            )
+            self.assertNotIn("no shuffle", self.prose("simulate --nodes 3 --shuffle 1%" + sweep))
 
     def test_refusals(self):
         self.refuses(2, "without --shuffle", "simulate --reducers 3")
