@@ -1,10 +1,11 @@
-# Li, HadioFS, 2013, Table 5.2: one local reader. With write-only and early-close, Table 5.1.
+# Li, HadioFS, 2013, Tables 5.1 and 5.2: one client beside its only replica.
 hardware: ideal
 nodes: 4
 blocks: 1
 replicas: 1
 nic: 117MB/s
 disk: 50MB/s
+task-start: 2.97s
 policy: opass
 runs: 1
 vary:

@@ -74,8 +74,10 @@ double least_writing(const struct write_limits *limits, uint32_t task)
     const struct job *job = limits->job;
     if (limits->rate == INFINITY || job->reduces)
         return 0;
-    double awaited = output_of(job, task) - (double)writing_buffer(&job->scenario->writing);
-    return awaited > 0 ? job->cluster.latency + awaited / limits->rate : 0;
+    const struct writing *writing = &job->scenario->writing;
+    double awaited = output_of(job, task) - (double)writing_buffer(writing);
+    return fmax(awaited > 0 ? job->cluster.latency + awaited / limits->rate : 0,
+                writing->rate > 0 ? output_of(job, task) / writing->rate : 0);
 }
 
 double least_storing(const struct write_limits *limits)

@@ -17,6 +17,7 @@ struct writing {
     bool only; /* the tasks do not read their input */
     bool early_close;
     uint64_t buffer;
+    double rate; /* of one writer at most; 0: no limit, and the buffer is the worker's own */
 };
 
 static inline bool writing_is_on(const struct writing *writing)

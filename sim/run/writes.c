@@ -22,8 +22,9 @@ struct writes {
     struct written *written;
     struct pipelines pipelines;
     struct writer *writers;
-    uint32_t *disks; /* each writer's pipeline */
-    uint32_t *next;  /* by write: the same worker's */
+    uint32_t *disks;   /* each writer's pipeline */
+    uint32_t *closing; /* each writer's latest write whose time to close is known */
+    uint32_t *next;    /* by write: the same worker's */
     size_t next_capacity, write_capacity, transfer_capacity, disk_capacity, disk_count;
     uint32_t busy_writers;
     bool job_ended;
@@ -40,10 +41,11 @@ struct writes *writes_new(const struct job *job, struct engine *engine, const bo
         .written = written,
         .pipelines = {.job = job, .down = down},
         .writers = NEW(struct writer, workers),
+        .closing = NEW(uint32_t, workers),
         .disks = NEW(uint32_t, (size_t)workers * job->scenario->writing.replicas),
     };
     for (uint32_t worker = 0; worker < workers; worker++)
-        writes->writers[worker].first = BERTH_NONE;
+        writes->writers[worker].first = writes->closing[worker] = BERTH_NONE;
     if (job->scenario->writing.only)
         written->computed = NEW(double, workers);
     return writes;
@@ -56,6 +58,7 @@ void writes_free(struct writes *writes)
     pipelines_forget(&writes->pipelines);
     free(writes->writers);
     free(writes->disks);
+    free(writes->closing);
     free(writes->next);
     free(writes);
 }
@@ -65,13 +68,24 @@ static uint32_t *pipeline_of(const struct writes *writes, uint32_t worker)
     return writes->disks + (size_t)worker * writes->job->scenario->writing.replicas;
 }
 
+/* With a write rate the buffer is the DataNodes', and a write must first get there. */
+static double sent_at(const struct writes *writes, const struct write *write)
+{
+    const struct cluster *cluster = &writes->job->cluster;
+    double rate = writes->job->scenario->writing.rate;
+    if (rate > 0 && (writes->writers[write->worker].length > 1 || cluster->store_count > 0))
+        rate = fmin(rate, cluster->nic_rate[cluster->worker_node[write->worker]]);
+    return write->start + (rate > 0 ? (double)write->bytes / rate : 0);
+}
+
 static void close_last(struct writes *writes, uint32_t worker)
 {
     struct writer *writer = &writes->writers[worker];
-    double now = engine_now(writes->engine);
+    struct write *last = &writes->written->writes[writer->last];
     writer->awaited = false;
-    writes->written->writes[writer->last].closed = now;
-    engine_sleep(writes->engine, worker, now);
+    last->closed = fmax(engine_now(writes->engine), sent_at(writes, last));
+    writes->closing[worker] = writer->last;
+    engine_sleep(writes->engine, worker, last->closed);
 }
 
 /* Begin the first write, or begin it again. */
@@ -145,7 +159,8 @@ static void cut_stretch(struct writes *writes, uint32_t worker)
 static bool retire_first(struct writes *writes, uint32_t worker)
 {
     struct writer *writer = &writes->writers[worker];
-    writes->written->writes[writer->first].durable = engine_now(writes->engine);
+    struct write *first = &writes->written->writes[writer->first];
+    first->durable = fmax(engine_now(writes->engine), sent_at(writes, first));
     if (writer->first == writer->last) {
         if (writer->awaited)
             close_last(writes, worker);
@@ -200,6 +215,18 @@ void writes_go_on(struct writes *writes, uint32_t worker)
     resume(writes, worker);
 }
 
+/* A writer that fails while it is still sending has not closed after all. */
+static void take_back_close(struct writes *writes, uint32_t worker)
+{
+    double now = engine_now(writes->engine);
+    uint32_t index = writes->closing[worker];
+    if (index == BERTH_NONE || writes->written->writes[index].closed <= now)
+        return;
+    writes->written->writes[index].closed = now;
+    writes->written->writes[index].durable = 0;
+    writes->writers[worker].awaited = writes->writers[worker].first != BERTH_NONE;
+}
+
 /* A write that was not closed is no loss, since its task is run again. */
 static void lose_buffer(struct writes *writes, uint32_t worker)
 {
@@ -237,9 +264,12 @@ void writes_follow_nodes(struct writes *writes)
     const struct cluster *cluster = &writes->job->cluster;
     pipelines_forget(&writes->pipelines);
     for (uint32_t worker = 0; worker < cluster->worker_count; worker++) {
+        bool is_down = writes->pipelines.down[cluster->worker_node[worker]];
+        if (is_down)
+            take_back_close(writes, worker);
         if (writes->writers[worker].first == BERTH_NONE)
             continue;
-        if (writes->pipelines.down[cluster->worker_node[worker]])
+        if (is_down)
             lose_buffer(writes, worker);
         else
             drop_failed_targets(writes, worker);

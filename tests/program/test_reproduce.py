@@ -90,7 +90,7 @@ class Verdicts(Case):
         fitted = [claim for claim in every if claim["verdict"] == "fitted"]
         self.assertLessEqual(len(fitted), 30)
         for claim in fitted:
-            self.assertLess(abs(claim["error"]), 0.2 if claim["name"] == "hadiofs" else 0.05, claim)
+            self.assertLess(abs(claim["error"]), 0.05, claim)
 
     def test_model_flags_turn_a_verdict_and_a_direction(self):
         flags = "--runs 10 --storage-rate 100GB/s --client-rate 1GB/s --stream-cap 1GB/s"
@@ -107,8 +107,9 @@ class Verdicts(Case):
         self.assertGreater(after["local-share"]["ours"], 90)
 
     def test_answers_that_can_be_worked_out_by_hand(self):
-        # All but the buffer's 32 MB must reach the disk before the close.
-        self.assertAlmostEqual(claims("hadiofs")["gain-1"]["ours"], 100 * 32 / 1200)
+        # HDFS waits for the disk to take what the page cache cannot; HadioFS only for its stream.
+        stock, early = 2.97 + (1200 - 760) / 50, 2.97 + 1200 / 144
+        self.assertAlmostEqual(claims("hadiofs")["gain-1"]["ours"], 100 * (1 - early / stock))
         # 40 loads at 20 each, against two loads and 39 moves; the promised ratio is 2.2.
         self.assertAlmostEqual(claims("2mark")["printed-alternating"]["ours"], 800 / 79 / 2.2)
         self.assertAlmostEqual(claims("2mark")["corrected-alternating"]["ours"], 1 / 2.2)

@@ -66,6 +66,22 @@ class Writes(Case):
         self.check("a a a", flags, closed=2.6, durable=3, bound=2.6)
         self.check("a a a", "--write-only --write-buffer 1GB", closed=0, durable=3, bound=0)
 
+    def test_a_buffer_fills_no_faster_than_the_writer_sends(self) -> None:
+        flags = "--write-only --write-buffer 1GB --write-rate 400MB/s --nic 200MB/s"
+        self.check("a a", f"{flags} --write-replicas 1", closed=0.5, durable=2, bound=0.5)
+        self.check("a a", f"{flags} --write-replicas 3", closed=1, durable=2)
+        self.check("a a", "--write-only --write-rate 50MB/s", closed=4, durable=4, bound=4)
+
+    def test_a_writer_that_fails_while_it_sends_has_lost_nothing(self) -> None:
+        """At 0.5 s its disk is still writing; at 1.5 s it would have had the time for all."""
+        for at in (0.5, 1.5):
+            command = f"simulate --nodes 2 --blocks 2 --write-only --write 100MB {HARDWARE}"
+            flags = f"--write-replicas 1 --write-buffer 1GB --write-rate 50MB/s --fail 1@{at}s"
+            result = self.results(command, "--policy", "fifo", *flags.split())["fifo"]
+            self.assertEqual(mean(result, "lost_output_bytes"), 0)
+            self.assertEqual(mean(result, "written_bytes"), 200e6)
+            self.assertClose(mean(result, "makespan_seconds"), 4)
+
     def test_a_draining_write_shares_its_disk_with_the_next_read(self) -> None:
         """The first write closes at 1.5. Its last 50 MB and half the next read take until 2.5, the
         read until 3, and the second write closes at 3.5."""
@@ -110,6 +126,7 @@ class Writes(Case):
             ["--write 30%", "--write 300MB", "--write-only", "--write 1000%"],
             ["", "--early-close", "--write-buffer 1GB"],
             ["", "--write-replicas 1", "--write-replicas 2", "--write-replicas 7"],
+            ["", "", "--write-rate 60MB/s"],
             ["", "--racks 2", "--racks 5"],
             ["", "--hardware marmot", "--hardware ideal", "--storage-servers 2"],
             ["", "--compute exponential:2s --speed uniform:0.5:2"],
