@@ -35,6 +35,7 @@ BENCHMARKS = [
     "caching",
     "diffusion",
     "store",
+    "datanode",
     "mounting",
     "filtering",
     "parsing",

@@ -24,7 +24,7 @@
             <root>${project.basedir}/../jni/src</root>
           </compileSourceRoots>
           <compilerArgs>
-            <arg>-Xlint:all,-options,-classfile,-path</arg>
+            <arg>-Xlint:all,-options,-classfile,-path,-try</arg>
             <arg>-Werror</arg>
             <arg>-proc:none</arg>
           </compilerArgs>

@@ -1,0 +1,83 @@
+package berth.datanode;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import org.apache.hadoop.hdfs.server.common.HdfsServerConstants.ReplicaState;
+
+/**
+ * Takes a replica's packets, and decides when the store commits.
+ *
+ * <p>A stock DataNode has every packet in the page cache, so what a client has flushed outlives the
+ * process. Here that takes a commit. The protocol does not mark an hflush, but it cuts a packet
+ * short. One that falls on the end of a full packet is found by the silence after it.
+ */
+final class ChunkOutput extends OutputStream {
+    private final OpenReplica replica;
+    private final ChunkFile file;
+    private final Writers writers;
+    private final int bytesPerChecksum;
+    /** Nobody flushes a copy from another DataNode, and its source may go as soon as it is closed. */
+    private final boolean isCopy;
+    /** Only while nothing of the block is durable: a lost close would make the whole replica corrupt. */
+    private boolean mayCloseEarly;
+    private boolean unsynced, flushed, silent, closed;
+
+    ChunkOutput(OpenReplica replica, boolean create, int bytesPerChecksum, Writers writers) throws IOException {
+        this.replica = replica;
+        this.writers = writers;
+        this.bytesPerChecksum = bytesPerChecksum;
+        file = replica.file();
+        isCopy = replica.getState() == ReplicaState.TEMPORARY;
+        mayCloseEarly = writers.settings.earlyClose && create && !isCopy;
+        file.startWriting(create);
+        if (!isCopy) writers.open.add(this);
+    }
+
+    @Override
+    public void write(int one) throws IOException {
+        write(new byte[] {(byte) one}, 0, 1);
+    }
+
+    /** A block's last packet is short too, so a stream that may close early waits for the tick. */
+    @Override
+    public synchronized void write(byte[] bytes, int offset, int size) throws IOException {
+        file.write(bytes, offset, size);
+        unsynced = true;
+        silent = false;
+        flushed |= size < writers.settings.fullPacket || file.length() % bytesPerChecksum != 0;
+        if (flushed && !isCopy && !mayCloseEarly) sync();
+    }
+
+    synchronized void sync() throws IOException {
+        mayCloseEarly = false;
+        file.sync();
+        unsynced = flushed = false;
+    }
+
+    synchronized void tick(boolean last) {
+        try {
+            if (!closed && unsynced && (flushed || silent || last)) sync();
+        } catch (IOException e) {
+            unsynced = false;
+            Writers.LOG.warn("Cannot sync {}; its next write will fail", file.path(), e);
+        }
+        silent = true;
+    }
+
+    @Override
+    public synchronized void close() throws IOException {
+        if (closed) return;
+        closed = true;
+        writers.open.remove(this);
+        boolean whole = file.length() == replica.getNumBytes() && file.length() == replica.getBytesOnDisk();
+        try {
+            if (whole && mayCloseEarly && writers.earlyCloses.tryAcquire())
+                file.stopWritingEarly(writers.closer, writers.earlyCloses::release);
+            else file.stopWriting();
+        } catch (IOException e) {
+            replica.fallBack();
+            throw e;
+        }
+        if (file.length() != replica.getBytesOnDisk()) replica.fallBack();
+    }
+}
