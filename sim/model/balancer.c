@@ -12,6 +12,8 @@
 
 /* Hadoop's defaults. */
 #define ROUND_BYTES 0x1.4p33
+#define RUN_BYTES \
+    0x1p31 /* that the NameNode lists at a time, disk after disk from a random block */
 #define PAUSE_SECONDS 9.0
 #define REST_SECONDS 5400.0 /* for which a block that has moved stays */
 enum { MOST_IDLE_ROUNDS = 5, MOST_ROUNDS = 1000000 };
@@ -52,6 +54,16 @@ static void hold(struct store *store, const struct catalog *catalog, struct held
     RESERVE(store->held, store->room, store->count + 1);
     store->held[store->count++] = held;
     store->listed += bytes_of(catalog, held);
+}
+
+/* Within a disk, in no order that has to do with the blocks. */
+static int by_disk(const void *left, const void *right, void *replicas)
+{
+    uint32_t a = ((const struct held *)left)->replica, b = ((const struct held *)right)->replica;
+    const struct replica *all = replicas;
+    if (all[a].disk != all[b].disk)
+        return all[a].disk > all[b].disk ? 1 : -1;
+    return (berthi_mix(a) > berthi_mix(b)) - (berthi_mix(a) < berthi_mix(b));
 }
 
 static bool is_live(const struct catalog *catalog, uint32_t node)
@@ -147,12 +159,13 @@ static bool may_move(const struct balancer *balancer, struct held held, uint32_t
            balancer->rests_until[held.block] <= balancer->done.seconds;
 }
 
-/* Gives the bytes, or 0 if no listed replica can go. */
-static double move_listed(struct balancer *balancer, struct store *source, uint32_t to)
+/* The next one down from the cursor. Gives the bytes, or 0 if no listed replica can go. */
+static double move_listed(struct balancer *balancer, struct store *source, uint32_t to,
+                          uint32_t *cursor)
 {
-    uint32_t first = berth_rng_below(balancer->rng, source->count);
     for (uint32_t tried = 0; tried < source->count; tried++) {
-        struct held *place = &source->held[(first + tried) % source->count], held = *place;
+        *cursor = (*cursor > 0 ? *cursor : source->count) - 1;
+        struct held *place = &source->held[*cursor], held = *place;
         if (!may_move(balancer, held, to))
             continue;
         *place = source->held[--source->count];
@@ -172,7 +185,8 @@ static double move_listed(struct balancer *balancer, struct store *source, uint3
 static void transfer(struct balancer *balancer, uint32_t from, uint32_t to, double amount)
 {
     struct store *source = &balancer->stores[from], *target = &balancer->stores[to];
-    double moved = 0;
+    double moved = 0, run_end = 0;
+    uint32_t cursor = 0;
     for (bool has_listed = source->count > 0; moved < amount;) {
         double gap = has_listed
                          ? -log(1 - berth_rng_unit(balancer->rng)) * source->other / source->count
@@ -185,7 +199,11 @@ static void transfer(struct balancer *balancer, uint32_t from, uint32_t to, doub
         moved += other;
         if (is_enough || !has_listed)
             break;
-        double listed = move_listed(balancer, source, to);
+        if (moved >= run_end) {
+            cursor = berth_rng_below(balancer->rng, source->count);
+            run_end = moved + RUN_BYTES;
+        }
+        double listed = move_listed(balancer, source, to, &cursor);
         moved += listed;
         has_listed = listed > 0 && source->count > 0;
     }
@@ -268,6 +286,9 @@ struct rebalanced catalog_rebalance(struct catalog *catalog, const struct catalo
             if (catalog_replica_is_readable(catalog, &catalog->replicas[i]))
                 hold(&balancer.stores[catalog->replicas[i].node], catalog, (struct held){i, index});
     }
+    for (struct store *store = balancer.stores; store < balancer.stores + nodes; store++)
+        if (store->count > 0)
+            qsort_r(store->held, store->count, sizeof *store->held, by_disk, catalog->replicas);
     size_stores(&balancer, before, asked);
 
     struct rebalanced *done = &balancer.done;
