@@ -14,7 +14,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define BERTH_VERSION "0.1.0"
+#define BERTH_VERSION "0.2.0"
 
 /* No block, node, task or worker. Every count is below this value. */
 #define BERTH_NONE UINT32_MAX

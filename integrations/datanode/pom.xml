@@ -5,7 +5,7 @@
   <parent>
     <groupId>berth</groupId>
     <artifactId>berth-jni</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
     <relativePath>../jni</relativePath>
   </parent>
   <artifactId>berth-datanode</artifactId>

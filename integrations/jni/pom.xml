@@ -4,7 +4,7 @@
   <modelVersion>4.0.0</modelVersion>
   <groupId>berth</groupId>
   <artifactId>berth-jni</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>

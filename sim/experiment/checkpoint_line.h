@@ -1,4 +1,4 @@
-/* One line of a record of runs: "CHECKSUM KIND NAME=VALUE ...". docs/studies.md has the format. */
+/* One line of a record of runs: "CHECKSUM KIND NAME=VALUE ...". See docs/stored-formats.md. */
 #ifndef SIM_EXPERIMENT_CHECKPOINT_LINE_H
 #define SIM_EXPERIMENT_CHECKPOINT_LINE_H
 
