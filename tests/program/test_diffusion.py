@@ -116,7 +116,8 @@ class ByHand(Case):
             flags = (
                 f"--cache {draw.choice([20, 50, 500])}MB --index-delay {draw.choice([0, 0.2, 3])}s "
                 f"--peer-latency {draw.choice([0, 0.1])}s --fail 3@{draw.uniform(0.5, 4):.2f}s "
-                f"--fail 2@5s --join 2@6s --seed {seed} --pair-order {draw.choice(['rows', 'random'])}"
+                f"--fail 2@5s --join 2@6s --seed {seed} "
+                f"--pair-order {draw.choice(['rows', 'random'])}"
             )
             results = self.results(
                 "simulate --hardware ideal --nodes 12 --workers-per-node 2 --blocks 40 --runs 1 "
