@@ -10,6 +10,7 @@ int main(int argc, char **argv)
         bench_fail("usage: assign optimal|stable SHAPE TASKS NODES SPREAD");
     bool stable = strcmp(argv[1], "stable") == 0;
     bench_job job = bench_job_make(argv + 2);
+    bench_save_layout(&job.layout);
     uint32_t *worker_of_task = BENCH_NEW(uint32_t, job.tasks.count);
     berth_assign_result result = {0};
     bench_timer timer = bench_timer_make();

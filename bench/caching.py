@@ -1,10 +1,7 @@
 """Each eviction policy beside libCacheSim."""
 
-import subprocess
-import sys
 from collections.abc import Iterator
 from itertools import product
-from pathlib import Path
 
 from harness import HERE, Bench, Failure, Row, compare, measure
 
@@ -14,19 +11,8 @@ SIZES = [1000, 100_000]
 OBJECTS, REQUESTS = 1_000_000, 2_000_000
 
 
-def peer_python(build: Path) -> Path:
-    """No distribution has the peer, so it goes into an environment in the build directory."""
-    python = build / "libcachesim" / "bin" / "python"
-    probe = [str(python), "-c", "import libcachesim"]
-    if python.exists() and subprocess.run(probe, capture_output=True).returncode == 0:
-        return python
-    measure([sys.executable, "-m", "venv", build / "libcachesim"])
-    measure([python, "-m", "pip", "install", "--quiet", PEER])
-    return python
-
-
 def rows(bench: Bench) -> Iterator[Row]:
-    cache, python = bench.program("bench/cache"), peer_python(bench.build)
+    cache, python = bench.program("bench/cache"), bench.python_for(PEER)
     trace = bench.scratch / "zipf.oracleGeneral"
     measure([cache, "write", trace, OBJECTS, REQUESTS])
     for policy, size in product(POLICIES, SIZES):
@@ -34,7 +20,9 @@ def rows(bench: Bench) -> Iterator[Row]:
         theirs = measure([python, HERE / "cache_libcachesim.py", policy, trace, size])
         if policy == "random":
             if abs(int(theirs.answer) / int(ours.answer) - 1) > 0.02:
-                raise Failure(f"random misses {ours.answer} times, and the peer's {theirs.answer}")
+                raise Failure(
+                    f"random misses {ours.answer} times, and the peer's {theirs.answer}"
+                )
             theirs.figures["answer"] = ours.answer
         case = {"Policy": policy, "Objects cached": f"{size:,}"}
         yield {**case, **compare(ours, {"libCacheSim": theirs}, 2)}

@@ -3,16 +3,6 @@
 
 #include "support.h"
 
-/* For a caller in another language: replica_start, and then replica_node. */
-static void save(const berth_layout *layout, const char *path)
-{
-    FILE *file = fopen(path, "wb");
-    size_t starts = layout->block_count + (size_t)1, replicas = berth_replica_count(layout);
-    if (!file || fwrite(layout->replica_start, sizeof(uint32_t), starts, file) != starts ||
-        fwrite(layout->replica_node, sizeof(uint32_t), replicas, file) != replicas || fclose(file))
-        bench_fail("cannot save the layout");
-}
-
 int main(int argc, char **argv)
 {
     if (argc != 4 && argc != 5)
@@ -20,8 +10,7 @@ int main(int argc, char **argv)
     berth_layout layout = bench_layout(argv[1], bench_count(argv[2]), bench_count(argv[3]));
     if (argc == 5)
         bench_size_blocks(&layout, (const double[]){1 << 27}, 1, strtod(argv[4], NULL));
-    if (getenv("BENCH_LAYOUT"))
-        save(&layout, getenv("BENCH_LAYOUT"));
+    bench_save_layout(&layout);
     uint32_t *worker_of_block = BENCH_NEW(uint32_t, layout.block_count);
 
     bench_meter meter = {0};

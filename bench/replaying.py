@@ -54,18 +54,7 @@ def whole_process(command: Command, limit: float | None = None) -> Run:
     return min(runs, key=lambda run: run.seconds)
 
 
-def replay(berth: Path, plan: Path, times: Path) -> Run:
+def replay(berth: Path, plan: Path, times: Path, exact: bool = True) -> Run:
     rates = ["--disk", f"{DISK}B/s", "--nic", f"{NIC}B/s", "--uplink", f"{UPLINK}B/s"]
-    return whole_process(
-        [
-            berth,
-            "replay",
-            plan,
-            "--hardware",
-            "ideal",
-            *rates,
-            "--exact",
-            "--reads",
-            times,
-        ]
-    )
+    flags = ["--reads", times, *(["--exact"] if exact else [])]
+    return whole_process([berth, "replay", plan, "--hardware", "ideal", *rates, *flags])

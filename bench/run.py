@@ -1,10 +1,10 @@
-"""Run benchmarks beside their peers, check the answers, and print a table for each."""
+"""Run benchmarks beside their peers, check the answers, and print a table for each.
+Each is also kept as NAME.md in the build directory."""
 
 from __future__ import annotations
 
 import argparse
 import importlib
-import re
 import subprocess
 import sys
 import tempfile
@@ -12,7 +12,7 @@ from pathlib import Path
 
 from harness import HERE, Bench, Failure, Row
 
-# Each is a file here with a function `rows(bench)`, and a section of a page in docs/.
+# Each is a file here with a function `rows(bench)`.
 BENCHMARKS = [
     "matching",
     "python_match",
@@ -44,34 +44,31 @@ BENCHMARKS = [
     "index_balance",
     "simgrid",
     "growth",
+    "lag",
+    "scaling",
+    "sampling",
 ]
-
-PAGE = HERE.parent / "docs" / "benchmarks.md"
 
 
 def table(rows: list[Row]) -> str:
     headings = list(dict.fromkeys(heading for row in rows for heading in row))
-    lines = [headings, *([row.get(heading, "") for heading in headings] for row in rows)]
+    lines = [
+        headings,
+        *([row.get(heading, "") for heading in headings] for row in rows),
+    ]
     widths = [max(map(len, column)) for column in zip(*lines)]
     lines.insert(1, ["-" * width for width in widths])
-    return "".join(f"| {' | '.join(map(str.ljust, line, widths))} |\n" for line in lines)
-
-
-def write(name: str, text: str) -> None:
-    """Put the text in the place of whatever table follows the page's mark for it."""
-    mark = f"<!-- scripts/bench --write {name} -->\n"
-    place = re.escape(mark) + r"(\n?(\|.*\n)+)?"
-    path = next((path for path in PAGE.parent.glob("*.md") if mark in path.read_text()), PAGE)
-    page, found = re.subn(place, lambda _: f"{mark}\n{text}", path.read_text())
-    if not found:
-        raise Failure(f"{PAGE} has no place for the table; add the line {mark.strip()}")
-    path.write_text(page)
+    return "".join(
+        f"| {' | '.join(map(str.ljust, line, widths))} |\n" for line in lines
+    )
 
 
 def run(name: str, build: Path, patience: float) -> str:
     rows: list[Row] = []
     with tempfile.TemporaryDirectory() as scratch:
-        for row in importlib.import_module(name).rows(Bench(build, Path(scratch), patience)):
+        for row in importlib.import_module(name).rows(
+            Bench(build, Path(scratch), patience)
+        ):
             rows.append(row)
             if sys.stderr.isatty():
                 print(f"{name}: row {len(rows)} done", file=sys.stderr)
@@ -81,20 +78,39 @@ def run(name: str, build: Path, patience: float) -> str:
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     add = parser.add_argument
-    add("names", nargs="*", metavar="NAME", help=f"{', '.join(BENCHMARKS)}; by default, all")
-    add("--write", action="store_true", help="also put the tables into their pages in docs/")
-    add("--patience", type=float, default=1, metavar="SECONDS", help="stop no peer sooner (1)")
+    add(
+        "names",
+        nargs="*",
+        metavar="NAME",
+        help=f"{', '.join(BENCHMARKS)}; by default, all",
+    )
+    add(
+        "--patience",
+        type=float,
+        default=1,
+        metavar="SECONDS",
+        help="stop no peer sooner (1)",
+    )
     add("--build", type=Path, default=HERE.parent / "build-bench", metavar="DIRECTORY")
     options = parser.parse_intermixed_args()
     for name in options.names:
         if name not in BENCHMARKS:
-            parser.error(f"there is no benchmark named {name}; choose from {', '.join(BENCHMARKS)}")
+            parser.error(
+                f"there is no benchmark named {name}; choose from {', '.join(BENCHMARKS)}"
+            )
     return options
 
 
 def prepare(build: Path) -> None:
     if subprocess.run(
-        [HERE.parent / "scripts" / "setup", "--bench", "--mpi", "--adios", "--hdfs", "--no-build"]
+        [
+            HERE.parent / "scripts" / "setup",
+            "--bench",
+            "--mpi",
+            "--adios",
+            "--hdfs",
+            "--no-build",
+        ]
     ).returncode:
         sys.exit(1)
     if not (build / "build.ninja").exists():
@@ -109,7 +125,9 @@ def prepare(build: Path) -> None:
         ]
         meson = subprocess.run(list(map(str, command)), capture_output=True, text=True)
         if meson.returncode != 0:
-            sys.exit(f"{meson.stdout}{meson.stderr}bench: meson could not configure {build}")
+            sys.exit(
+                f"{meson.stdout}{meson.stderr}bench: meson could not configure {build}"
+            )
 
 
 def main() -> int:
@@ -120,8 +138,7 @@ def main() -> int:
         try:
             text = run(name, options.build.resolve(), options.patience)
             print(f"{name}\n\n{text}", flush=True)
-            if options.write:
-                write(name, text)
+            (options.build / f"{name}.md").write_text(text)
         except Failure as failure:
             print(f"bench: {name}: {failure}", file=sys.stderr)
             status = 1

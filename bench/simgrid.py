@@ -1,4 +1,4 @@
-"""`berth replay` beside SimGrid, both as whole processes, with every finish time compared."""
+"""`berth replay` beside SimGrid, both as whole processes, with exact finish times compared."""
 
 import csv
 from collections.abc import Iterator
@@ -14,8 +14,8 @@ LONG = 10  # seconds; past this, SimGrid's other mode must first win on half the
 # Each case, its target, and SimGrid's modes with the likely winner first.
 CASES = [
     (Case(16_384), 3, ("Lazy", "Full")),
-    (Case(1_024, 1, 40), 20, ("Full", "Lazy")),
-    (Case(1_024, 4, 40), 20, ("Full", "Lazy")),
+    (Case(1_024, 1, 40), 200, ("Full", "Lazy")),
+    (Case(1_024, 4, 40), 200, ("Full", "Lazy")),
     (Case(1_024, 4), 300, ("Full", "Lazy")),
 ]
 
@@ -60,13 +60,15 @@ def rows(bench: Bench) -> Iterator[Row]:
     plan, times = bench.scratch / "plan.csv", bench.scratch / "times.csv"
     for case, target, modes in CASES:
         case.write_plan(plan)
-        ours = replay(berth, plan, times)
+        ours = replay(berth, plan, times, exact=False)
+        exact = replay(berth, plan, times)
         mode, peer = race(bench, case, modes)
         ratio = peer.seconds / ours.seconds
         yield {
             "Nodes": f"{case.nodes:,}",
             "Cluster": str(case),
             "Berth": str(ours),
+            "With --exact": str(exact),
             "SimGrid": f"{peer} ({mode.lower()})",
             "Difference": f"{difference(times, bench.scratch / mode):.0e}",
             "Ratio": f"{rounded(ratio)}x",

@@ -150,18 +150,19 @@ static inline double *bench_node_weights(const char *shape, uint32_t node_count)
 {
     if (strcmp(shape, "uniform") == 0)
         return NULL;
-    bool zipf = strcmp(shape, "zipf") == 0;
-    if (!zipf && strcmp(shape, "grown") != 0)
-        bench_fail("the shape must be uniform, grown or zipf");
+    bool zipf = strcmp(shape, "zipf") == 0, half = strcmp(shape, "half") == 0;
+    if (!zipf && !half && strcmp(shape, "grown") != 0)
+        bench_fail("the shape must be uniform, grown, half or zipf");
+    uint32_t old = node_count - node_count / (half ? 2 : 5);
     double *weight = BENCH_NEW(double, node_count);
     for (uint32_t node = 0; node < node_count; node++)
-        weight[node] = zipf ? 1.0 / (node + 1) : node < node_count - node_count / 5 ? 1 : 0.02;
+        weight[node] = zipf ? 1.0 / (node + 1) : node < old ? 1 : half ? 0 : 0.02;
     return weight;
 }
 
 /* Blocks without sizes, each on three distinct nodes, the same on every call. The shape is
- * `uniform`; `grown`, where a fifth of the nodes draw a fiftieth as much as the others; or `zipf`,
- * where node i draws in proportion to 1 / (i + 1). */
+ * `uniform`; `grown`, where a fifth of the nodes draw a fiftieth as much as the others; `half`,
+ * where half are empty; or `zipf`, where node i draws in proportion to 1 / (i + 1). */
 static inline berth_layout bench_layout(const char *shape, uint32_t block_count,
                                         uint32_t node_count)
 {
@@ -195,6 +196,23 @@ static inline void bench_size_blocks(berth_layout *layout, const double *mean, s
         bytes[block] =
             (uint64_t)(mean[block % mean_count] * (1 + spread * (2 * berth_rng_unit(&rng) - 1)));
     layout->block_bytes = bytes;
+}
+
+/* For a peer in another language, if BENCH_LAYOUT names a file: the layout's arrays in turn. */
+static inline void bench_save_layout(const berth_layout *layout)
+{
+    const char *path = getenv("BENCH_LAYOUT");
+    if (!path)
+        return;
+    FILE *file = fopen(path, "wb");
+    if (!file)
+        bench_fail("cannot save the layout");
+    fwrite(layout->replica_start, sizeof(uint32_t), layout->block_count + (size_t)1, file);
+    fwrite(layout->replica_node, sizeof(uint32_t), berth_replica_count(layout), file);
+    if (layout->block_bytes)
+        fwrite(layout->block_bytes, sizeof(uint64_t), layout->block_count, file);
+    if (ferror(file) || fclose(file))
+        bench_fail("cannot save the layout");
 }
 
 static inline void bench_layout_free(berth_layout *layout)

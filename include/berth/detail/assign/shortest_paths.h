@@ -208,12 +208,13 @@ static inline void berthi_paths_augment(berthi_paths *paths, uint32_t newcomer)
     }
 }
 
-/* Fill the nodes' lists. False, with the work unfinished, once budget pairs have been looked at. */
+/* Fill the nodes' lists. False, with the work unfinished, once it is clear that more than budget
+ * pairs must be looked at: searches only get longer. */
 static inline bool berthi_paths_solve(berthi_paths *paths, uint64_t budget)
 {
     uint32_t waiting = berthi_paths_start(paths);
     for (uint32_t at = 0; at < waiting; at++) {
-        if (paths->work >= budget)
+        if (paths->work >= budget / 8 && paths->work / (at + 1) >= budget / waiting)
             return false;
         berthi_paths_search(paths, paths->waiting[at]);
         berthi_paths_reprice(paths);
