@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include <berth/detail/containers/bitset.h>
 #include <berth/detail/containers/heap.h>
 
 #include "base/memory.h"
@@ -28,7 +29,7 @@ struct writer {
     bool flowing;
 };
 
-/* The heaps number the alarms, then the workers, then the writers, which is the order of delivery.
+/* Timers number the alarms, then the workers, then the writers, which is the order of delivery.
  */
 struct engine {
     struct network network;
@@ -38,7 +39,7 @@ struct engine {
     struct worker *workers;
     struct writer *writers; /* by worker */
     berthi_heap timers;     /* alarms, sleeps and latencies that end later */
-    berthi_heap ready;      /* this instant's events, all with one key */
+    berthi_bitset ready;    /* this instant's events */
     uint32_t *due;          /* scratch, with room for every timer */
     berthi_scratch memory;
 };
@@ -61,7 +62,7 @@ struct engine *engine_new_writing(const struct cluster *cluster, uint32_t alarm_
     engine->workers = BERTHI_TAKE_ZEROED(memory, struct worker, cluster->worker_count);
     engine->writers = BERTHI_TAKE_ZEROED(memory, struct writer, writer_count);
     engine->timers = berthi_heap_make(memory, timer_count);
-    engine->ready = berthi_heap_make(memory, timer_count);
+    engine->ready = berthi_bitset_make(memory, timer_count, false);
     engine->due = BERTHI_TAKE(memory, uint32_t, timer_count);
     if (memory->failed)
         out_of_memory();
@@ -95,13 +96,13 @@ static void set_timer(struct engine *engine, uint32_t timer, double time)
     if (time > engine->now)
         berthi_heap_set(&engine->timers, timer, time);
     else
-        berthi_heap_set(&engine->ready, timer, 0);
+        berthi_bitset_set(&engine->ready, timer);
 }
 
 static void clear_timer(struct engine *engine, uint32_t timer)
 {
     berthi_heap_remove(&engine->timers, timer);
-    berthi_heap_remove(&engine->ready, timer);
+    berthi_bitset_clear(&engine->ready, timer);
 }
 
 static void end_read(struct engine *engine, uint32_t worker)
@@ -263,11 +264,12 @@ static bool advance(struct engine *engine)
 
 bool engine_next(struct engine *engine, struct event *event)
 {
-    while (engine->ready.count == 0)
+    uint32_t timer;
+    while ((timer = berthi_bitset_next(&engine->ready, 0)) == BERTH_NONE)
         if (!advance(engine))
             return false;
 
-    uint32_t timer = berthi_heap_pop(&engine->ready);
+    berthi_bitset_clear(&engine->ready, timer);
     if (timer < engine->alarm_count) {
         *event = (struct event){EVENT_ALARM, timer, engine->now};
         return true;
