@@ -20,9 +20,7 @@ def rows(bench: Bench) -> Iterator[Row]:
         theirs = measure([python, HERE / "cache_libcachesim.py", policy, trace, size])
         if policy == "random":
             if abs(int(theirs.answer) / int(ours.answer) - 1) > 0.02:
-                raise Failure(
-                    f"random misses {ours.answer} times, and the peer's {theirs.answer}"
-                )
+                raise Failure(f"random misses {ours.answer} times, and the peer's {theirs.answer}")
             theirs.figures["answer"] = ours.answer
         case = {"Policy": policy, "Objects cached": f"{size:,}"}
         yield {**case, **compare(ours, {"libCacheSim": theirs}, 2)}

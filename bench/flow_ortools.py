@@ -49,10 +49,7 @@ def assign(task: Any, node: Any, size: Any, tasks: int, nodes: int, side: str) -
     tails = numpy.r_[pairs // nodes, 0:sink]
     heads = numpy.r_[tasks + pairs % nodes, numpy.full(sink, sink)]
     capacity = numpy.where(tails >= tasks, -(-tasks // nodes), 1)
-    cost = (
-        numpy.r_[best[pairs // nodes] - local, best, numpy.zeros(nodes, numpy.int64)]
-        // unit
-    )
+    cost = numpy.r_[best[pairs // nodes] - local, best, numpy.zeros(nodes, numpy.int64)] // unit
     supply = numpy.r_[numpy.full(tasks, 1), numpy.full(nodes, 0), -tasks]
     if side == "nodes":
         tails, heads, supply = heads, tails, -supply
@@ -63,9 +60,7 @@ def assign(task: Any, node: Any, size: Any, tasks: int, nodes: int, side: str) -
     print("answer", best.sum() - flow.optimal_cost() * unit)
 
 
-def main(
-    path: str, blocks_text: str, nodes_text: str, side: str, inputs_text: str = ""
-) -> None:
+def main(path: str, blocks_text: str, nodes_text: str, side: str, inputs_text: str = "") -> None:
     blocks, nodes = int(float(blocks_text)), int(float(nodes_text))
     with open(path, "rb") as file:
         start = numpy.fromfile(file, numpy.uint32, blocks + 1).astype(numpy.int64)

@@ -54,17 +54,11 @@ def duration(seconds: float) -> str:
 
 
 def at_least(value: float, target: float, unit: str = "x") -> Row:
-    return {
-        "Target": f"at least {target:g}{unit}",
-        "Met": "yes" if value >= target else "NO",
-    }
+    return {"Target": f"at least {target:g}{unit}", "Met": "yes" if value >= target else "NO"}
 
 
 def at_most(value: float, target: float, unit: str = "x") -> Row:
-    return {
-        "Target": f"at most {target:g}{unit}",
-        "Met": "yes" if value <= target else "NO",
-    }
+    return {"Target": f"at most {target:g}{unit}", "Met": "yes" if value <= target else "NO"}
 
 
 def measure(command: Command, limit: float | None = None, whole: bool = False) -> Run:
@@ -82,17 +76,9 @@ def measure(command: Command, limit: float | None = None, whole: bool = False) -
     if limit and child.returncode == -signal.SIGPROF:
         return Run(limit, peak_bytes, True, {})
     if child.returncode != 0:
-        raise Failure(
-            f"{shlex.join(words)} ended with status {child.returncode}\n{text}"
-        )
-    figures = {
-        line[0]: line[1] for line in map(str.split, text.splitlines()) if len(line) > 1
-    }
-    seconds = (
-        usage.ru_utime + usage.ru_stime
-        if whole
-        else float(figures.get("seconds", "nan"))
-    )
+        raise Failure(f"{shlex.join(words)} ended with status {child.returncode}\n{text}")
+    figures = {line[0]: line[1] for line in map(str.split, text.splitlines()) if len(line) > 1}
+    seconds = usage.ru_utime + usage.ru_stime if whole else float(figures.get("seconds", "nan"))
     return Run(seconds, peak_bytes, False, figures)
 
 
@@ -101,15 +87,9 @@ def compare(ours: Run, peers: Mapping[str, Run], target: float) -> Row:
     finished = {name: run for name, run in peers.items() if not run.stopped}
     for name, run in finished.items():
         if run.answer != ours.answer:
-            raise Failure(
-                f"the answers differ: Berth has {ours.answer}, {name} {run.answer}"
-            )
+            raise Failure(f"the answers differ: Berth has {ours.answer}, {name} {run.answer}")
     ratio = min(run.seconds for run in peers.values()) / ours.seconds
-    shown = (
-        f"{rounded(ratio)}x"
-        if finished
-        else f"over {rounded(ratio)}x, answer unchecked"
-    )
+    shown = f"{rounded(ratio)}x" if finished else f"over {rounded(ratio)}x, answer unchecked"
     cells = {name: str(peers[name]) for name in sorted(peers)}
     return {"Berth": str(ours), **cells, "Ratio": shown, **at_least(ratio, target)}
 
@@ -125,10 +105,7 @@ def python_with(module: str) -> str:
     """An interpreter that has a module. The distribution's may not be the first on the path."""
     for python in (sys.executable, "/usr/bin/python3"):
         probe = [python, "-c", f"import {module}"]
-        if (
-            Path(python).exists()
-            and subprocess.run(probe, capture_output=True).returncode == 0
-        ):
+        if Path(python).exists() and subprocess.run(probe, capture_output=True).returncode == 0:
             return python
     raise Failure(f"Python lacks {module}; run scripts/setup --bench")
 
@@ -142,9 +119,7 @@ class Bench:
     def program(self, target: str) -> Path:
         """Build a target, such as `bench/match` or `berth`."""
         ninja = subprocess.run(
-            ["ninja", "--quiet", "-C", self.build, target],
-            capture_output=True,
-            text=True,
+            ["ninja", "--quiet", "-C", self.build, target], capture_output=True, text=True
         )
         if ninja.returncode != 0:
             raise Failure(f"{target} did not build\n{ninja.stdout}{ninja.stderr}")
@@ -155,10 +130,7 @@ class Bench:
         name = package.partition("=")[0]
         python = self.build / name / "bin" / "python"
         probe = [str(python), "-c", f"import {name}"]
-        if (
-            not python.exists()
-            or subprocess.run(probe, capture_output=True).returncode != 0
-        ):
+        if not python.exists() or subprocess.run(probe, capture_output=True).returncode != 0:
             measure([sys.executable, "-m", "venv", self.build / name])
             measure([python, "-m", "pip", "install", "--quiet", package])
         return python

@@ -8,33 +8,17 @@ from scaling import ONCE, cluster
 
 # A dispatcher's choices follow the order of events, so any small change moves its time. The last
 # column shows by how much, with exact rates and a latency that is a hundredth longer.
-PLANS = [
-    "rank",
-    "random --size-spread 50%",
-    "opass --placement skewed",
-    "opass --write 50%",
-]
+PLANS = ["rank", "random --size-spread 50%", "opass --placement skewed", "opass --write 50%"]
 DISPATCHERS = ["fifo", "delay --write 50%"]
 
 
 def rows(bench: Bench) -> Iterator[Row]:
     path = bench.scratch / "result.json"
-    command = [
-        bench.program("berth"),
-        "simulate",
-        *cluster(400),
-        "--blocks",
-        40_000,
-        *ONCE,
-    ]
+    command = [bench.program("berth"), "simulate", *cluster(400), "--blocks", 40_000, *ONCE]
 
     def simulate(flags: str) -> tuple[str, float]:
-        run = measure(
-            [*command, "--json", "-o", path, "--policy", *flags.split()], whole=True
-        )
-        return str(run), json.loads(path.read_text())["results"][0]["makespan_seconds"][
-            "mean"
-        ]
+        run = measure([*command, "--json", "-o", path, "--policy", *flags.split()], whole=True)
+        return str(run), json.loads(path.read_text())["results"][0]["makespan_seconds"]["mean"]
 
     for job in PLANS + DISPATCHERS:
         (quick, lagged), (slow, exact) = simulate(job), simulate(f"{job} --exact")

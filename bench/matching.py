@@ -24,12 +24,9 @@ def rows(bench: Bench) -> Iterator[Row]:
     for shape, blocks, nodes, target, order in CASES:
         case = [shape, blocks, nodes]
         forms = {
-            name: [[peers, name.lower(), side, *case] for side in SIDES[name]]
-            for name in SIDES
+            name: [[peers, name.lower(), side, *case] for side in SIDES[name]] for name in SIDES
         }
-        forms["OR-Tools"] = [
-            [*ortools, blocks, nodes, side] for side in ("nodes", "blocks")
-        ]
+        forms["OR-Tools"] = [[*ortools, blocks, nodes, side] for side in ("nodes", "blocks")]
         run = measure(["env", f"BENCH_LAYOUT={saved}", ours, *case])
         cells = compare(run, bench.race({name: forms[name] for name in order}), target)
         yield {"Layout": shape, "Blocks": blocks, "Nodes": nodes, **cells}

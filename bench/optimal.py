@@ -28,9 +28,7 @@ def rows(bench: Bench) -> Iterator[Row]:
         case = [shape, "1e5", "1e4", spread]
         optimal = measure(["env", f"BENCH_LAYOUT={saved}", ours, "optimal", *case])
         stable = measure([ours, "stable", *case])
-        forms = {
-            name: [[lemon, *form, *case] for form in FORMS[name]] for name in FORMS
-        }
+        forms = {name: [[lemon, *form, *case] for form in FORMS[name]] for name in FORMS}
         forms["OR-Tools"] = [[*ortools, side, 3] for side in ("nodes", "blocks")]
         peers = bench.race({favourite: forms[favourite]} | forms)
         yield {

@@ -21,28 +21,20 @@ class Case:
 
     def __str__(self) -> str:
         network = f"racks of {self.rack_size}" if self.rack_size else "flat"
-        return (
-            f"{network}, {self.workers} worker{'s' if self.workers > 1 else ''} a node"
-        )
+        return f"{network}, {self.workers} worker{'s' if self.workers > 1 else ''} a node"
 
     def write_plan(self, path: Path) -> None:
         """As in rank order: a block has three random holders, and a reader takes the nearest."""
         rng, size = random.Random(1), self.rack_size or self.nodes
         with path.open("w") as file:
-            file.write(
-                f"worker,node,source,bytes{',rack,source_rack' if self.rack_size else ''}\n"
-            )
+            file.write(f"worker,node,source,bytes{',rack,source_rack' if self.rack_size else ''}\n")
             for worker in range(self.nodes * self.workers):
                 node = worker // self.workers
                 for _ in range(READS_A_WORKER):
                     holders = rng.sample(range(self.nodes), 3)
-                    near = [
-                        holder for holder in holders if holder // size == node // size
-                    ]
+                    near = [holder for holder in holders if holder // size == node // size]
                     source = node if node in holders else (near or holders)[0]
-                    racks = (
-                        f",{node // size},{source // size}" if self.rack_size else ""
-                    )
+                    racks = f",{node // size},{source // size}" if self.rack_size else ""
                     file.write(f"{worker},{node},{source},{BLOCK_BYTES}{racks}\n")
 
 

@@ -52,23 +52,16 @@ BENCHMARKS = [
 
 def table(rows: list[Row]) -> str:
     headings = list(dict.fromkeys(heading for row in rows for heading in row))
-    lines = [
-        headings,
-        *([row.get(heading, "") for heading in headings] for row in rows),
-    ]
+    lines = [headings, *([row.get(heading, "") for heading in headings] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines)]
     lines.insert(1, ["-" * width for width in widths])
-    return "".join(
-        f"| {' | '.join(map(str.ljust, line, widths))} |\n" for line in lines
-    )
+    return "".join(f"| {' | '.join(map(str.ljust, line, widths))} |\n" for line in lines)
 
 
 def run(name: str, build: Path, patience: float) -> str:
     rows: list[Row] = []
     with tempfile.TemporaryDirectory() as scratch:
-        for row in importlib.import_module(name).rows(
-            Bench(build, Path(scratch), patience)
-        ):
+        for row in importlib.import_module(name).rows(Bench(build, Path(scratch), patience)):
             rows.append(row)
             if sys.stderr.isatty():
                 print(f"{name}: row {len(rows)} done", file=sys.stderr)
@@ -78,39 +71,19 @@ def run(name: str, build: Path, patience: float) -> str:
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     add = parser.add_argument
-    add(
-        "names",
-        nargs="*",
-        metavar="NAME",
-        help=f"{', '.join(BENCHMARKS)}; by default, all",
-    )
-    add(
-        "--patience",
-        type=float,
-        default=1,
-        metavar="SECONDS",
-        help="stop no peer sooner (1)",
-    )
+    add("names", nargs="*", metavar="NAME", help=f"{', '.join(BENCHMARKS)}; by default, all")
+    add("--patience", type=float, default=1, metavar="SECONDS", help="stop no peer sooner (1)")
     add("--build", type=Path, default=HERE.parent / "build-bench", metavar="DIRECTORY")
     options = parser.parse_intermixed_args()
     for name in options.names:
         if name not in BENCHMARKS:
-            parser.error(
-                f"there is no benchmark named {name}; choose from {', '.join(BENCHMARKS)}"
-            )
+            parser.error(f"there is no benchmark named {name}; choose from {', '.join(BENCHMARKS)}")
     return options
 
 
 def prepare(build: Path) -> None:
     if subprocess.run(
-        [
-            HERE.parent / "scripts" / "setup",
-            "--bench",
-            "--mpi",
-            "--adios",
-            "--hdfs",
-            "--no-build",
-        ]
+        [HERE.parent / "scripts" / "setup", "--bench", "--mpi", "--adios", "--hdfs", "--no-build"]
     ).returncode:
         sys.exit(1)
     if not (build / "build.ninja").exists():
@@ -125,9 +98,7 @@ def prepare(build: Path) -> None:
         ]
         meson = subprocess.run(list(map(str, command)), capture_output=True, text=True)
         if meson.returncode != 0:
-            sys.exit(
-                f"{meson.stdout}{meson.stderr}bench: meson could not configure {build}"
-            )
+            sys.exit(f"{meson.stdout}{meson.stderr}bench: meson could not configure {build}")
 
 
 def main() -> int:

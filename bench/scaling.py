@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from harness import Bench, Command, Row, Run, at_most, rounded
@@ -22,15 +23,7 @@ def cluster(nodes: int) -> Command:
 
 
 def scan(policy: str, size: int) -> Command:
-    return [
-        "simulate",
-        *cluster(500 * size),
-        "--blocks",
-        50_000 * size,
-        *ONCE,
-        "--policy",
-        policy,
-    ]
+    return ["simulate", *cluster(500 * size), "--blocks", 50_000 * size, *ONCE, "--policy", policy]
 
 
 def writing(size: int) -> Command:
@@ -50,15 +43,16 @@ def small_files(scratch: Path, size: int) -> Command:
     return ["plan", path, *HARDWARE, "--output", scratch / "plan.csv"]
 
 
-def jobs(scratch: Path, policy: str, count: int, gap: int, nodes: int) -> Command:
+def jobs(scratch: Path, policy: str, gap: int, nodes: int, size: int) -> Command:
     """A SWIM trace whose jobs read from one to seven blocks."""
+    count = 1000 * size
     rng, path = random.Random(1), scratch / f"jobs-{count}-{gap}.tsv"
     lines = (
         f"job{job}\t{job * gap}\t{gap}\t{rng.randrange(1, 8) * 2**27}\t0\t0\n"
         for job in range(count)
     )
     path.write_text("".join(lines))
-    return ["simulate", path, *cluster(nodes), *ONCE, "--policy", policy]
+    return ["simulate", path, *cluster(nodes * size), *ONCE, "--policy", policy]
 
 
 def unequal(size: int) -> Command:
@@ -74,19 +68,13 @@ def stores(scratch: Path, size: int) -> Command:
 def cases(scratch: Path) -> Iterator[tuple[str, Callable[[int], Command]]]:
     """Each case's command, for a size of 1 or 10."""
     for name in POLICIES:
-        yield f"500 nodes, 5e4 blocks, {name}", lambda size: scan(name, size)
+        yield f"500 nodes, 5e4 blocks, {name}", partial(scan, name)
     yield "100 nodes, 1e4 blocks, writes", writing
     yield "plan, 100 nodes, 1e5 small files", lambda size: small_files(scratch, size)
     for name in POLICIES:
-        yield (
-            f"500 nodes, 1,000 jobs in turn, {name}",
-            lambda size: jobs(scratch, name, 1000 * size, 1, 500 * size),
-        )
+        yield (f"500 nodes, 1,000 jobs in turn, {name}", partial(jobs, scratch, name, 1, 500))
     for name in POLICIES:
-        yield (
-            f"100 nodes, 1,000 jobs at once, {name}",
-            lambda size: jobs(scratch, name, 1000 * size, 0, 100 * size),
-        )
+        yield (f"100 nodes, 1,000 jobs at once, {name}", partial(jobs, scratch, name, 0, 100))
     yield "8 nodes, 1e5 unequal blocks, slam", unequal
     yield "cache, 1e5 stores", lambda size: stores(scratch, size)
 

@@ -30,10 +30,9 @@ struct stand_ins *stand_ins_new(const struct cluster *cluster)
     all->place = BERTHI_TAKE(&all->memory, uint32_t, cluster->worker_count);
     if (all->memory.failed)
         out_of_memory();
-    for (uint32_t at = 0; at < cluster->worker_count; at++) {
-        uint32_t worker = all->workers.worker[at];
-        all->place[worker] = at - all->workers.start[cluster->worker_node[worker]];
-    }
+    for (uint32_t node = 0; node < cluster->node_count; node++)
+        for (uint32_t i = 0; i < berthi_node_worker_count(&all->workers, node); i++)
+            all->place[berthi_node_worker(&all->workers, node, i)] = i;
     return all;
 }
 

@@ -10,11 +10,11 @@
 
 /* The cluster must outlive it. */
 struct stand_ins *stand_ins_new(const struct cluster *cluster);
-void stand_ins_free(struct stand_ins *stand_ins); /* may be NULL */
+void stand_ins_free(struct stand_ins *all); /* may be NULL */
 
 /* As `open` would, for the whole cluster's workers. */
 berth_status nearby_open(berth_dispatcher *dispatcher, berth_dispatch_open *open,
-                         const struct stand_ins *stand_ins, const struct workload *work,
+                         const struct stand_ins *all, const struct workload *work,
                          const berth_dispatch_options *options);
 
 #endif

@@ -14,13 +14,9 @@ from launcher import ISOLATED, MPIRUN
 from support import BERTH, Case, can_launch, main, rows
 
 SWEEP = "simulate --policy rank,delay --runs 3 --vary nodes=4,7 --vary fail=default,node1@1s"
-SINGLE = (
-    "simulate l.csv --tasks t.csv --policy rank,delay --runs 3 --compute exponential:1s"
-)
+SINGLE = "simulate l.csv --tasks t.csv --policy rank,delay --runs 3 --compute exponential:1s"
 FORMS = ["", "--json", "--csv", "--plot -"]
-LONG = (
-    "simulate --policy rank --runs 100 --nodes 200 --threads 1 --vary seed=1..4 --csv"
-)
+LONG = "simulate --policy rank --runs 100 --nodes 200 --threads 1 --vary seed=1..4 --csv"
 
 
 def sealed(body):
@@ -31,21 +27,15 @@ class Study(Case):
     def setUp(self):
         super().setUp()
         self.write("l.csv", self.out("generate --nodes 5 --blocks 12"))
-        blocks = sorted(
-            {line.split(",")[0] for line in self.read("l.csv").splitlines()[1:]}
-        )
-        tasks = "".join(
-            f"t{i},{block},j{i % 3},{i % 3}\n" for i, block in enumerate(blocks)
-        )
+        blocks = sorted({line.split(",")[0] for line in self.read("l.csv").splitlines()[1:]})
+        tasks = "".join(f"t{i},{block},j{i % 3},{i % 3}\n" for i, block in enumerate(blocks))
         self.write("t.csv", "task,block,job,arrival\n" + tasks)
 
 
 class Records(Study):
     def rewrite(self, change):
         header, *lines = self.read("r/all.runs").splitlines()
-        self.write(
-            "r/all.runs", f"{header}\n" + "".join(sealed(change(x[9:])) for x in lines)
-        )
+        self.write("r/all.runs", f"{header}\n" + "".join(sealed(change(x[9:])) for x in lines))
 
     def test_threads_and_shards_give_the_same_bytes(self):
         for line, shards in [(SWEEP, range(5)), (SINGLE, range(1, 6))]:
@@ -61,9 +51,7 @@ class Records(Study):
 
     def test_a_merge_names_the_missing_shards(self):
         self.out(f"{SWEEP} --record r --shard 2/3")
-        self.refuses(
-            1, "lacks 8 of the 12 runs; finish --shard 1/3, 3/3", f"{SWEEP} --merge r"
-        )
+        self.refuses(1, "lacks 8 of the 12 runs; finish --shard 1/3, 3/3", f"{SWEEP} --merge r")
         done = self.call(f"{SWEEP} --record r")
         self.assertIn("4 of 12 runs are already done", done.stderr)
         self.assertEqual(done.stdout, self.out(SWEEP))
@@ -74,32 +62,23 @@ class Records(Study):
         self.refuses(2, "choose one", f"{SWEEP} --shard 1/2 --record r --merge r")
         for shard in ["3/2", "1/0", "1", "-1/2", "1/2x"]:
             self.refuses(2, "give I/N", f"{SWEEP} --record r --shard={shard}")
-        self.refuses(
-            2, "read only once", "simulate - --record r", stdin=self.read("l.csv")
-        )
+        self.refuses(2, "read only once", "simulate - --record r", stdin=self.read("l.csv"))
         self.refuses(1, "cannot read r", f"{SWEEP} --merge r")
 
     def test_another_study_is_refused_and_kept(self):
         self.out(f"{SINGLE} --record r")
         before = self.read("r/all.runs")
-        self.refuses(
-            1, "its seed is 1, and here it is 2", f"{SINGLE} --record r --seed 2"
-        )
+        self.refuses(1, "its seed is 1, and here it is 2", f"{SINGLE} --record r --seed 2")
         self.refuses(1, "its add-nodes is not set", f"{SINGLE} --merge r --add-nodes 1")
         shutil.copy(self.dir / "t.csv", self.dir / "moved.csv")
         self.out(f"{SINGLE} --merge r --tasks moved.csv --disk 0.2GB/s")
         self.write("moved.csv", self.read("t.csv").replace("j2,2", "j2,3"))
-        self.refuses(
-            1, "its tasks is contents:", f"{SINGLE} --record r --tasks moved.csv"
-        )
+        self.refuses(1, "its tasks is contents:", f"{SINGLE} --record r --tasks moved.csv")
         self.assertEqual(self.read("r/all.runs"), before)
 
         header, rest = before.split("\n", 1)
         for text, cause in [
-            (
-                sealed(header[9:].replace("model=", "model=9")) + rest,
-                "of a later model",
-            ),
+            (sealed(header[9:].replace("model=", "model=9")) + rest, "of a later model"),
             (sealed(header[9:].replace("format=1", "format=2")) + rest, "has format 2"),
             ("my notes", "no record of runs"),
         ]:
@@ -113,31 +92,21 @@ class Records(Study):
         line = f"{SINGLE} --json --threads 1 --record r"
         expected, whole = self.out(line), self.read("r/all.runs")
         ends = [at for at, letter in enumerate(whole) if letter == "\n"]
-        for length in [
-            0,
-            5,
-            *ends,
-            *(end + 1 for end in ends),
-            *(end - 20 for end in ends),
-        ]:
+        for length in [0, 5, *ends, *(end + 1 for end in ends), *(end - 20 for end in ends)]:
             self.write("r/all.runs", whole[:length])
             self.assertEqual(self.out(line), expected)
             self.assertEqual(self.read("r/all.runs"), whole)
 
     def test_a_damaged_line_is_done_again(self):
         expected = self.out(f"{SWEEP} --json --record r")
-        self.write(
-            "r/all.runs", self.read("r/all.runs").replace("_seconds=", "_seconds=1", 1)
-        )
+        self.write("r/all.runs", self.read("r/all.runs").replace("_seconds=", "_seconds=1", 1))
         done = self.call(f"{SWEEP} --json --record r")
         self.assertEqual(done.stdout, expected)
         self.assertIn("all.runs:2: 1 damaged line", done.stderr)
 
     def test_the_list_of_metrics_may_differ(self):
         expected = self.out(f"{SWEEP} --json --record r")
-        self.rewrite(
-            lambda body: " ".join([body.split()[0], "newer=1", *body.split()[:0:-1]])
-        )
+        self.rewrite(lambda body: " ".join([body.split()[0], "newer=1", *body.split()[:0:-1]]))
         self.assertEqual(self.out(f"{SWEEP} --json --merge r"), expected)
         self.rewrite(lambda body: body.replace(" idle_share=", " older="))
         self.refuses(1, "or a metric", f"{SWEEP} --merge r")
@@ -154,13 +123,7 @@ class Records(Study):
                 env=env,
                 preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             ) as process:
-                while (
-                    sum(
-                        path.read_text().count("\n")
-                        for path in self.dir.glob("berth/*")
-                    )
-                    < 20
-                ):
+                while sum(path.read_text().count("\n") for path in self.dir.glob("berth/*")) < 20:
                     self.assertIsNone(process.poll())
                     time.sleep(0.002)
                 process.send_signal(number)
@@ -174,9 +137,7 @@ class Records(Study):
     def test_a_terminal_sees_the_time_left_and_a_second_writer_is_refused(self):
         line = "simulate --nodes 200 --runs 100000 --threads 1 --record r"
         ours, theirs = pty.openpty()
-        with subprocess.Popen(
-            [BERTH, *line.split()], cwd=self.dir, stderr=theirs
-        ) as process:
+        with subprocess.Popen([BERTH, *line.split()], cwd=self.dir, stderr=theirs) as process:
             os.close(theirs)
             try:
                 shown = ""
@@ -223,14 +184,10 @@ class Growth(Study):
                 ("--policy delay --runs 4", 21),
             ]:
                 done = self.call(f"{base} {more} --json --record r")
-                self.assertEqual(
-                    done.stdout, self.out(f"{base} {more} --json"), done.stderr
-                )
+                self.assertEqual(done.stdout, self.out(f"{base} {more} --json"), done.stderr)
                 self.assertEqual(self.lines(), made * points)
             self.assertEqual(len(list(self.dir.glob("r/*"))), 5)
-            self.refuses(
-                1, "or a policy of them", f"{base} --policy rank,fifo --merge r"
-            )
+            self.refuses(1, "or a policy of them", f"{base} --policy rank,fifo --merge r")
             self.refuses(1, "its node-wait is 3", f"{base} --node-wait 1s --record r")
 
     def test_a_new_policy_brings_its_settings(self):
@@ -242,18 +199,14 @@ class Growth(Study):
     def test_points_with_their_own_numbers_of_runs(self):
         line = "simulate --nodes 40 --vary blocks=40,20001"
         self.out(f"{line} --policy rank --record r")
-        self.assertIn(
-            "7 of 8 runs", self.call(f"{line} --policy rank --runs 4 --record r").stderr
-        )
+        self.assertIn("7 of 8 runs", self.call(f"{line} --policy rank --runs 4 --record r").stderr)
 
     def test_shards_of_a_grown_study_skip_what_other_shards_did(self):
         for runs in [3, 4]:
             for shard in [1, 2]:
                 self.out(f"{SWEEP} --runs {runs} --record r --shard {shard}/2")
             self.assertEqual(self.lines(), 4 * runs * 2)
-        self.assertEqual(
-            self.out(f"{SWEEP} --runs 4 --merge r"), self.out(f"{SWEEP} --runs 4")
-        )
+        self.assertEqual(self.out(f"{SWEEP} --runs 4 --merge r"), self.out(f"{SWEEP} --runs 4"))
 
 
 class FirstRelease(Case):
@@ -261,12 +214,8 @@ class FirstRelease(Case):
 
     def setUp(self):
         super().setUp()
-        shutil.copytree(
-            Path(__file__).parent / "data/records-0.1", self.dir, dirs_exist_ok=True
-        )
-        self.commands = dict(
-            line.split(" ", 1) for line in self.read("commands.txt").splitlines()
-        )
+        shutil.copytree(Path(__file__).parent / "data/records-0.1", self.dir, dirs_exist_ok=True)
+        self.commands = dict(line.split(" ", 1) for line in self.read("commands.txt").splitlines())
 
     def files(self, name):
         return {path.name: path.read_bytes() for path in self.dir.glob(f"{name}/*")}
@@ -276,12 +225,8 @@ class FirstRelease(Case):
             before = self.files(name)
             for how in ["--merge", "--record"]:
                 done = self.call(f"simulate {flags} {how} {name} --csv")
-                self.assertEqual(
-                    done.stdout, self.read(f"{name}/result.csv"), done.stderr
-                )
-                self.assertIn(
-                    "stored numbers of berth 0.1.0. The model has changed", done.stderr
-                )
+                self.assertEqual(done.stdout, self.read(f"{name}/result.csv"), done.stderr)
+                self.assertIn("stored numbers of berth 0.1.0. The model has changed", done.stderr)
             self.assertEqual(self.files(name), before)
             line = f"simulate {flags} --merge {name}"
             self.assertIn("are no longer told", self.out(f"{line} --plot p.svg"))
@@ -295,17 +240,12 @@ class FirstRelease(Case):
         before = self.read("disks/all.runs")
         done = self.call(f"{line} --record disks")
         self.assertIn("will be mixed with those of berth 0.1.0", done.stderr)
-        self.assertIn(
-            "0 of 6 runs of fifo, 2 of 6 runs of balanced",
-            " ".join(done.stdout.split()),
-        )
+        self.assertIn("0 of 6 runs of fifo, 2 of 6 runs of balanced", " ".join(done.stdout.split()))
         self.assertIn("No policy is named the fastest", " ".join(done.stdout.split()))
         self.assertEqual(self.read("disks/all.runs"), before)
         done = self.call(f"{line} --merge disks --csv")
         self.assertIn("Old and new runs are mixed", done.stderr)
-        self.assertEqual(
-            [row["earlier_runs"] for row in rows(done.stdout)], ["0", "1", "0", "1"]
-        )
+        self.assertEqual([row["earlier_runs"] for row in rows(done.stdout)], ["0", "1", "0", "1"])
         self.assertTrue(self.json(f"{line} --merge disks")["earlier"]["mixed"])
 
     def test_a_shard_that_was_left_is_finished(self):
@@ -316,13 +256,9 @@ class FirstRelease(Case):
         self.assertIn("Old and new runs are mixed", self.out(f"{line} --merge shards"))
 
     def test_another_study_is_still_refused(self):
+        self.refuses(1, "later-points", "simulate --runs 2 --vary nodes=3,6 --merge shards")
         self.refuses(
-            1, "later-points", "simulate --runs 2 --vary nodes=3,6 --merge shards"
-        )
-        self.refuses(
-            1,
-            "its seed is 1",
-            f"simulate {self.commands['plain']} --seed 2 --merge plain",
+            1, "its seed is 1", f"simulate {self.commands['plain']} --seed 2 --merge plain"
         )
 
 
@@ -330,30 +266,18 @@ class FirstRelease(Case):
 class Ranks(Study):
     def launch(self, words):
         return subprocess.run(
-            [
-                *ISOLATED,
-                *MPIRUN,
-                *(BERTH if word == "berth" else word for word in words.split()),
-            ],
+            [*ISOLATED, *MPIRUN, *(BERTH if word == "berth" else word for word in words.split())],
             cwd=self.dir,
-            env={
-                **os.environ,
-                "ASAN_OPTIONS": "detect_leaks=0",
-            },  # Open MPI keeps memory
+            env={**os.environ, "ASAN_OPTIONS": "detect_leaks=0"},  # Open MPI keeps memory
             capture_output=True,
             text=True,
             timeout=120,
         )
 
     def test_ranks_give_the_same_bytes(self):
-        for ranks, line in [
-            (3, f"{SWEEP} --json --threads 2"),
-            (4, f"{SINGLE} --plot -"),
-        ]:
+        for ranks, line in [(3, f"{SWEEP} --json --threads 2"), (4, f"{SINGLE} --plot -")]:
             done = self.launch(f"-n {ranks} berth {line}")
-            self.assertEqual(
-                (done.returncode, done.stdout), (0, self.out(line)), done.stderr
-            )
+            self.assertEqual((done.returncode, done.stdout), (0, self.out(line)), done.stderr)
 
     def test_they_share_what_a_record_lacks(self):
         self.out(f"{SWEEP} --record r --shard 1/2")
@@ -365,15 +289,10 @@ class Ranks(Study):
     def test_a_failure_ends_them_all(self):
         for words, cause in [
             ("-n 3 berth simulate absent.csv", "absent.csv"),
-            (
-                f"-n 1 berth {SWEEP} : -n 1 berth {SWEEP} --seed 2",
-                "rank 1 has other settings",
-            ),
+            (f"-n 1 berth {SWEEP} : -n 1 berth {SWEEP} --seed 2", "rank 1 has other settings"),
         ]:
             done = self.launch(words)
-            self.assertEqual(
-                (done.returncode, done.stderr.count(cause)), (1, 1), done.stderr
-            )
+            self.assertEqual((done.returncode, done.stderr.count(cause)), (1, 1), done.stderr)
 
 
 if __name__ == "__main__":

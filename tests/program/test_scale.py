@@ -22,10 +22,7 @@ class Lag(Case):
             (exact,) = self.results(command, "--exact").values()
             self.assertEqual(mean(lagged, "rate_lag"), 0.005)
             self.assertNotIn("rate_lag", exact)
-            for metric, error in (
-                ("makespan_seconds", 1e-3),
-                ("mean_read_seconds", 1e-2),
-            ):
+            for metric, error in (("makespan_seconds", 1e-3), ("mean_read_seconds", 1e-2)):
                 self.assertClose(mean(lagged, metric), mean(exact, metric), error)
             self.assertGreater(
                 mean(lagged, "makespan_seconds"), mean(lagged, "lower_bound_seconds")
@@ -45,9 +42,7 @@ class Lag(Case):
         lagged = self.results(f"replay p.csv {hardware}")["plan"]
         exact = self.results(f"replay p.csv {hardware} --exact")["plan"]
         self.assertIn("rate_lag", lagged)
-        self.assertClose(
-            mean(lagged, "makespan_seconds"), mean(exact, "makespan_seconds"), 1e-3
-        )
+        self.assertClose(mean(lagged, "makespan_seconds"), mean(exact, "makespan_seconds"), 1e-3)
 
 
 def report(files, top="/data"):
@@ -56,9 +51,7 @@ def report(files, top="/data"):
     for file in range(files):
         sizes = [1 << 27, 1 << 27, rng.randrange(1, 1 << 27)]
         path = f"{top}/d{file % 7}/f{file}"
-        lines.append(
-            f"{path} {sum(sizes)} bytes, replicated: replication=3, 3 block(s):  OK"
-        )
+        lines.append(f"{path} {sum(sizes)} bytes, replicated: replication=3, 3 block(s):  OK")
         for index, size in enumerate(sizes):
             nodes = dict.fromkeys(rng.choices(range(30), weights, k=12))
             places = ", ".join(f"/r{n % 3}/10.0.0.{n}:9866" for n in list(nodes)[:3])
@@ -79,9 +72,7 @@ class Sample(Case):
         self.assertTrue(whole["missing"])
         for layout in "f.txt", "l.csv":
             part = self.json(f"inspect {layout} --sample 3000")
-            self.assertTrue(
-                2200 < part.pop("sampled_blocks") <= 3000 + len(whole["missing"])
-            )
+            self.assertTrue(2200 < part.pop("sampled_blocks") <= 3000 + len(whole["missing"]))
             for key in whole.keys() - {"locality", "settings", "theory"}:
                 self.assertEqual(part[key], whole[key], key)
             self.assertEqual(part["theory"]["verdict"], whole["theory"]["verdict"])
@@ -93,9 +84,7 @@ class Sample(Case):
         whole, part = self.results(command), self.results(command, "--sample", 6000)
         for policy in whole:
             for metric in "makespan_seconds", "lower_bound_seconds", "max_served_bytes":
-                self.assertClose(
-                    mean(part[policy], metric), mean(whole[policy], metric), 0.03
-                )
+                self.assertClose(mean(part[policy], metric), mean(whole[policy], metric), 0.03)
         self.assertIn("estimated from a sample", self.prose(command, "--sample", 6000))
 
     def test_what_is_listed_again_counts_once(self):
@@ -103,16 +92,8 @@ class Sample(Case):
         self.assertEqual(self.json("inspect twice.txt --sample 3000")["blocks"], 18000)
 
     def test_flags_that_need_the_whole_are_refused(self):
-        self.refuses(
-            2,
-            "--pack needs the whole layout",
-            "simulate f.txt --sample 3000 --pack 1GB",
-        )
-        self.refuses(
-            2,
-            "--write-layout needs",
-            "inspect f.txt --sample 3000 --write-layout l.csv",
-        )
+        self.refuses(2, "--pack needs the whole layout", "simulate f.txt --sample 3000 --pack 1GB")
+        self.refuses(2, "--write-layout needs", "inspect f.txt --sample 3000 --write-layout l.csv")
         self.refuses(2, "--sample needs a layout", "simulate --sample 3000")
 
 
@@ -123,11 +104,7 @@ class Paths(Case):
         for path in reports:
             self.out("inspect --write-layout l.csv", path)
             files = sorted({row["file"] for row in rows(self.read("l.csv"))} - {""})
-            for pattern in (
-                files[-1],
-                files[0].rpartition("/")[0] + "/",
-                "*" + files[0][-1],
-            ):
+            for pattern in (files[-1], files[0].rpartition("/")[0] + "/", "*" + files[0][-1]):
                 copies = [
                     self.out("inspect --write-layout -", source, "--path", pattern)
                     for source in (path, "l.csv")
@@ -139,29 +116,21 @@ class SmallJobs(Case):
     """Past 1,024 workers a policy sees only a small job's vicinity."""
 
     def run_jobs(self, gap, *flags):
-        jobs = (
-            f"job{n}\t{n * gap}\t{gap}\t{(1 + n % 7) << 27}\t0\t0\n" for n in range(300)
-        )
+        jobs = (f"job{n}\t{n * gap}\t{gap}\t{(1 + n % 7) << 27}\t0\t0\n" for n in range(300))
         self.write("jobs.tsv", "".join(jobs))
-        command = (
-            "simulate jobs.tsv --nodes 300 --racks 10 --workers-per-node 4 --runs 1"
-        )
+        command = "simulate jobs.tsv --nodes 300 --racks 10 --workers-per-node 4 --runs 1"
         return self.results(command, "--policy", ",".join(POLICIES), *flags)
 
     def test_a_job_alone_takes_one_read(self):
         results = self.run_jobs(10)
         for policy in "opass", "balanced", "delay", "steal", "impala":
             self.assertEqual(mean(results[policy], "local_share"), 1, policy)
-        self.assertClose(
-            mean(results["balanced"], "mean_job_seconds"), 0.01 + 2**27 / 200e6
-        )
+        self.assertClose(mean(results["balanced"], "mean_job_seconds"), 0.01 + 2**27 / 200e6)
         for policy in "rank", "random", "fifo":
             self.assertLess(mean(results[policy], "local_share"), 0.03, policy)
 
     def test_every_task_ends_though_nodes_fail(self):
-        for policy, result in self.run_jobs(
-            0, "--fail", "2@0.3s", "--join", "2@1s"
-        ).items():
+        for policy, result in self.run_jobs(0, "--fail", "2@0.3s", "--join", "2@1s").items():
             self.assertEqual(mean(result, "lost_tasks"), 0, policy)
 
 
@@ -185,9 +154,7 @@ class LongRuns(Case):
         process.stdin.write(report(3000).encode())
         process.stdin.flush()
         shown = ""
-        while (
-            len(set(re.findall(r"[1-9][\d,]* lines read; (\d+) s so far", shown))) < 2
-        ):
+        while len(set(re.findall(r"[1-9][\d,]* lines read; (\d+) s so far", shown))) < 2:
             shown += os.read(ours, 1000).decode()
         process.kill()
         process.wait()
@@ -200,9 +167,7 @@ class LongRuns(Case):
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
         )
-        while (
-            sum(path.read_text().count("\n") for path in self.dir.glob("r/*.runs")) < 10
-        ):
+        while sum(path.read_text().count("\n") for path in self.dir.glob("r/*.runs")) < 10:
             self.assertIsNone(process.poll())
             time.sleep(0.01)
         process.send_signal(signal.SIGINT)
@@ -210,9 +175,7 @@ class LongRuns(Case):
         self.assertEqual(process.returncode, -signal.SIGINT)
         self.assertFalse((self.dir / "never.json").exists())
         part = json.loads(out)["results"]
-        self.assertIn(
-            f"2 of 2 policies, in {part[0]['runs']} of 100000 runs", errors.decode()
-        )
+        self.assertIn(f"2 of 2 policies, in {part[0]['runs']} of 100000 runs", errors.decode())
         whole = json.loads(self.out(command, "--runs", part[0]["runs"]))["results"]
         for ours, theirs in zip(part, whole, strict=True):
             self.assertEqual(ours | {"settings": None}, theirs | {"settings": None})
