@@ -80,9 +80,9 @@ class Verdicts(Case):
             agreeing = reproduce(name)["verdicts"]["agrees"] / len(errors)
             self.assertAlmostEqual(reproduce(name)["agreeing_share"], agreeing)
 
-    def test_every_comparison_has_its_direction_or_is_the_papers_error(self):
+    def test_no_comparison_is_reversed_and_no_headline_is_a_tie(self):
         for claim in (x for name in affordable() for x in reproduce(name)["claims"]):
-            allowed = ["right", "erratum"] + [None] * (not claim["headline"])
+            allowed = ["right", "erratum"] + [None, "unclear"] * (not claim["headline"])
             self.assertIn(claim["direction"], allowed, claim)
 
     def test_few_claims_are_fitted_and_they_still_fit(self):
@@ -148,7 +148,8 @@ class Command(Case):
         words = "reproduce dl-mpi --runs 3 --samples"
         found, table = self.json(words), rows(self.out(f"{words} --csv"))
         self.assertEqual(len(found["samples"]), len(table))
-        at_128_gb = [x for x in table if x["flags"] == "--runs 3 --seed 1 --blocks 2000"]
+        command = "berth simulate --scenario dl-mpi-data.yaml --runs 3 --seed 1 --blocks 2000"
+        at_128_gb = [x for x in table if x["command"] == command]
         fifo, drawn = (
             statistics.mean(float(x["makespan_seconds"]) for x in at_128_gb if x["policy"] == name)
             for name in ["fifo", "probability"]

@@ -32,12 +32,12 @@ struct estimate share_of(const struct result *result, enum metric reads)
 void plot_course(struct chart *chart, const char *title, const struct result *result, double top)
 {
     const struct time_bins *over_time = result->over_time;
-    chart_panel(chart, title, (struct axis){.label = "time (s)", .high = NAN},
+    chart_panel(chart, title, (struct axis){.label = "time (min)", .high = NAN},
                 (struct axis){.label = "Gb/s", .high = top});
     for (uint32_t line = 0; line < 2; line++) {
         chart_series(chart, line ? "demand" : "throughput", line ? MARK_DASHES : MARK_LINE, line);
         for (uint32_t bin = 0; bin < whole_bins(over_time); bin++)
-            chart_point(chart, (bin + 0.5) * over_time->width,
+            chart_point(chart, (bin + 0.5) * over_time->width / 60,
                         GIGABITS * (line ? over_time->bins[bin][SERIES_DEMAND] / over_time->width
                                          : bin_throughput(over_time, bin)));
     }

@@ -200,7 +200,8 @@ static void jobs(struct lab *lab)
 
     struct chart *chart = lab_figure(
         lab, "jobs", "Two jobs before and after DRAW (DRAW, Table II and Figures 6 and 7)",
-        "39 nodes. Each job's compute time was fitted to its map phase.");
+        "39 nodes. Each job's compute time was fitted to its map phase, whose lines span 0 to 60 s "
+        "of it.");
     plot_bars(lab, chart, "The genome's local maps", (struct axis){.label = "of 399"},
               (struct bar[]){{"random", "local-maps-random"}, {"DRAW", "local-maps-draw"}, {0}});
     plot_bars(lab, chart, "Time saved", (struct axis){.label = "%"},

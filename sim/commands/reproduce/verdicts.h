@@ -11,8 +11,8 @@ void verdicts_put_rows(struct table *table, const struct lab *lab);
 /* A row for each run of each policy in each experiment. */
 void verdicts_put_samples(struct table *table, const struct lab *lab);
 
-/* "a=1 b=true" as "--a 1 --b"; and the model flags that were given. The caller frees each. */
-char *settings_as_flags(const char *settings);
+/* The command that runs it again, and the model flags that were given. The caller frees each. */
+char *run_command(const struct lab_run *run);
 char *verdicts_model(const struct lab *lab);
 
 /* In full, the page also has the plots, every reason, and the commands that were run. */

@@ -45,7 +45,8 @@ void verdicts_put_rows(struct table *table, const struct lab *lab)
     }
 }
 
-char *settings_as_flags(const char *settings)
+/* "a=1 b=true" as "--a 1 --b". */
+static char *settings_as_flags(const char *settings)
 {
     char *flags = text_copy(""), *copy = text_copy(settings), *rest;
     for (char *value = strtok_r(copy, " ", &rest); value; value = strtok_r(NULL, " ", &rest)) {
@@ -56,6 +57,14 @@ char *settings_as_flags(const char *settings)
     }
     free(copy);
     return flags;
+}
+
+char *run_command(const struct lab_run *run)
+{
+    char *flags = settings_as_flags(run->settings);
+    char *command = text_format("berth simulate --scenario %s.yaml %s", run->scenario->name, flags);
+    free(flags);
+    return command;
 }
 
 char *verdicts_model(const struct lab *lab)
@@ -71,25 +80,24 @@ static void put_runs(struct table *table, const struct lab_run *run, uint32_t at
 {
     const struct sweep *sweep = &run->study->sweep;
     const struct point *point = &sweep->points[at];
-    char *flags = settings_as_flags(run->settings);
+    char *command = run_command(run);
     for (uint32_t i = 0; i < sweep->varied_count; i++)
-        text_extend(&flags, " --%s %s", sweep->varied[i].name, point->values[i]);
+        text_extend(&command, " --%s %s", sweep->varied[i].name, point->values[i]);
     for (uint32_t i = 0; i < point->comparison.policy_count; i++) {
         const struct result *result = &point->comparison.results[i];
         for (uint32_t number = 0; number < result->runs; number++) {
             table_row(table);
             put_text(table, "name", run->paper->name);
-            put_text(table, "scenario", run->scenario->name);
-            put_text(table, "flags", flags);
+            put_text(table, "command", command);
             put_run(table, result, number);
         }
     }
-    free(flags);
+    free(command);
 }
 
 void verdicts_put_samples(struct table *table, const struct lab *lab)
 {
-    table->empty_header = "name,scenario,flags,policy,run";
+    table->empty_header = "name,command,policy,run";
     for (const struct lab_run *run = lab->runs; run < lab->runs + lab->run_count; run++)
         for (uint32_t at = 0; run->is_simulated && at < run->study->sweep.point_count; at++)
             put_runs(table, run, at);

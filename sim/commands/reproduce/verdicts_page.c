@@ -132,9 +132,9 @@ static void list_runs(struct page *page, const struct lab *lab, const struct pap
         if (is_first)
             page_paragraph(page, "The scenarios lie beside this page, and were run so:");
         is_first = false;
-        char *flags = settings_as_flags(run->settings);
-        page_item(page, "berth simulate --scenario %s.yaml %s", run->scenario->name, flags);
-        free(flags);
+        char *command = run_command(run);
+        page_item(page, "%s", command);
+        free(command);
     }
 }
 
