@@ -14,10 +14,12 @@
 #ifndef BERTH_DETAIL_ASSIGN_AUCTION_H
 #define BERTH_DETAIL_ASSIGN_AUCTION_H
 
-#include "node_tasks.h"
+#include "certificate.h"
 
 /* What each round divides the step by, and the first margin in steps. Found by trial. */
 enum { BERTHI_AUCTION_SHRINK = 4, BERTHI_AUCTION_MARGIN = 8 };
+
+enum { BERTHI_PROOF_PASSES = 4 }; /* over the tasks; about what a round takes */
 
 typedef struct berthi_auction {
     const berthi_transportation *problem;
@@ -25,6 +27,7 @@ typedef struct berthi_auction {
     int64_t *price;    /* by node */
     uint32_t *bidders; /* the tasks that have no node */
     int64_t highest;   /* the most that a task is worth on a node */
+    berthi_certificate proof;
 } berthi_auction;
 
 /* Usable unless scratch->failed. */
@@ -37,6 +40,7 @@ berthi_auction_make(berthi_scratch *scratch, const berthi_transportation *proble
     auction.lot = lot;
     auction.price = BERTHI_TAKE(scratch, int64_t, problem->node_count);
     auction.bidders = BERTHI_TAKE(scratch, uint32_t, problem->task_count);
+    auction.proof = berthi_certificate_make(scratch, problem, lot);
     return auction;
 }
 
@@ -117,14 +121,18 @@ static inline uint32_t berthi_auction_call(berthi_auction *auction, uint32_t cou
     return ousted;
 }
 
-/* Lower every price by margin, and sell all places anew. True if every priced node ends full. */
-static inline bool berthi_auction_round(berthi_auction *auction, int64_t step, int64_t margin)
+static inline void berthi_auction_lower(berthi_auction *auction, int64_t margin)
+{
+    for (uint32_t node = 0; node < auction->problem->node_count; node++)
+        auction->price[node] = auction->price[node] > margin ? auction->price[node] - margin : 0;
+}
+
+/* Sell all places anew. True if every priced node ends full. */
+static inline bool berthi_auction_round(berthi_auction *auction, int64_t step)
 {
     const berthi_transportation *problem = auction->problem;
-    for (uint32_t node = 0; node < problem->node_count; node++) {
-        auction->price[node] = auction->price[node] > margin ? auction->price[node] - margin : 0;
+    for (uint32_t node = 0; node < problem->node_count; node++)
         auction->lot[node].count = 0;
-    }
     for (uint32_t task = 0; task < problem->task_count; task++)
         auction->bidders[task] = task;
     for (uint32_t count = problem->task_count; count > 0;)
@@ -147,9 +155,17 @@ static inline void berthi_auction_solve(berthi_auction *auction)
     memset(auction->price, 0, auction->problem->node_count * sizeof *auction->price);
     int64_t steps = BERTHI_AUCTION_MARGIN; /* what one round needed, the next is likely to */
     for (int64_t step = auction->highest; step > 1;) {
+        bool may_be_best = step < auction->highest / auction->problem->task_count;
         step = (step - 1) / BERTHI_AUCTION_SHRINK + 1;
-        while (!berthi_auction_round(auction, step, berthi_auction_times(steps, step)))
+        berthi_auction_lower(auction, berthi_auction_times(steps, step));
+        if (may_be_best &&
+            berthi_certificate_find(&auction->proof, auction->price,
+                                    BERTHI_PROOF_PASSES * (uint64_t)auction->problem->task_count))
+            return;
+        while (!berthi_auction_round(auction, step)) {
             steps = berthi_auction_times(steps, 2);
+            berthi_auction_lower(auction, berthi_auction_times(steps, step));
+        }
     }
 }
 
