@@ -129,11 +129,11 @@ class Command(Case):
         self.assertEqual([x["name"] for x in rows(self.out("reproduce --list --csv"))], NAMES)
 
     def test_the_seed_moves_ours_and_threads_do_not(self):
-        self.assertEqual(self.json("reproduce draw --threads 1"), reproduce("draw"))
-        other = {x["id"]: x for x in self.json("reproduce draw --seed 2")["claims"]}
-        first = claims("draw")["holding-human"]
-        self.assertNotEqual(other["draw/holding-human"]["ours"], first["ours"])
-        self.assertEqual(other["draw/holding-human"]["paper"], first["paper"])
+        runs = [self.json(f"reproduce slam --runs 4 {x}") for x in ["", "--threads 1", "--seed 2"]]
+        self.assertEqual(runs[0], runs[1])
+        first, _, other = (run["claims"][0] for run in runs)
+        self.assertNotEqual(other["ours"], first["ours"])
+        self.assertEqual(other["paper"], first["paper"])
 
     def test_the_csv_has_all_that_the_json_has(self):
         table, listed = rows(self.out("reproduce 2mark --csv")), reproduce("2mark")["claims"]

@@ -74,7 +74,7 @@ static void plot_blast(struct lab *lab, const struct blast *blast)
     plot_stated(chart, 25, lab_claimed(lab, "blast-slam-25"));
     blast_panel(chart, blast, "Its bandwidth", "MB/s", bandwidth);
     blast_panel(chart, blast, "All its reads together", "time (s)", read_total);
-    chart->panels[chart->panel_count - 1].y = (struct axis){"time (s)", .logarithmic = true};
+    chart->panels[chart->panel_count - 1].y.logarithmic = true;
     open_stated(chart, system_labels[PVFS], PVFS);
     plot_stated(chart, 32, lab_claimed(lab, "pvfs-reads-32"));
 }
