@@ -157,8 +157,8 @@ static void open_loop(struct loop *loop, const struct policy *policy, struct err
     loop->reducers = reducers_new(job);
     const struct job *widened = loop->reducers ? reducers_widened_job(loop->reducers) : job;
     loop->engine = engine_new_writing(&widened->cluster, ALARM_COUNT, replicas);
-    if (!scenario->is_exact && workload_input_count(work) > MOST_EXACT_READS)
-        engine_allow_lag(loop->engine, RATE_LAG);
+    if (!scenario->is_exact)
+        engine_allow_lag(loop->engine, allowed_lag(workload_input_count(work)));
     loop->progress = progress_start("tasks", 0, work->tasks.count, work->tasks.count);
     loop->workers = NEW(struct worker, job->cluster.worker_count);
     loop->idle = NEW(berthi_link, job->cluster.worker_count + 1);

@@ -7,10 +7,12 @@
 #include "run/observer.h"
 #include "run/written.h"
 
-/* In a job of more reads, loads may stray from capacities by this share, unless it is to be exact.
- * bench/lag.py measures what that does to a job's time. */
-enum { MOST_EXACT_READS = 20000 };
-#define RATE_LAG 0.005
+/* The share by which loads may stray from capacities in a job of so many reads. The errors even out
+ * over more of them; bench/lag.py measures what is left in the job's time. */
+static inline double allowed_lag(uint32_t reads)
+{
+    return reads <= 20000 ? 0 : reads <= 200000 ? 0.005 : 0.01;
+}
 
 /* `written` is zeroed, and gets what the tasks write. Calls share no state, so threads may run at
  * once. */

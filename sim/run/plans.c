@@ -102,7 +102,7 @@ static void time_read(void *context, const struct step *step)
     if (step->kind == READ_ENDED)
         trace->spans[step->task] = (struct period){step->since, step->time};
     else if (step->kind == RATES_LAGGED)
-        trace->rate_lag = RATE_LAG;
+        trace->rate_lag = allowed_lag(trace->plan.count);
 }
 
 /* Each read becomes a task, of a block that has one replica. */

@@ -87,7 +87,7 @@ static void record(void *context, const struct step *step)
     } else if (step->kind == RUN_ABANDONED) {
         trace->makespan = step->time;
     } else if (step->kind == RATES_LAGGED) {
-        trace->rate_lag = RATE_LAG;
+        trace->rate_lag = allowed_lag(workload_input_count(&recorder->job->work));
     } else if (step->kind == DISK_SLOWED) {
         if (!trace->slowed_at)
             trace->slowed_at = NEW(double, recorder->job->cluster.disk_count);
