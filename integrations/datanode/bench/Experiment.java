@@ -23,6 +23,7 @@ import org.apache.hadoop.hdfs.HdfsConfiguration;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockManagerTestUtil;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
 import org.apache.hadoop.io.IOUtils;
 
 /**
@@ -42,6 +43,7 @@ public final class Experiment {
     private final Map<String, List<DataNode>> groups = new HashMap<>();
     private final ExecutorService threads = Executors.newCachedThreadPool();
     private final StringBuilder answer = new StringBuilder();
+    private List<DataNode> written;
 
     private Experiment() throws IOException {
         new Random(1).nextBytes(piece);
@@ -86,11 +88,11 @@ public final class Experiment {
         cluster.startDataNodes(own, count, true, null, null);
         List<DataNode> all = cluster.getDataNodes();
         groups.put(name, List.copyOf(all.subList(all.size() - count, all.size())));
-        cluster.triggerHeartbeats();
     }
 
     /** Each writer's pipeline starts at a node of its own. It is `durable` once all is on the disks. */
     private void write(List<DataNode> group, int[] shape) throws Exception {
+        written = group;
         int replicas = shape[1], bytes = shape[2];
         List<Callable<Void>> writers = new ArrayList<>();
         for (int writer = 0; writer < shape[0]; writer++) {
@@ -134,8 +136,13 @@ public final class Experiment {
         files.delete(new Path("/data"), true);
         while (!blocks().isEmpty()) {
             BlockManagerTestUtil.computeInvalidationWork(cluster.getNamesystem().getBlockManager());
-            cluster.triggerHeartbeats();
-            Thread.sleep(20);
+            List<Future<?>> beats = new ArrayList<>();
+            for (DataNode node : written)
+                beats.add(threads.submit(() -> {
+                    DataNodeTestUtils.triggerHeartbeat(node);
+                    return null;
+                }));
+            for (Future<?> beat : beats) beat.get();
         }
     }
 

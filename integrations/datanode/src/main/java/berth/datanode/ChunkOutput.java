@@ -20,7 +20,8 @@ final class ChunkOutput extends OutputStream {
     private final boolean isCopy;
     /** Only while nothing of the block is durable: a lost close would make the whole replica corrupt. */
     private boolean mayCloseEarly;
-    private boolean unsynced, flushed, silent, closed;
+    private boolean unsynced, wasShort, closed;
+    private volatile boolean silent;
 
     ChunkOutput(OpenReplica replica, boolean create, int bytesPerChecksum, Writers writers) throws IOException {
         this.replica = replica;
@@ -38,30 +39,36 @@ final class ChunkOutput extends OutputStream {
         write(new byte[] {(byte) one}, 0, 1);
     }
 
-    /** A block's last packet is short too, so a stream that may close early waits for the tick. */
+    /** A block's last packet is short too, so a stream that may close early waits for another, or silence. */
     @Override
     public synchronized void write(byte[] bytes, int offset, int size) throws IOException {
         file.write(bytes, offset, size);
         unsynced = true;
         silent = false;
-        flushed |= size < writers.settings.fullPacket || file.length() % bytesPerChecksum != 0;
-        if (flushed && !isCopy && !mayCloseEarly) sync();
+        boolean isShort = size < writers.settings.fullPacket || file.length() % bytesPerChecksum != 0;
+        if (!isCopy && (mayCloseEarly ? wasShort : isShort)) sync();
+        wasShort = isShort;
     }
 
     synchronized void sync() throws IOException {
         mayCloseEarly = false;
         file.sync();
-        unsynced = flushed = false;
+        unsynced = false;
     }
 
-    synchronized void tick(boolean last) {
+    /** Does not wait for a stream that is busy, which would hold up the others. */
+    void tick(boolean last) {
+        if (silent || last) syncIfSilent(last);
+        silent = true;
+    }
+
+    private synchronized void syncIfSilent(boolean anyway) {
         try {
-            if (!closed && unsynced && (flushed || silent || last)) sync();
+            if (!closed && unsynced && (silent || anyway)) sync();
         } catch (IOException e) {
             unsynced = false;
             Writers.LOG.warn("Cannot sync {}; its next write will fail", file.path(), e);
         }
-        silent = true;
     }
 
     @Override
