@@ -98,7 +98,7 @@ class Limits(ReaderCase):
             (b"block,bytes,node\n", b"b@%d,1,n\n"),
             (b"", b"0. blk_@%d_1 len=1 repl=1 [/r/n:1]\n"),
         ]:
-            said = self.refusal(["inspect", "-"], blocks(start, line), 256 * MIB)
+            said = self.refusal(["inspect", "-", "--exact"], blocks(start, line), 256 * MIB)
             self.assertRegex(said, r"input:\d+: out of memory, as the input is too large")
 
     def index_refusal(self, reader):
