@@ -17,7 +17,8 @@
  * Gives:  one of the waiting tasks that the node holds, or of all if there is none, with a chance
  *         in proportion to the least waiting tasks / speed among its other holders. Tasks with no
  *         other holder go first, with equal chances.
- * Cost:   docs/dispatch.md. With 3 replicas, 49 bytes a task, and 36 more that are touched only if
+ * Cost:   a few trials a request, and a scan of the node's tasks at worst.
+ *         With 3 replicas, 49 bytes a task, and 36 more that are touched only if
  *         needed.
  */
 static inline berth_status berth_probability_open(berth_dispatcher *dispatcher,

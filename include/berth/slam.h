@@ -14,7 +14,8 @@
  * Gives:  of the waiting tasks that the node holds, or of all if there is none, one whose other
  *         holders' smallest count of waiting tasks is largest. A task with no other holder goes
  *         first. Ties are settled in no stated order, but the same events give the same choices.
- * Cost:   docs/dispatch.md. With 3 replicas, 49 bytes a task, and up to 60 more that are touched
+ * Cost:   a request scans the node's tasks at worst, or all tasks for a node with none.
+ *         With 3 replicas, 49 bytes a task, and up to 60 more that are touched
  *         only if needed.
  */
 static inline berth_status berth_slam_open(berth_dispatcher *dispatcher, const berth_layout *layout,

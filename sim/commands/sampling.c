@@ -21,8 +21,7 @@ static bool is_listed(const char *name, const char *const *list)
     return *list;
 }
 
-/* The first flag that needs every block, or with which time does not follow the job's size. */
-static const char *obstacle(const struct command_line *line, const struct scenario *scenario)
+const char *sampling_obstacle(const struct command_line *line, const struct scenario *scenario)
 {
     static const char *const need_all[] = {"tasks", "job", "index", "write-layout", NULL};
     static const char *const scale[] = {"compute",     "task-start", "overlap",    "speed",
@@ -40,10 +39,10 @@ static const char *obstacle(const struct command_line *line, const struct scenar
     return NULL;
 }
 
-void sampling_settle(const struct command_line *line, struct layout_input *input,
-                     const struct scenario *scenario, struct sampler usual)
+void sampling_settle(struct layout_input *input, const char *flag, struct sampler usual)
 {
-    const char *flag = obstacle(line, scenario);
+    if (flag && input->sample && strcmp(flag, "exact") == 0)
+        fail_usage("--exact and --sample contradict each other; drop one");
     if (flag && input->sample)
         fail_usage("--%s needs the whole layout, and not a sample; drop --sample, and narrow the "
                    "job with --path",
@@ -65,5 +64,5 @@ void sampling_warn_of_cost(const struct command_line *line, const struct scenari
     warn("%s reads will take roughly %s of processor time and %s of memory; for less, name fewer "
          "with --policy, or narrow the job with --path%s",
          show_count(reads).text, show_time(seconds).text, show_bytes(bytes_a_read * reads).text,
-         obstacle(line, scenario) ? "" : " or --sample 1000000");
+         sampling_obstacle(line, scenario) ? "" : " or --sample 1000000");
 }

@@ -6,10 +6,11 @@
 
 extern const struct setting_group sampling_group; /* fills a struct layout_input */
 
-/* Before layout_load. `usual` is the command's own, and applies if the job's time follows its size.
- */
-void sampling_settle(const struct command_line *line, struct layout_input *input,
-                     const struct scenario *scenario, struct sampler usual);
+/* The first flag that needs every block, or with which time does not follow the job's size. */
+const char *sampling_obstacle(const struct command_line *line, const struct scenario *scenario);
+
+/* Before layout_load. `usual` is the command's own, and applies unless a flag stands in the way. */
+void sampling_settle(struct layout_input *input, const char *flag, struct sampler usual);
 
 /* Say at once what a job that reads very many blocks will cost, and what would cost less. */
 void sampling_warn_of_cost(const struct command_line *line, const struct scenario *scenario,

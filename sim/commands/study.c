@@ -256,13 +256,22 @@ static void state_point(const struct study *study, uint32_t index, const struct 
     state_count(&point->settings, "runs", point->comparison.runs);
 }
 
+/* Points are compared, so either all are sampled or none. Alternatives also rank by storage. */
+static const char *sampling_obstacle_of(const struct study *study)
+{
+    const char *flag = study->sweep.alternatives.count ? "scenario with alternatives" : NULL;
+    for (uint32_t point = 0; !flag && point < study->sweep.point_count; point++)
+        flag = sampling_obstacle(&study->setups[point].line, &study->setups[point].scenario);
+    return flag;
+}
+
 static void load_point(struct study *study, uint32_t index)
 {
     struct setup *setup = &study->setups[index];
     struct layout_input *input = &study->setups[first_with_input(study, index)].input;
     const char *path = study->sweep.points[index].source;
     if (input == &setup->input) {
-        sampling_settle(&setup->line, input, &setup->scenario,
+        sampling_settle(input, sampling_obstacle_of(study),
                         (struct sampler){.most_whole = 10000000, .size = 2000000});
         layout_load(&setup->line, input, path);
         layout_load_history(&setup->line, input);

@@ -71,8 +71,9 @@ static bool is_live(const struct catalog *catalog, uint32_t node)
     return catalog->nodes[node].state == NODE_LIVE;
 }
 
-/* The flags come before the report of the nodes. With neither, the listed data is all there is. */
-static void size_stores(struct balancer *balancer, const struct catalog *before,
+/* The flags come before the report of the nodes. With neither, the listed data is all there is.
+ * False if the nodes could not hold the data at the capacity that was asked for. */
+static bool size_stores(struct balancer *balancer, const struct catalog *before,
                         const struct balancing *asked)
 {
     double *listed = catalog_node_bytes(before), all_listed = 0, capacity = 0;
@@ -103,6 +104,7 @@ static void size_stores(struct balancer *balancer, const struct catalog *before,
     balancer->done.node_capacity = usual;
     balancer->done.is_by_report = by_report;
     free(listed);
+    return asked->capacity == 0 || all_listed <= usual * live;
 }
 
 static double use_of(const struct store *store)
@@ -289,10 +291,12 @@ struct rebalanced catalog_rebalance(struct catalog *catalog, const struct catalo
     for (struct store *store = balancer.stores; store < balancer.stores + nodes; store++)
         if (store->count > 0)
             qsort_r(store->held, store->count, sizeof *store->held, by_disk, catalog->replicas);
-    size_stores(&balancer, before, asked);
+    bool fits = size_stores(&balancer, before, asked);
+    if (!fits)
+        error_set(error, "the data does not fit on nodes of this --node-capacity; raise it");
 
     struct rebalanced *done = &balancer.done;
-    for (uint32_t idle = 0; (done->is_stuck = survey(&balancer, asked->threshold)) &&
+    for (uint32_t idle = 0; fits && (done->is_stuck = survey(&balancer, asked->threshold)) &&
                             idle < MOST_IDLE_ROUNDS && done->rounds < MOST_ROUNDS;
          done->rounds++) {
         double moved = done->bytes;

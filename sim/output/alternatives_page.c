@@ -66,6 +66,10 @@ char *recommendation_in_words(const struct sweep *sweep, const struct ranking *r
         const struct ranked *item = &ranking->items[i];
         if (item->effect == EFFECT_LOSES_DATA || stored[i] >= 0.99 * before)
             continue;
+        if (item == ranking->choice) {
+            text_extend(&text, " It also stores %s less.", show_share(1 - stored[i] / before).text);
+            break;
+        }
         text_extend(&text, " If space matters more, \"%s\" stores %s less", item->name,
                     show_share(1 - stored[i] / before).text);
         text_extend(&text,

@@ -66,7 +66,7 @@ static void explain_hits(struct page *page, const struct findings *findings)
                          "and the hardware.");
     const struct job *job = findings->job;
     if (!findings->sweep && job->scenario->diffusion.cache_bytes > 0 &&
-        !job->work.tasks.input_block)
+        !job->work.tasks.input_block && job->scenario->diffusion.warm_runs == 0)
         page_more(page, " No block is read twice, so no cache can hit; --task-count, --workload "
                         "or --tasks gives a job that reads again.");
 }

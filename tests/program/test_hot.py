@@ -84,6 +84,7 @@ class Hot(Case):
             self.prose(words), "^/hot is hot. With 12 replicas.* hdfs dfs -setrep 12 /hot"
         )
         self.assertIn("--replica-budget of 0 B", self.prose(words, "--replica-budget", "0"))
+        self.assertEqual(self.json(f"{words} --max-fill 1MB")["setrep"]["added_bytes"], 0)
         self.assertIn("--setrep", self.call(words, "--csv").stderr)
         self.assertEqual(self.out(words, "--path", "/big", "--setrep", "-"), "")
 

@@ -162,6 +162,8 @@ class WarmCaches(Options):
 
     def test_refusals(self):
         self.refuses(2, "without --cache", "simulate --warm-runs 1")
+        self.assertNotIn("no cache can hit", self.prose("simulate --warm-runs 1 --cache 10GB"))
+        self.refuses(1, "does not fit", "simulate --rebalance --node-capacity 1MB")
         self.refuses(2, "--provision", "simulate --warm-runs 1 --cache 1GB --provision")
 
 

@@ -94,6 +94,10 @@ class Sample(Case):
     def test_flags_that_need_the_whole_are_refused(self):
         self.refuses(2, "--pack needs the whole layout", "simulate f.txt --sample 3000 --pack 1GB")
         self.refuses(2, "--write-layout needs", "inspect f.txt --sample 3000 --write-layout l.csv")
+        self.refuses(2, "--ec needs", "simulate f.txt --sample 3000 --vary ec=default,RS-6-3")
+        self.write("s.yaml", "alternatives:\n  Faster: {disk: 1GB/s}\n")
+        self.refuses(2, "alternatives needs", "simulate f.txt --sample 3000 --scenario s.yaml")
+        self.refuses(2, "contradict", "simulate f.txt --sample 3000 --exact")
         self.refuses(2, "--sample needs a layout", "simulate --sample 3000")
 
 

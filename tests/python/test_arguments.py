@@ -80,6 +80,10 @@ class Arguments(unittest.TestCase):
                     refused += 1
             self.assertGreater(refused, 300, call)
 
+    def test_a_zero_that_c_would_take_for_one_is_refused(self):
+        self.assertRaises(berth.InvalidError, berth.affinity, [1], [5, 6], node_weight=[0, 1])
+        self.assertRaises(berth.InvalidError, berth.TwoMark, 2, 1, storage_cost=0)
+
     def test_errors_name_the_cause(self):
         for change, kind, words in [
             (dict(replica_node=[0, 0, 1]), berth.InvalidError, "replica_node must have 4 values"),

@@ -92,11 +92,13 @@ class TwoMark:
     storage_cost, and a transfer between stores 1. See berth/twomark.h."""
 
     def __init__(self, stores: int, size: int, *, storage_cost: float = 1) -> None:
+        if not storage_cost > 0:
+            raise InvalidError("storage_cost must be above 0")
         made = ffi.new("berth_twomark *")
         options = new("berth_twomark_options", storage_cost=storage_cost)
         check(
             lib.berth_twomark_init(made, stores, size, options),
-            "stores and size must be above 0, and storage_cost finite and not negative",
+            "stores and size must be above 0, and storage_cost finite",
         )
         self._stores, self._lock = ffi.gc(made, lib.berth_twomark_free), threading.Lock()
         self.cost = 0.0  # of all requests so far

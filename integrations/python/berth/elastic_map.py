@@ -12,6 +12,8 @@ from ._arrays import checked
 from ._native import Pointer, check, ffi, lib, new
 from .errors import InvalidError
 
+_LEAST_BUDGET = 128
+
 Key = str | bytes
 Estimator = Literal["mean", "paper"]
 
@@ -118,10 +120,10 @@ def _append_blocks(
             offset += sizes[record]
             record += 1
         offset -= source.block_bytes
-        check(
-            lib.berth_elastic_seal(tally, source, block, options),
-            "alpha must be at most 1, and false_rate from 0 to below 1",
-        )
+        status = lib.berth_elastic_seal(tally, source, block, options)
+        if status == lib.BERTH_TOO_LARGE and 0 < options.budget < _LEAST_BUDGET:
+            raise InvalidError(f"budget is too small; {_LEAST_BUDGET} bytes are always enough")
+        check(status, "alpha must be at most 1, and false_rate from 0 to below 1")
         check(lib.berth_elastic_append(writer, tally))
 
 

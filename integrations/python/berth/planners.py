@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Indexes, checked, offsets, optional, pointer, structs
 from ._native import Pointer, check, ffi, lib, new
+from .errors import InvalidError
 
 
 def _layout(
@@ -175,11 +176,13 @@ def affinity(
     keys, ids = checked("split_key", split_key, np.uint64), checked("node_id", node_id, np.uint64)
     sizes = 1 if split_bytes is None else checked("split_bytes", split_bytes, np.uint64, len(keys))
     weights = 1 if node_weight is None else checked("node_weight", node_weight, float, len(ids))
+    if not np.all(np.greater(weights, 0)):
+        raise InvalidError("node_weight must be above 0; leave out a node that is to get nothing")
     splits = structs("berth_split", len(keys), key=keys, bytes=sizes)
     nodes = structs("berth_cache_node", len(ids), id=ids, weight=weights)
     options, node = new("berth_rendezvous_options", bound=bound), np.empty(len(keys), np.uint32)
     check(
         lib.berth_rendezvous(splits, len(keys), nodes, len(ids), options, pointer(node)),
-        "bound must be 1 or more, and node_weight finite and not negative",
+        "bound must be 1 or more, and node_weight finite",
     )
     return node

@@ -149,7 +149,9 @@ class Scheduler:
         )
         with self._lock:
             status = lib.berth_scheduler_add_job(self._scheduler, spec)
-        check(status, f"job {job} is in use or no id, or its weight is not {_AMOUNTS}")
+        in_range = job != NO_ID and 0 <= weight < math.inf
+        rule = f"a job must be below 2**64 - 1, and its weight {_AMOUNTS}"
+        check(status, f"there is a job {job} already" if in_range else rule)
 
     def add_tasks(self, job: int, tasks: Iterable[Task]) -> None:
         """All or none."""

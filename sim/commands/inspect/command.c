@@ -33,7 +33,7 @@ static void run(struct command_line *line)
     scenario_settle(line, &scenario, true);
     display_check(&display);
     display_yield(&display, "write-layout", copy);
-    sampling_settle(line, &input, &scenario,
+    sampling_settle(&input, sampling_obstacle(line, &scenario),
                     (struct sampler){.most_whole = 1000000, .size = 500000});
     layout_load(line, &input, line->operands[0]);
     layout_load_history(line, &input);

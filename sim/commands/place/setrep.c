@@ -138,7 +138,11 @@ void setrep_find(struct setrep *setrep, const struct relayout *relayout, struct 
         setrep->hot_files += may_grow(relayout, &setrep->heat, file);
     }
     setrep->budget = budget.value * (budget.kind == AMOUNT_SHARE ? data_bytes : 1);
-    setrep->added_bytes = spend(setrep->replicas, relayout, &setrep->heat, setrep->budget);
+    double room = 0;
+    for (uint32_t node = 0; node < relayout->data->layout.node_count; node++)
+        room += (double)relayout->limits.room[node];
+    setrep->added_bytes =
+        spend(setrep->replicas, relayout, &setrep->heat, fmin(setrep->budget, room));
     if (setrep->added_bytes == 0)
         return;
 

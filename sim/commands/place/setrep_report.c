@@ -34,7 +34,7 @@ void setrep_conclude(struct page *page, const struct setrep *setrep)
                   setrep->policy->name);
     else if (setrep->added_bytes == 0)
         page_more(page,
-                  "No hot file can have another replica, with these nodes and a "
+                  "No hot file can have another replica, with these nodes' room and a "
                   "--replica-budget of %s.",
                   show_bytes(setrep->budget).text);
     else if (setrep->reads == 0)
