@@ -2,6 +2,7 @@
 #ifndef SIM_MODEL_PLAN_H
 #define SIM_MODEL_PLAN_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 

@@ -68,17 +68,10 @@ class CommandLine(Case):
 
     def test_what_is_mistaken_for_a_layout_is_named(self):
         self.refuses(1, "as in webhdfs://", "inspect hdfs://localhost/data")
-        self.refuses(
-            1,
-            "put --scenario before it",
-            "simulate",
-            self.write("s.yaml", "nodes: 4\n"),
-        )
+        self.refuses(1, "put --scenario before it", "simulate", self.write("s.yaml", "nodes: 4\n"))
 
     def test_units_reach_the_settings(self):
-        line = (
-            "simulate --nodes 4 --runs 1 --nic 10Gb/s --latency 5ms --hardware marmot"
-        )
+        line = "simulate --nodes 4 --runs 1 --nic 10Gb/s --latency 5ms --hardware marmot"
         for size, expected in [("64MB", 64e6), ("64MiB", 2**26), ("64m", 2**26)]:
             settings = self.json(line, "--block-size", size)["results"][0]["settings"]
             self.assertEqual(settings["block-size"], expected)
@@ -86,10 +79,7 @@ class CommandLine(Case):
         self.assertEqual((settings["disk"], settings["uplink"]), (72e6, None))
 
     def test_all_64_bits_of_the_seed_count(self):
-        layouts = {
-            self.out("generate --seed", seed)
-            for seed in (0, 1, 2**32, 2**63, 2**64 - 1)
-        }
+        layouts = {self.out("generate --seed", seed) for seed in (0, 1, 2**32, 2**63, 2**64 - 1)}
         self.assertEqual(len(layouts), 5)
 
     def test_timings_go_to_standard_error(self):
@@ -124,9 +114,7 @@ class CommandLine(Case):
             ("--uplink 1Gb/s", "--racks 2"),
         ]:
             line = f"simulate --nodes 4 --policy rank {flag}"
-            self.assertIn(
-                f"{flag.split()[0]} does nothing here", self.call(line).stderr
-            )
+            self.assertIn(f"{flag.split()[0]} does nothing here", self.call(line).stderr)
             self.assertEqual(self.call(f"{line} {cure}").stderr, "")
         self.out("generate --nodes 4 -o flat.csv")
         for flag in ["--node-wait 1s", "--speed 2", "--uplink 1Gb/s"]:
@@ -134,18 +122,10 @@ class CommandLine(Case):
                 "does nothing here",
                 self.call(f"place flat.csv --policy opass {flag}").stderr,
             )
-        self.assertIn(
-            "can have only 4", self.call("simulate flat.csv --replicas 5").stderr
-        )
-        self.assertEqual(
-            self.call("simulate flat.csv --replicas 5 --add-nodes 1").stderr, ""
-        )
-        self.assertIn(
-            "has only 4", self.call("simulate --nodes 4 --least-nodes 5").stderr
-        )
-        self.assertIn(
-            "no task reads", self.call("simulate --write-only --cache 1GB").stderr
-        )
+        self.assertIn("can have only 4", self.call("simulate flat.csv --replicas 5").stderr)
+        self.assertEqual(self.call("simulate flat.csv --replicas 5 --add-nodes 1").stderr, "")
+        self.assertIn("has only 4", self.call("simulate --nodes 4 --least-nodes 5").stderr)
+        self.assertIn("no task reads", self.call("simulate --write-only --cache 1GB").stderr)
         self.assertIn("there is one job", self.call("simulate --job-order fair").stderr)
 
     def test_a_sweep_warns_of_what_matters_at_no_point(self):
@@ -160,12 +140,8 @@ class CommandLine(Case):
             ("--vary node-wait=1s,2s", "--node-wait"),
             ("--vary job-order=fifo,fair", "--job-order"),
         ]:
-            said = self.call(
-                f"simulate --nodes 4 --runs 1 --policy fifo {flags}"
-            ).stderr
-            self.assertRegex(
-                said, f"^[^\n]*{idle} does nothing here.*\n$" if idle else "^$", flags
-            )
+            said = self.call(f"simulate --nodes 4 --runs 1 --policy fifo {flags}").stderr
+            self.assertRegex(said, f"^[^\n]*{idle} does nothing here.*\n$" if idle else "^$", flags)
 
     def test_replicas_on_shared_storage_draw_a_warning(self):
         self.out("generate --nodes 4 -o l.csv")
@@ -173,21 +149,13 @@ class CommandLine(Case):
             ("l.csv --storage shared --replicas 3", "--replicas"),
             ("l.csv --storage shared --vary replicas=1,2", "--replicas"),
             ("--nodes 4 --cache 1GB --replicas 2", "--replicas"),
-            (
-                "l.csv --storage shared --remove-nodes 1 --re-replicate",
-                "--re-replicate",
-            ),
+            ("l.csv --storage shared --remove-nodes 1 --re-replicate", "--re-replicate"),
             ("l.csv --storage shared", None),
             ("l.csv --vary storage=shared,local --replicas 2", None),
-            (
-                "--nodes 4 --storage shared --replicas 3",
-                None,
-            ),  # as the report states it
+            ("--nodes 4 --storage shared --replicas 3", None),  # as the report states it
         ]:
             said = self.call(f"simulate --runs 1 --policy fifo {flags}").stderr
-            self.assertRegex(
-                said, f"{idle} does nothing here, since shared" if idle else "^$"
-            )
+            self.assertRegex(said, f"{idle} does nothing here, since shared" if idle else "^$")
 
     def test_the_stated_flags_paste_back(self):
         page = self.out(
@@ -206,9 +174,7 @@ class CommandLine(Case):
         self.assertEqual(len(flags), len(set(flags)))
 
     def test_the_help_has_each_heading_once(self):
-        headings = [
-            x for x in self.out("simulate --help").splitlines() if x.endswith(":")
-        ]
+        headings = [x for x in self.out("simulate --help").splitlines() if x.endswith(":")]
         self.assertEqual(len(headings), len(set(headings)))
 
 
