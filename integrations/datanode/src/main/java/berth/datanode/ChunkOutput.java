@@ -12,10 +12,14 @@ import org.apache.hadoop.hdfs.server.common.HdfsServerConstants.ReplicaState;
  * short. One that falls on the end of a full packet is found by the silence after it.
  */
 final class ChunkOutput extends OutputStream {
+    /** A client ends a full block with short packets that leave at most this, and starts the next with one. */
+    private static final int BLOCK_TAIL = 2048;
+
     private final OpenReplica replica;
     private final ChunkFile file;
     private final Writers writers;
     private final int bytesPerChecksum;
+    private final long blockEnd;
     /** Nobody flushes a copy from another DataNode, and its source may go as soon as it is closed. */
     private final boolean isCopy;
     /** Only while nothing of the block is durable: a lost close would make the whole replica corrupt. */
@@ -28,6 +32,7 @@ final class ChunkOutput extends OutputStream {
         this.writers = writers;
         this.bytesPerChecksum = bytesPerChecksum;
         file = replica.file();
+        blockEnd = file.length() + replica.getBytesReserved();
         isCopy = replica.getState() == ReplicaState.TEMPORARY;
         mayCloseEarly = writers.settings.earlyClose && create && !isCopy;
         file.startWriting(create);
@@ -45,7 +50,9 @@ final class ChunkOutput extends OutputStream {
         file.write(bytes, offset, size);
         unsynced = true;
         silent = false;
-        boolean isShort = size < writers.settings.fullPacket || file.length() % bytesPerChecksum != 0;
+        long end = file.length();
+        boolean atEdge = end == bytesPerChecksum || Math.abs(blockEnd - end) <= BLOCK_TAIL;
+        boolean isShort = end % bytesPerChecksum != 0 || size < writers.settings.fullPacket && !atEdge;
         if (!isCopy && (mayCloseEarly ? wasShort : isShort)) sync();
         wasShort = isShort;
     }
