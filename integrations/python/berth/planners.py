@@ -175,8 +175,9 @@ def affinity(
     gets more than `bound` times its share. See berth/rendezvous.h."""
     keys, ids = checked("split_key", split_key, np.uint64), checked("node_id", node_id, np.uint64)
     sizes = 1 if split_bytes is None else checked("split_bytes", split_bytes, np.uint64, len(keys))
-    weights = 1 if node_weight is None else checked("node_weight", node_weight, float, len(ids))
-    if not np.all(np.greater(weights, 0)):
+    given = np.ones(len(ids)) if node_weight is None else node_weight
+    weights = checked("node_weight", given, float, len(ids))
+    if not (weights > 0).all():
         raise InvalidError("node_weight must be above 0; leave out a node that is to get nothing")
     splits = structs("berth_split", len(keys), key=keys, bytes=sizes)
     nodes = structs("berth_cache_node", len(ids), id=ids, weight=weights)
