@@ -1,13 +1,16 @@
 """berth mount and berth join, on a real HDFS, under the tools that people use."""
 
 import array
+import concurrent.futures
 import errno
 import functools
+import json
 import mmap
 import os
 import random
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
@@ -219,10 +222,20 @@ class Reading(MountCase):
         (self.dir / "m").mkdir()
         self.addCleanup(unmount, self.dir / "m")
         self.call("mount --hdfs-retries 0", cluster.url, "m")
-        os.listdir(self.dir / "m")  # which leaves a connection to find dead
-        cluster.stop()
-        for _ in range(2):
-            self.assertErrno(errno.EHOSTDOWN, os.stat, self.dir / "m" / "f")
+        folders = []
+        for name in "abc":  # which leaves a connection to find dead
+            (self.dir / "m" / name).mkdir()
+            folders.append(os.open(self.dir / "m" / name, os.O_RDONLY))
+            self.addCleanup(os.close, folders[-1])
+        os.kill(json.loads(cluster.run("info"))["pid"], signal.SIGSTOP)
+        with concurrent.futures.ThreadPoolExecutor() as pool:
+            # The mount has one connection, so the others are made to a server about to die.
+            asked = [pool.submit(os.listdir, folder) for folder in folders]
+            time.sleep(0.5)
+            cluster.stop()
+        for call in asked:
+            self.assertErrno(errno.EHOSTDOWN, call.result)
+        self.assertErrno(errno.EHOSTDOWN, os.stat, self.dir / "m" / "f")
 
 
 class Writing(MountCase):

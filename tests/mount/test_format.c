@@ -72,6 +72,11 @@ TEST(version_1_is_what_is_written)
     extents_free(&ranges);
 }
 
+static int errno_of_status(enum fault_kind kind, int status)
+{
+    return errno_of_fault(&(struct fault){.kind = kind, .status = status});
+}
+
 static void assert_refused(const char *name, const char *bytes, size_t length, const char *why)
 {
     struct cluster cluster;
@@ -126,11 +131,17 @@ TEST(exceptions_become_errnos)
         {"StandbyException", "Operation category READ is not supported", EHOSTDOWN},
         {"BlockMissingException", "Could not obtain block", EIO},
     };
-    for (size_t i = 0; i < COUNT_OF(cases); i++)
-        assert_int_equal(errno_of_exception(cases[i].exception, cases[i].message), cases[i].number);
-    assert_int_equal(errno_of_http_status(401), EACCES);
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct fault fault = {.kind = FAULT_REMOTE};
+        snprintf(fault.exception, sizeof fault.exception, "%s", cases[i].exception);
+        snprintf(fault.message, sizeof fault.message, "%s", cases[i].message);
+        assert_int_equal(errno_of_fault(&fault), cases[i].number);
+    }
+    assert_int_equal(errno_of_status(FAULT_REFUSED, 401), EACCES);
     /* Without an exception, this is a proxy's word, and says nothing about a file. */
-    assert_int_equal(errno_of_http_status(404), EIO);
+    assert_int_equal(errno_of_status(FAULT_UNEXPECTED, 404), EIO);
+    assert_int_equal(errno_of_status(FAULT_BROKEN, 0), EHOSTDOWN);
+    assert_int_equal(errno_of_status(FAULT_BROKEN, 200), EIO);
 }
 
 int main(int count, char **words)

@@ -21,27 +21,10 @@ const char *connection_failure(int number)
     return number == last_number ? last_failure.text : NULL;
 }
 
-static int errno_of(const struct fault *fault)
-{
-    switch (fault->kind) {
-    case FAULT_REMOTE:
-        return errno_of_exception(fault->exception, fault->message);
-    case FAULT_REFUSED:
-    case FAULT_UNEXPECTED:
-        return errno_of_http_status(fault->status);
-    case FAULT_UNREACHED:
-        return EHOSTDOWN;
-    case FAULT_TIMED_OUT:
-        return ETIMEDOUT;
-    default:
-        return EIO;
-    }
-}
-
 int connection_report(const struct remote *remote, const struct fault *fault)
 {
     last_failure = fault->error;
-    last_number = errno_of(fault);
+    last_number = errno_of_fault(fault);
     if (remote->logs && fault->kind != FAULT_GIVEN_UP &&
         (fault->kind != FAULT_REMOTE || last_number == EIO || last_number == EHOSTDOWN)) {
         warn("%s", last_failure.text);
@@ -194,7 +177,7 @@ static bool call_as_owner(struct remote *remote, const struct webhdfs_call *call
     struct entry file = {0};
     if (webhdfs_call(remote->client, call, NULL, fault))
         return true;
-    if (errno_of(fault) != EACCES || remote_status(remote, call->path, &file) != 0 ||
+    if (errno_of_fault(fault) != EACCES || remote_status(remote, call->path, &file) != 0 ||
         file.mode & 0200 || remote_chmod(remote, call->path, file.mode | 0200) != 0)
         return false;
     bool done = webhdfs_call(remote->client, call, NULL, fault);
@@ -288,7 +271,7 @@ int remote_origin(struct remote *remote, const char *path, uint64_t *id)
     struct webhdfs_reply reply;
     struct fault fault;
     if (!webhdfs_call(remote->client, &call, &reply, &fault))
-        return errno_of(&fault);
+        return errno_of_fault(&fault);
     struct span value = span_of(member_text(item_at(member(reply.json, "XAttrs"), 0), "value"));
     bool is_number = take(&value, "\"") && take_number(&value, id);
     webhdfs_reply_free(&reply);

@@ -71,7 +71,7 @@ static const struct {
     {" Name node is in safe mode.", EROFS},
 };
 
-int errno_of_exception(const char *exception, const char *message)
+static int errno_of_exception(const char *exception, const char *message)
 {
     if (!strcmp(exception, "IOException") || !strcmp(exception, "RemoteException") ||
         !strcmp(exception, "AccessControlException"))
@@ -85,7 +85,7 @@ int errno_of_exception(const char *exception, const char *message)
     return EIO;
 }
 
-int errno_of_http_status(long status)
+static int errno_of_http_status(int status)
 {
     switch (status) {
     case 400:
@@ -98,6 +98,26 @@ int errno_of_http_status(long status)
     case 503:
         return EHOSTDOWN;
     case 504:
+        return ETIMEDOUT;
+    default:
+        return EIO;
+    }
+}
+
+int errno_of_fault(const struct fault *fault)
+{
+    switch (fault->kind) {
+    case FAULT_REMOTE:
+        return errno_of_exception(fault->exception, fault->message);
+    case FAULT_REFUSED:
+    case FAULT_UNEXPECTED:
+        return errno_of_http_status(fault->status);
+    case FAULT_UNREACHED:
+        return EHOSTDOWN;
+    case FAULT_BROKEN:
+        /* A server that dies says nothing. A DataNode that meets a bad block breaks off a reply. */
+        return fault->status < 200 ? EHOSTDOWN : EIO;
+    case FAULT_TIMED_OUT:
         return ETIMEDOUT;
     default:
         return EIO;
