@@ -62,7 +62,7 @@ static bool place(const struct mine *mine, struct task *task)
     for (uint32_t r = 0; r < task->replica_count; r++) {
         berth_replica at = task->replicas[r];
         struct node node = mine->nodes[task->node = at.node];
-        task->source = (berth_read_source){r, at.node, at.disk};
+        task->source = (berth_read_source){.replica = r, .node = at.node, .disk = at.disk};
         has_holder |= node.slots > 0;
         if (node.running < node.slots && mine->streams[at.disk] < mine->most_streams)
             return true;

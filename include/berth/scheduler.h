@@ -208,7 +208,8 @@ static inline berth_status berth_scheduler_next(berth_scheduler *scheduler, doub
 /* An attempt has read its inputs up to this one. It counts only under the option read_events.
  *
  * Gives:  the source of the next input, chosen again from the disks' load now, and valid until the
- *         next call. NULL after the last input, and for a late or repeated event.
+ *         next call. NULL after the last input, and for a late or repeated event. Under the option
+ *         reads_can_wait a source may have a retry_at: read nothing, and repeat this call then.
  */
 static inline const berth_read_source *berth_scheduler_read_done(berth_scheduler *scheduler,
                                                                  uint64_t attempt_id,
@@ -216,17 +217,14 @@ static inline const berth_read_source *berth_scheduler_read_done(berth_scheduler
 {
     berthi_attempt *attempt = berthi_attempt_running(scheduler, attempt_id);
     berthi_scheduler_tick(scheduler, now);
-    if (!attempt || !scheduler->options.read_events || input < attempt->input ||
-        input >= attempt->task->input_count)
+    if (!attempt || !scheduler->options.read_events || input >= attempt->task->input_count)
         return NULL;
-    scheduler->event_at = scheduler->now;
-    berthi_read_stop(scheduler, attempt, input == attempt->input);
-    if ((attempt->input = ++input) == attempt->task->input_count)
+    if (input >= attempt->input)
+        berthi_read_end(scheduler, attempt, input);
+    else if (input + 1 < attempt->input || attempt->waits_until == 0)
         return NULL;
-    uint32_t replica = berthi_choose_replica(attempt->task, input, attempt->node, NULL);
-    berthi_read_start(scheduler, attempt,
-                      berthi_name_source(scheduler, attempt->task, input, replica));
-    return (const berth_read_source *)scheduler->sources.items + input;
+    return attempt->input < attempt->task->input_count ? berthi_read_next(scheduler, attempt)
+                                                       : NULL;
 }
 
 /* An attempt has succeeded. A second copy of its task keeps its slot until its own end is told. */

@@ -19,6 +19,7 @@ typedef struct berth_scheduler_options {
     bool fair;        /* share by weight; else a job yields only to those added before it */
     bool read_events; /* the caller reports the end of each read, and not only of the task */
     bool computes_while_reading; /* so that even those times hold the tasks' compute */
+    bool reads_can_wait;         /* between two inputs, a task can wait for a disk */
     uint32_t max_failures;       /* after which a task is given up; 0 means 4 */
     double patience; /* the least time without any event before a refusal ends; 0 means 3 */
     uint64_t reserved_[4];
@@ -75,6 +76,7 @@ typedef struct berth_task_spec {
 typedef struct berth_read_source {
     uint32_t replica; /* among the input's; BERTH_NONE if it has none on a node that is present */
     uint64_t node, disk; /* that replica's, or BERTH_NO_ID */
+    double retry_at;     /* 0, unless the read should wait; see berth_scheduler_read_done */
 } berth_read_source;
 
 typedef struct berth_assignment {

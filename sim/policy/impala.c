@@ -175,8 +175,9 @@ static void release_disk(struct impala *impala, uint32_t worker)
 }
 
 static uint32_t end_read(void *state, struct task_id id, uint32_t worker, uint32_t input,
-                         double now)
+                         double now, double *retry_at)
 {
+    *retry_at = 0;
     (void)now;
     struct impala *impala = state;
     const struct workload *work = &impala->jobs[id.job]->work;

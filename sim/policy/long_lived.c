@@ -196,12 +196,14 @@ static struct answer ask(void *state, uint32_t worker, double now)
 }
 
 static uint32_t end_read(void *state, struct task_id id, uint32_t worker, uint32_t input,
-                         double now)
+                         double now, double *retry_at)
 {
     struct long_lived *all = state;
     const berth_read_source *next =
         all->policy.read_done(all->policy.state, all->attempt[worker], input, now);
     bool has_next = input + 1 < task_input_count(&all->jobs[id.job]->work.tasks, id.task);
+    if (has_next && next)
+        *retry_at = next->retry_at;
     return has_next ? replica_of(all, id, input + 1, next) : BERTH_NONE;
 }
 
@@ -287,7 +289,8 @@ static void start(struct long_lived *all, const struct policy *policy)
     berth_policy_setup setup = {.options = {.allocator = program_allocator,
                                             .fair = view->is_fair,
                                             .read_events = true,
-                                            .computes_while_reading = view->overlaps},
+                                            .computes_while_reading = view->overlaps,
+                                            .reads_can_wait = true},
                                 .seed = view->seed,
                                 .node_count = view->cluster.node_count,
                                 .disk_count = view->cluster.disk_count,

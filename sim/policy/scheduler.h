@@ -29,9 +29,9 @@ struct scheduler {
     void (*fail)(void *state, struct task_id id, uint32_t worker, double now); /* it waits again */
 
     /* The input counts from the task's first. Gives a new source for the next, as in an answer, or
-     * BERTH_NONE to leave it. */
+     * BERTH_NONE to leave it. If it sets a later retry_at, the task waits and tells again then. */
     uint32_t (*end_read)(void *state, struct task_id id, uint32_t worker, uint32_t input,
-                         double now);
+                         double now, double *retry_at);
     /* All nodes are present at first. The tasks of one that leaves fail next. */
     void (*set_node)(void *state, uint32_t node, bool present, double now);
     /* All workers are present at first. One that leaves ends its task, and takes no other. Only

@@ -93,6 +93,11 @@ void driver_submit(struct driver *driver, uint32_t task, double now)
     driver->waiting++;
 }
 
+static uint64_t most_refusals(const struct driver *driver)
+{
+    return 2000000 + 100 * (uint64_t)driver->job->cluster.worker_count;
+}
+
 /* A refusal is in vain when no running task could change the policy's mind, or when the clock
  * hardly moves. After millions in a row, the policy is taken to refuse for ever. */
 static bool check_refusal(struct driver *driver, double retry_at, double now)
@@ -104,7 +109,7 @@ static bool check_refusal(struct driver *driver, double retry_at, double now)
                   "INFINITY",
                   name, now, retry_at);
     driver->vain_refusals += driver->waiting > 0 && (driver->running == 0 || retry_at - now < 1e-6);
-    if (driver->vain_refusals > 2000000 + 100 * (uint64_t)driver->job->cluster.worker_count)
+    if (driver->vain_refusals > most_refusals(driver))
         error_set(
             driver->error,
             "policy %s has refused %s requests in a row by %g s; it must give each task out in "
@@ -207,17 +212,28 @@ berth_answer driver_ask(struct driver *driver, uint32_t worker, double now,
     return (berth_answer){task, INFINITY};
 }
 
-void driver_end_read(struct driver *driver, const struct read *read, uint32_t input, double now,
-                     struct chosen_disks *disks)
+double driver_end_read(struct driver *driver, uint32_t task, uint32_t worker, uint32_t input,
+                       double now, struct chosen_disks *disks)
 {
     if (!driver->scheduler.end_read)
-        return;
-    struct task_id id = id_of(driver, read->task);
+        return now;
+    struct task_id id = id_of(driver, task);
+    double retry_at = 0;
     uint32_t next =
-        driver->scheduler.end_read(driver->scheduler.state, id, read->worker, input, now);
+        driver->scheduler.end_read(driver->scheduler.state, id, worker, input, now, &retry_at);
     if (next != BERTH_NONE && input + 1 < disks->count)
         disks->of_input[input + 1] =
             true_disk(driver, driver->jobs[id.job], id.task, input + 1, next);
+    if (retry_at == 0) {
+        driver->read_waits = 0;
+        return now;
+    }
+    if (!(retry_at > now && retry_at < INFINITY) || ++driver->read_waits > most_refusals(driver))
+        error_set(driver->error,
+                  "policy %s keeps input %u of task %u waiting at %g s, with a retry_at of %g; it "
+                  "must give a later time, and in the end 0",
+                  driver->policy->name, input + 1, id.task, now, retry_at);
+    return error_is_set(driver->error) ? now : retry_at;
 }
 
 void driver_finish(struct driver *driver, uint32_t task, uint32_t worker, double now)

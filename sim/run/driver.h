@@ -20,6 +20,7 @@ struct driver {
     uint32_t *job_of;        /* by task; NULL with one job */
     bool *is_waiting;        /* by task */
     uint64_t vain_refusals;  /* since a task was last given out */
+    uint64_t read_waits;     /* since a read last ended or began */
 };
 
 /* The directory of the caches may be NULL. */
@@ -38,8 +39,9 @@ void driver_submit(struct driver *driver, uint32_t task, double now);
 berth_answer driver_ask(struct driver *driver, uint32_t worker, double now,
                         struct chosen_disks *disks);
 uint32_t driver_pick(struct driver *driver, double now, double *retry_at);
-void driver_end_read(struct driver *driver, const struct read *read, uint32_t input, double now,
-                     struct chosen_disks *disks);
+/* Gives now, or the time until which the next read must wait. */
+double driver_end_read(struct driver *driver, uint32_t task, uint32_t worker, uint32_t input,
+                       double now, struct chosen_disks *disks);
 void driver_finish(struct driver *driver, uint32_t task, uint32_t worker, double now);
 void driver_fail(struct driver *driver, uint32_t task, uint32_t worker, double now);
 void driver_set_node(struct driver *driver, uint32_t node, bool present, double now);

@@ -30,6 +30,7 @@ enum { PROGRESS_TASKS = 256 }; /* are counted at a time */
 enum worker_state {
     IDLE,
     STARTING,
+    AWAITING_DISK,
     AWAITING_COPY,
     READING,
     COMPUTING,

@@ -83,6 +83,20 @@ static void start_read(struct loop *loop, uint32_t index)
         issue_read(loop, index, block);
 }
 
+/* Tell the policy of the read that has ended. False if the next must wait for a disk. */
+static bool may_read_on(struct loop *loop, uint32_t index)
+{
+    struct worker *worker = &loop->workers[index];
+    double now = engine_now(loop->engine);
+    double until = driver_end_read(&loop->driver, worker->task, index, worker->input - 1, now,
+                                   &worker->chosen);
+    if (until == now)
+        return true;
+    worker->state = AWAITING_DISK;
+    engine_sleep(loop->engine, index, until);
+    return false;
+}
+
 static void restart_read(struct loop *loop, uint32_t index)
 {
     engine_cancel(loop->engine, index);
@@ -266,6 +280,12 @@ void worker_go_on(struct loop *loop, uint32_t index)
         end_starting(loop, index);
         return;
     }
+    if (worker->state == AWAITING_DISK) {
+        worker->began = engine_now(loop->engine);
+        if (may_read_on(loop, index))
+            start_read(loop, index);
+        return;
+    }
     if (worker->state == READING) {
         issue_read(loop, index, block_of(loop, worker));
         return;
@@ -304,7 +324,8 @@ void worker_end_read(struct loop *loop, uint32_t index)
     const struct workload *work = &loop->job->work;
     const struct scheduler *scheduler = &loop->driver.scheduler;
     struct worker *worker = &loop->workers[index];
-    uint32_t task = worker->task, block = block_of(loop, worker), input = worker->input++;
+    uint32_t task = worker->task, block = block_of(loop, worker);
+    worker->input++;
     bool is_last = berth_first_input(&work->tasks, task) + worker->input ==
                    berth_first_input(&work->tasks, task + 1);
     struct read read = {berth_block_bytes(work->layout, block),
@@ -324,15 +345,15 @@ void worker_end_read(struct loop *loop, uint32_t index)
     step.from_peer = loop->caches && caches_end_read(loop->caches, index);
     notify(loop, &step);
     worker->began = step.time;
-    driver_end_read(&loop->driver, &read, input, step.time, &worker->chosen);
+    bool reads_on = may_read_on(loop, index);
     if (loop->caches)
         restart_cached_reads(loop);
-    if (!is_last)
-        start_read(loop, index);
-    else if (read.compute > 0)
+    if (is_last && read.compute > 0)
         engine_sleep(loop->engine, index, step.time + read.compute);
-    else
+    else if (is_last)
         worker_go_on(loop, index);
+    else if (reads_on)
+        start_read(loop, index);
     if (!scheduler->ignores_progress && (loop->caches || scheduler->end_read))
         let_idle_workers_ask(loop);
 }

@@ -100,12 +100,19 @@ class OwnPolicy(Case):
             (".node = task->node", ".node = 99", "node 99, which is absent or has no free slot"),
             (".task = task->id", ".task = 0", "task 0, which is not waiting"),
             (".job = task->job", ".job = 5", "job 5, which has not arrived"),
-            ("{r, at.node", "{7, at.node", "none of its 3 replicas"),
+            ("{.replica = r,", "{.replica = 7,", "none of its 3 replicas"),
             (".next = next", ".next = NULL", "has no `next`"),
             ("task->state != WAITING", "at > 5 || task->state != WAITING", "74 tasks left"),
         ]:
             with self.subTest(wrong):
                 self.refuses(1, cause, SMALL, self.build(LONG_LIVED.replace(right, wrong)))
+
+    def test_a_read_that_is_kept_waiting(self) -> None:
+        for retry_at in "now", "INFINITY", "now + 1":
+            source = f"static _Thread_local berth_read_source s; s.retry_at = {retry_at}; return &s"
+            mine = LONG_LIVED.replace("COMPUTING);\n    return NULL", f"COMPUTING); {source}")
+            mine = self.build(mine, "-include", "math.h")
+            self.refuses(1, "keeps input 1 of task", SMALL, mine, "--inputs=1MB,1MB")
 
     def test_idle_workers_ask_again_after_a_finish(self) -> None:
         """Task i is only for worker i, and only once task i - 1 has finished."""

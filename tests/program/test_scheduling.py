@@ -32,6 +32,21 @@ class Scheduling(Case):
             self.assertClose(mean(replay, "makespan_seconds"), time)
         self.assertEqual([row["ready"] for row in rows(plan) if row["node"] == "z"], ["2"])
 
+    def test_berth_waits_for_a_disk_between_inputs_and_its_plan_says_so(self):
+        """Two tasks read a disk each for 1 s, and then the same one, which sharing would halve."""
+        disks = enumerate([0, 2, 1, 2])
+        lines = "".join(f"b{block},100000000,a,{disk}\n" for block, disk in disks)
+        self.write("l.csv", "block,bytes,node,disk\n" + lines)
+        self.write("t.csv", "task,block\nx,b0\nx,b1\ny,b2\ny,b3\n")
+        flags = "--hardware ideal --disk 100MB/s --disk-shared 0.5 --disks 3"
+        line = f"l.csv --tasks t.csv --workers-per-node 2 {flags}"
+        self.assertClose(self.time(line, "spark"), 5)
+        time = self.time(line, "berth")
+        self.assertTrue(3 <= time < 3.2, time)
+        plan = self.out(f"plan {line} --policy berth")
+        replay = self.json(f"replay - {flags}", stdin=plan)["results"][0]
+        self.assertClose(mean(replay, "makespan_seconds"), time)
+
     def test_tasks_that_all_arrive_later_end_that_much_later(self):
         # The first run replays a plan, and the second gives the same plan out on request.
         self.out("generate --nodes 9 --racks 2 --blocks 60 --size-spread 50% -o l.csv")

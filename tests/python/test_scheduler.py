@@ -44,6 +44,18 @@ class Scheduler(unittest.TestCase):
         for given in done:
             self.assertIn(given.sources[0], replicas[given.task - 2**63])
 
+    def test_a_read_waits_for_a_busy_disk(self):
+        scheduler = berth.Scheduler(read_events=True, reads_can_wait=True, clock=lambda: 0)
+        scheduler.join(0, slots=2)
+        scheduler.add_job(1)
+        inputs = [[Input(10**8, [(0, disk)]) for disk in (first, 7)] for first in (1, 2)]
+        scheduler.add_tasks(1, [Task(0, inputs[0]), Task(1, inputs[1])])
+        first, second = scheduler.next().attempt, scheduler.next().attempt
+        self.assertEqual(scheduler.read_done(first, 0), Replica(0, 7))
+        self.assertGreater(scheduler.read_done(second, 0).until, 0)
+        scheduler.finished(first)
+        self.assertEqual(scheduler.read_done(second, 0), Replica(0, 7))
+
     def test_a_task_through_failure_loss_and_the_end(self):
         scheduler = cluster(2, max_failures=2, read_events=True)
         inputs = [Input(9, [Replica(1)]), Input(9, [(0, 7)]), Input(9)]

@@ -141,6 +141,52 @@ TEST(disks_mostly_end_together_where_they_can)
     assert_in_range(reached, possible * 4 / 5, possible);
 }
 
+/* Two tasks read disks 0 and 1 for a second, and then both need disk 2 for a second. */
+static berth_scheduler *meet_at_a_disk(bool reads_can_wait, uint64_t attempts[2])
+{
+    berth_scheduler *scheduler = make(
+        (berth_scheduler_options){.read_events = true, .reads_can_wait = reads_can_wait}, 1, 2);
+    for (uint64_t id = 0; id < 2; id++) {
+        berth_replica replicas[] = {{0, id}, {0, 2}};
+        berth_input inputs[] = {
+            {.bytes = UINT64_C(200) * MB, .replicas = replicas, .replica_count = 1},
+            {.bytes = UINT64_C(200) * MB, .replicas = replicas + 1, .replica_count = 1}};
+        berth_task_spec task = {.id = id, .inputs = inputs, .input_count = 2};
+        REQUIRE(berth_scheduler_add_tasks(scheduler, 0, &task, 1, 0) == BERTH_OK);
+        attempts[id] = next(scheduler, 0).attempt;
+    }
+    assert_true(berth_scheduler_read_done(scheduler, attempts[0], 0, 1)->retry_at == 0);
+    return scheduler;
+}
+
+/* The time at which the second may read, if the first is never heard to end. */
+static double end_of_wait(berth_scheduler *scheduler, uint64_t attempt, double now)
+{
+    for (double at; (at = berth_scheduler_read_done(scheduler, attempt, 0, now)->retry_at) != 0;) {
+        REQUIRE(at > now);
+        now = at;
+    }
+    assert_null(berth_scheduler_read_done(scheduler, attempt, 0, now));
+    berth_scheduler_free(scheduler);
+    return now;
+}
+
+TEST(a_task_waits_between_its_inputs_for_a_disk_but_not_for_ever)
+{
+    uint64_t attempts[2];
+    berth_scheduler *scheduler = meet_at_a_disk(false, attempts);
+    assert_true(end_of_wait(scheduler, attempts[1], 1) == 1);
+
+    scheduler = meet_at_a_disk(true, attempts);
+    double until = end_of_wait(scheduler, attempts[1], 1);
+    assert_true(until > 1.9 && until <= 2);
+
+    /* By now the first read is overdue, and the wait ends with the scheduler's patience. */
+    scheduler = meet_at_a_disk(true, attempts);
+    until = end_of_wait(scheduler, attempts[1], 3);
+    assert_true(until == 6);
+}
+
 TEST(a_job_sees_the_disk_that_another_is_reading)
 {
     berth_scheduler *scheduler = make((berth_scheduler_options){0}, 1, 2);
@@ -257,6 +303,7 @@ int main(void)
         cmocka_unit_test(it_finds_how_many_streams_a_disk_should_get),
         cmocka_unit_test(it_finds_a_slow_disk_and_leaves_it_nothing_late),
         cmocka_unit_test(disks_mostly_end_together_where_they_can),
+        cmocka_unit_test(a_task_waits_between_its_inputs_for_a_disk_but_not_for_ever),
         cmocka_unit_test(a_job_sees_the_disk_that_another_is_reading),
         cmocka_unit_test(slots_go_by_weight_or_to_the_first_job),
         cmocka_unit_test(a_task_that_failed_goes_to_each_other_node_first),

@@ -20,7 +20,7 @@ struct task {
 
 struct attempt {
     uint64_t id, task, node;
-    bool running, has_output;
+    bool running, has_output, waits;
     uint32_t inputs_read;
 };
 
@@ -28,7 +28,7 @@ struct model {
     berth_scheduler *scheduler;
     berth_rng rng;
     struct ledger ledger;
-    bool read_events;
+    bool read_events, reads_can_wait;
     double now;
     uint64_t digest; /* of all the assignments */
     bool present[NODES], exists[JOBS];
@@ -37,6 +37,8 @@ struct model {
     struct task tasks[TASKS];
     struct attempt attempts[ATTEMPTS];
 };
+
+static uint32_t waits_seen;
 
 /* A call that is refused memory is simply made again. */
 #define SUCCEED(call)                        \
@@ -222,15 +224,20 @@ static void end_read(struct model *model, struct attempt *attempt)
 {
     const struct task *task = &model->tasks[attempt->task];
     uint32_t input = below(model, INPUTS), count = task->spec.input_count;
-    bool counts =
-        model->read_events && attempt->running && input >= attempt->inputs_read && input < count;
+    bool counts = model->read_events && attempt->running &&
+                  input + attempt->waits >= attempt->inputs_read && input < count;
     const berth_read_source *next =
         berth_scheduler_read_done(model->scheduler, attempt->id, input, model->now);
     assert_true((next != NULL) == (counts && input + 1 < count));
-    if (counts)
+    if (counts) {
         attempt->inputs_read = input + 1;
-    if (next)
-        check_source(model, &task->inputs[input + 1], *next);
+        attempt->waits = next && next->retry_at != 0;
+        waits_seen += attempt->waits;
+    }
+    if (!next)
+        return;
+    check_source(model, &task->inputs[input + 1], *next);
+    assert_true(!attempt->waits || (model->reads_can_wait && next->retry_at > model->now));
 }
 
 static void copy_a_straggler(struct model *model, uint32_t node)
@@ -339,10 +346,12 @@ static uint64_t run(uint64_t seed, size_t refuse, size_t *requests)
 {
     static struct model model;
     model = (struct model){.rng = berth_rng_seed(seed), .read_events = seed & 1};
+    model.reads_can_wait = seed % 3 > 0;
     model.ledger.refuse = refuse;
     berth_scheduler_options options = {.allocator = ledger_allocator(&model.ledger),
                                        .fair = seed & 2,
                                        .read_events = model.read_events,
+                                       .reads_can_wait = model.reads_can_wait,
                                        .max_failures = FAILURES};
     SUCCEED(berth_scheduler_new(&options, &model.scheduler));
     for (uint32_t steps = requests ? 150 : 1000; steps > 0; steps--)
@@ -360,6 +369,7 @@ TEST(every_answer_and_event_agrees_with_the_model)
 {
     for (uint64_t seed = 0; seed < 200; seed++)
         run(seed, 0, NULL);
+    assert_true(waits_seen > 0);
 }
 
 TEST(a_call_that_is_refused_memory_changes_no_later_answer)

@@ -20,7 +20,7 @@ from .errors import (
     UnknownVersionError,
 )
 from .planners import Plan, affinity, assign, balanced, match
-from .scheduler import Assignment, Input, Outcome, Progress, Replica, Scheduler, Task
+from .scheduler import Assignment, Input, Outcome, Progress, Replica, Scheduler, Task, Wait
 
 __version__ = version("berth")
 
@@ -50,6 +50,7 @@ __all__ = [
     "UnknownJobError",
     "UnknownNodeError",
     "UnknownVersionError",
+    "Wait",
     "affinity",
     "assign",
     "balanced",

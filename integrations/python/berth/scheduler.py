@@ -42,6 +42,10 @@ class Assignment(NamedTuple):
     sources: tuple[Replica | None, ...]  # for each input; None if no present node holds it
 
 
+class Wait(NamedTuple):
+    until: float
+
+
 class Progress(NamedTuple):
     waiting: int
     running: int
@@ -69,6 +73,7 @@ class Scheduler:
         fair: bool = False,
         read_events: bool = False,
         computes_while_reading: bool = False,
+        reads_can_wait: bool = False,
         max_failures: int = 4,
         patience: float = 3,
         clock: Callable[[], float] = time.monotonic,
@@ -78,6 +83,7 @@ class Scheduler:
             fair=fair,
             read_events=read_events,
             computes_while_reading=computes_while_reading,
+            reads_can_wait=reads_can_wait,
             max_failures=max_failures,
             patience=patience,
         )
@@ -214,10 +220,13 @@ class Scheduler:
         """A free slot asks for a task."""
         return self._request(lib.berth_scheduler_ask, node, NO_ID if job is None else job)
 
-    def read_done(self, attempt: int, input: int) -> Replica | None:
-        """Under read_events: this input has been read. Gives the source of the next."""
+    def read_done(self, attempt: int, input: int) -> Replica | Wait | None:
+        """Under read_events: this input has been read. Gives the source of the next, or under
+        reads_can_wait the time at which to repeat the call."""
         with self._lock:
             source = self._tell(lib.berth_scheduler_read_done, attempt, input)
+            if source and source.retry_at > 0:
+                return Wait(source.retry_at)
             return _source(source) if source else None
 
     def finished(self, attempt: int) -> Outcome:

@@ -45,7 +45,7 @@ with tempfile.TemporaryDirectory() as directory:
     assert index.block_bytes == 4
 
 scheduler = berth.Scheduler(
-    **dict(fair=True, read_events=True, computes_while_reading=True),
+    **dict(fair=True, read_events=True, computes_while_reading=True, reads_can_wait=True),
     **dict(max_failures=2, patience=1, clock=lambda: 0),
 )
 scheduler.join(node=1, slots=1, rack=0, disk_rates={2: 9}, link_rate=9, uplink_rate=9, cache_key=1)
@@ -65,6 +65,7 @@ assert berth.Outcome.GOES_ON != berth.Outcome.GIVEN_UP
 blocks = dict(replica_start=[0, 1], replica_node=[1], block_bytes=[9], replica_disk=[2])
 scheduler.add_blocks(job=3, **blocks, first_task=5)
 scheduler.leave(node=1)
+assert berth.Wait(until=1).until == 1
 assert scheduler.progress(job=3) == berth.Progress(waiting=2, running=0, finished=0, given_up=0)
 scheduler.end_job(job=3)
 

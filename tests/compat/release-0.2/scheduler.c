@@ -79,7 +79,7 @@ static void start(berth_policy *policy)
     berth_scheduler_options *options = &setup.options;
     options->allocator.resize = NULL;
     options->fair = options->read_events = true;
-    options->computes_while_reading = false;
+    options->computes_while_reading = options->reads_can_wait = false;
     options->max_failures = 1;
     options->patience = 10;
     setup.node_count = 2;
@@ -137,7 +137,7 @@ static void schedule(void)
     OK(berth_scheduler_ask(SELF, 5, BERTH_NO_ID, 0, &first));
     CHECK(first.attempt && first.job == 3 && first.task == 9 && first.node == 5);
     CHECK(first.source_count == 1 && first.sources->replica == 0);
-    CHECK(first.sources->node == 5 && first.sources->disk == 70);
+    CHECK(first.sources->node == 5 && first.sources->disk == 70 && !first.sources->retry_at);
     CHECK(!policy.read_done(state, first.attempt, 0, 1));
     policy.finished(state, first.attempt, 1.5);
     berth_outcome outcome = berth_scheduler_finished(SELF, first.attempt, 1.5);

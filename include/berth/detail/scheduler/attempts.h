@@ -8,7 +8,7 @@
 static inline berthi_disk *berthi_name_source(berth_scheduler *scheduler, berthi_task *task,
                                               uint32_t input, uint32_t replica)
 {
-    berth_read_source source = {replica, BERTH_NO_ID, BERTH_NO_ID};
+    berth_read_source source = {replica, BERTH_NO_ID, BERTH_NO_ID, 0};
     berthi_disk *disk = NULL;
     if (replica != BERTH_NONE) {
         disk = berthi_replicas_of(task, berthi_inputs_of(task)[input])[replica].queue->disk;
@@ -66,6 +66,38 @@ static inline void berthi_read_stop(berth_scheduler *scheduler, berthi_attempt *
     berthi_queue_measure(queue);
     berthi_disk_rerank(disk);
     berthi_node_wake(scheduler, disk->node);
+}
+
+/* The attempt has read its inputs up to this one. */
+static inline void berthi_read_end(berth_scheduler *scheduler, berthi_attempt *attempt,
+                                   uint32_t input)
+{
+    scheduler->event_at = scheduler->now;
+    berthi_read_stop(scheduler, attempt, input == attempt->input);
+    attempt->input = input + 1;
+    attempt->waits_until = scheduler->options.reads_can_wait ? berthi_patience_ends(scheduler) : 0;
+}
+
+/* Choose the source of the attempt's input, and start to read it or say when to ask again. */
+static inline const berth_read_source *berthi_read_next(berth_scheduler *scheduler,
+                                                        berthi_attempt *attempt)
+{
+    berthi_task *task = attempt->task;
+    uint32_t input = attempt->input;
+    double now = scheduler->now, retry_at = now;
+    berthi_disk *disk = berthi_name_source(scheduler, task, input,
+                                           berthi_choose_replica(scheduler, attempt, input, NULL));
+    berth_read_source *source = (berth_read_source *)scheduler->sources.items + input;
+    if (disk && now < attempt->waits_until)
+        retry_at +=
+            berthi_read_wait(scheduler, attempt->job, disk, berthi_inputs_of(task)[input].bytes);
+    if (retry_at > now) {
+        source->retry_at = berthi_least(retry_at, attempt->waits_until);
+    } else {
+        attempt->waits_until = 0;
+        berthi_read_start(scheduler, attempt, disk);
+    }
+    return source;
 }
 
 /* A job tries the other way of using a disk where it has work enough to go on with. */
@@ -127,7 +159,7 @@ static inline void berthi_attempt_launch(berth_scheduler *scheduler, berthi_atte
             while (berthi_replicas_of(task, task->entries)[replica].queue != from)
                 replica++;
         else
-            replica = berthi_choose_replica(task, input, attempt->node, avoid);
+            replica = berthi_choose_replica(scheduler, attempt, input, avoid);
         berthi_disk *disk = berthi_name_source(scheduler, task, input, replica);
         first = input == attempt->input ? disk : first;
     }

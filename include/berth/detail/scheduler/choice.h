@@ -92,7 +92,8 @@ static inline double berthi_seconds_by_slots(const berthi_request *request,
 }
 
 /* Whether another holder would get through all its work, and this task, well before this read; or,
- * where slots are the limit, would hold one for much less time. */
+ * where slots are the limit, would hold one for much less time. A slow disk adds little and can end
+ * the job late, so it must be well ahead itself. */
 static inline bool berthi_rival_is_sooner(const berthi_request *request, const berthi_queue *queue,
                                           berthi_queue_entry entry)
 {
@@ -106,7 +107,8 @@ static inline bool berthi_rival_is_sooner(const berthi_request *request, const b
     if (here > 2 * there && 2 * backlog < berthi_seconds_by_slots(request, queue))
         return true;
     double queued = berthi_disks_matter(job) ? berthi_disk_streams(queue->disk) : 0;
-    return here * (1 + queued) > backlog + there * (1.25 + berthi_disk_streams(rival->disk));
+    double margin = here > 2 * there ? -0.5 : 1.25;
+    return here * (1 + queued) > backlog + there * (margin + berthi_disk_streams(rival->disk));
 }
 
 /* Whether the task is better left to the slots of this holder than read from that disk. */
@@ -273,12 +275,19 @@ static inline berthi_task_choice berthi_choose(berthi_request *request, berthi_j
 }
 
 /* The replica that would be read soonest, then the nearest, then the least loaded. The disk to
- * avoid, which may be NULL, is taken only if there is no other. */
-static inline uint32_t berthi_choose_replica(berthi_task *task, uint32_t input_index,
-                                             berthi_node *node, const berthi_disk *avoid)
+ * avoid, which may be NULL, is taken only if there is no other.
+ *
+ * Without read events only a task's largest input counts as load. Its others would all go to
+ * whichever disk seems idle, so they go to the nearest holder, and among those to a random one. */
+static inline uint32_t berthi_choose_replica(const berth_scheduler *scheduler,
+                                             const berthi_attempt *attempt, uint32_t input_index,
+                                             const berthi_disk *avoid)
 {
+    berthi_task *task = attempt->task;
+    berthi_node *node = attempt->node;
     berthi_task_input input = berthi_inputs_of(task)[input_index];
     const berthi_task_replica *replica = berthi_replicas_of(task, input);
+    bool is_followed = scheduler->options.read_events || input_index == task->lead;
     uint32_t best = BERTH_NONE;
     double least = INFINITY;
     for (uint32_t r = 0; r < input.replica_count; r++) {
@@ -286,14 +295,19 @@ static inline uint32_t berthi_choose_replica(berthi_task *task, uint32_t input_i
         const berthi_disk *disk = queue->disk;
         if (!berthi_disk_is_present(disk))
             continue;
-        double seconds = berthi_read_seconds(queue->job, disk, node, input.bytes + 1);
-        seconds *= disk->node == node ? 1 : disk->node->rack == node->rack ? 1.05 : 1.1;
-        seconds += queue->job->seconds[queue->index] / 64;
+        double cost = disk->node == node ? 1 : disk->node->rack == node->rack ? 1.05 : 1.1;
+        if (is_followed)
+            cost = cost * berthi_read_seconds(queue->job, disk, node, input.bytes + 1,
+                                              scheduler->now) +
+                   queue->job->seconds[queue->index] / 64;
+        else
+            cost +=
+                (double)(berthi_mix(attempt->id << 24 ^ (input.first_replica + r)) >> 56) / 8192;
         if (disk == avoid)
-            seconds = INFINITY;
-        if (best == BERTH_NONE || seconds < least) {
+            cost = INFINITY;
+        if (best == BERTH_NONE || cost < least) {
             best = r;
-            least = seconds;
+            least = cost;
         }
     }
     return best;

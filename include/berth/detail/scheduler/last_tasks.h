@@ -26,15 +26,8 @@ static inline double berthi_queue_ends(const berthi_queue *queue, double now)
     const berthi_disk *disk = queue->disk;
     if (!berthi_disk_is_present(disk))
         return INFINITY;
-    berthi_resource load = disk->load;
-    berthi_resource_advance(&load, now);
-    double rate = berthi_disk_rate(queue->job, disk), seconds = queue->meant / rate;
-    for (berthi_member *at = disk->reads.first; at; at = at->next) {
-        const berthi_attempt *read = BERTHI_OWNER(at, berthi_attempt, among_reads);
-        double whole = berthi_inputs_of(read->task)[read->input].bytes / rate;
-        seconds += berthi_most(whole - (load.clock - read->disk_clock), 0);
-    }
-    return seconds;
+    double rate = berthi_disk_rate(queue->job, disk);
+    return (queue->meant + berthi_bytes_to_come(disk, rate, INFINITY, now)) / rate;
 }
 
 /* Move work to this queue from one that would still end later. No queue between them gains any. */

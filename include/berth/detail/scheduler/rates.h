@@ -13,6 +13,8 @@
 #define BERTHI_USUAL_KEEPS 0.75
 /* A ratio of yields above this means that sharing costs nothing. */
 #define BERTHI_FREE_SHARING 0.97
+/* Below this one, a single read about fills a disk. */
+#define BERTHI_SMALL_GAIN 1.15
 /* A link that gives a read less than this share of its disk's rate holds it back. */
 #define BERTHI_THROTTLED 0.9
 
@@ -94,6 +96,15 @@ static inline double berthi_read_demand(const berthi_attempt *attempt)
                                berthi_disk_rate(attempt->job, attempt->disk));
 }
 
+/* Whether a link holds back any of its reads. */
+static inline bool berthi_disk_is_throttled(const berthi_disk *disk)
+{
+    for (berthi_member *at = disk->reads.first; at; at = at->next)
+        if (BERTHI_OWNER(at, berthi_attempt, among_reads)->throttled)
+            return true;
+    return false;
+}
+
 static inline bool berthi_has_both_yields(const berthi_job *job)
 {
     return job->alone.samples >= 1 && job->shared.samples >= 1;
@@ -104,6 +115,15 @@ static inline bool berthi_disks_matter(const berthi_job *job)
 {
     return !berthi_has_both_yields(job) ||
            job->shared.ideal / job->shared.elapsed < 0.8 * job->alone.ideal / job->alone.elapsed;
+}
+
+/* What a disk gives the job's reads together, over what it gives one; INFINITY while unknown. */
+static inline double berthi_sharing_gain(const berth_scheduler *scheduler, const berthi_job *job)
+{
+    if (!berthi_hears_pure_reads(scheduler) && !berthi_has_both_yields(job))
+        return INFINITY;
+    double keeps = scheduler->keeps > 0 ? scheduler->keeps : BERTHI_USUAL_KEEPS;
+    return berthi_yield_or(job->shared, keeps) / berthi_yield_or(job->alone, 1);
 }
 
 /* The demand below which a disk should get one more of the job's reads.
@@ -118,13 +138,12 @@ static inline double berthi_demand_limit(const berth_scheduler *scheduler, const
     bool hears = berthi_hears_pure_reads(scheduler);
     if (disk == job->probe)
         return job->alone.samples < job->shared.samples || !hears ? BERTHI_USUAL_KEEPS : 1.5;
-    if (!hears && !berthi_has_both_yields(job))
-        return job->reads_to_fill > 0 ? job->reads_to_fill : INFINITY;
-    double keeps = scheduler->keeps > 0 ? scheduler->keeps : BERTHI_USUAL_KEEPS;
-    double ratio = berthi_yield_or(job->shared, keeps) / berthi_yield_or(job->alone, 1);
-    if (ratio < BERTHI_FREE_SHARING)
-        return ratio;
-    return hears && ratio < 1.15 ? ratio + 0.5 : INFINITY;
+    double gain = berthi_sharing_gain(scheduler, job);
+    if (isinf(gain) && job->reads_to_fill > 0)
+        return job->reads_to_fill;
+    if (gain < BERTHI_FREE_SHARING)
+        return gain;
+    return hears && gain < BERTHI_SMALL_GAIN ? gain + 0.5 : INFINITY;
 }
 
 static inline bool berthi_disk_has_room(const berth_scheduler *scheduler, const berthi_job *job,
@@ -142,17 +161,49 @@ static inline bool berthi_disk_has_room(const berth_scheduler *scheduler, const 
     return demand < limit;
 }
 
-/* How long one more read would take, were nothing else to change. */
+/* What a disk of this rate has yet to give its running reads, each counted up to `most` bytes.
+ * One that is overdue is taken to go on for as long again. */
+static inline double berthi_bytes_to_come(const berthi_disk *disk, double rate, double most,
+                                          double now)
+{
+    berthi_resource load = disk->load;
+    berthi_resource_advance(&load, now);
+    double bytes = 0;
+    for (berthi_member *at = disk->reads.first; at; at = at->next) {
+        const berthi_attempt *read = BERTHI_OWNER(at, berthi_attempt, among_reads);
+        double whole = berthi_inputs_of(read->task)[read->input].bytes;
+        bytes += berthi_least(fabs(whole - (load.clock - read->disk_clock) * rate), most);
+    }
+    return bytes;
+}
+
+/* How long one more read would take, were no other to start. */
 static inline double berthi_read_seconds(const berthi_job *job, const berthi_disk *disk,
-                                         berthi_node *to, double bytes)
+                                         berthi_node *to, double bytes, double now)
 {
     double rate = berthi_disk_rate(job, disk), streams = berthi_disk_streams(disk);
     if (streams >= 1 && berthi_disks_matter(job)) {
+        if (disk->kind == BERTHI_REAL_DISK)
+            streams = berthi_bytes_to_come(disk, rate, bytes, now) / bytes;
         double alone = berthi_yield_or(job->alone, 1);
         double keeps = berthi_yield_or(job->shared, BERTHI_USUAL_KEEPS * alone) / alone;
         rate *= berthi_least(1, keeps / (streams + 1));
     }
     return bytes / berthi_least(rate, berthi_new_path_rate(disk, to));
+}
+
+/* How long a running task should wait before it asks again for this disk, or 0. Where one read
+ * fills a disk, two in turn end as soon as two at once, and the first frees its task earlier. A
+ * read starts a little early, which hides its latency and puts it ahead of the free slots. */
+static inline double berthi_read_wait(const berth_scheduler *scheduler, const berthi_job *job,
+                                      const berthi_disk *disk, double bytes)
+{
+    if (disk->kind != BERTHI_REAL_DISK || disk == job->probe ||
+        berthi_sharing_gain(scheduler, job) >= BERTHI_SMALL_GAIN || berthi_disk_is_throttled(disk))
+        return 0;
+    double rate = berthi_disk_rate(job, disk), early = bytes / 16;
+    double left = berthi_bytes_to_come(disk, rate, INFINITY, scheduler->now);
+    return left > early ? berthi_least(left - early / 2, bytes / 4) / rate : 0;
 }
 
 static inline void berthi_yield_add(berthi_yield *yield, double ideal, double served,
@@ -184,7 +235,7 @@ static inline void berthi_learn_speed(const berth_scheduler *scheduler, const be
     disk->served = fade * disk->served + served;
     double doubt =
         disk->expected *
-        (berthi_hears_pure_reads(scheduler) ? 0.02 : 0.25 + 16 * job->scatter * job->scatter);
+        (berthi_hears_pure_reads(scheduler) ? 0.02 : 0.05 + 16 * job->scatter * job->scatter);
     disk->speed = berthi_least((disk->expected + doubt) / (disk->served + doubt), 16);
     disk->sampled_at = scheduler->now;
 }
@@ -207,15 +258,6 @@ static inline void berthi_learn_links(const berthi_attempt *attempt, double byte
     }
     if (slow && tightest && tightest_gave < tightest->rate)
         tightest->rate = berthi_least((tightest->rate + tightest_gave) / 2, 2 * tightest_gave);
-}
-
-/* Whether a link has held back any read of the disk since this one began. */
-static inline bool berthi_disk_was_throttled(const berthi_attempt *attempt)
-{
-    for (berthi_member *at = attempt->disk->reads.first; at; at = at->next)
-        if (BERTHI_OWNER(at, berthi_attempt, among_reads)->throttled)
-            return true;
-    return attempt->disk->throttled_at > attempt->read_began;
 }
 
 /* A read that is much faster than its disk came from the page cache, and says nothing of the disk.
@@ -249,7 +291,8 @@ static inline void berthi_learn(berth_scheduler *scheduler, berthi_attempt *atte
         berthi_learn_links(attempt, bytes,
                            served * disk->speed * berthi_yield_or(*yield, attempt->throttled) >
                                1.5 * ideal);
-    if (berthi_disk_was_throttled(attempt) || (streams > 1.1 && streams < 1.6))
+    if (berthi_disk_is_throttled(disk) || disk->throttled_at > attempt->read_began ||
+        (streams > 1.1 && streams < 1.6))
         return;
     double speed = disk->speed;
     if (usual > 0)

@@ -156,7 +156,8 @@ typedef struct berthi_attempt {
     berthi_job *job;
     berthi_node *node; /* NULL once it has finished, and only stands for an output */
     double began;
-    uint32_t input; /* being read */
+    uint32_t input;     /* being read, or waited for */
+    double waits_until; /* at the latest; 0 unless it waits for a disk */
 
     berthi_disk *disk; /* NULL when it is not reading */
     double read_began, disk_clock;

@@ -21,11 +21,25 @@ static bool succeeded(JNIEnv *env, berth_status status)
     return status == BERTH_OK;
 }
 
+static jlong microseconds(double seconds)
+{
+    return (jlong)fmin(ceil(seconds * 1e6), 1e15);
+}
+
+static jlongArray answer_of(JNIEnv *env, jlong first, jlong second, jsize more)
+{
+    jlongArray answer = (*env)->NewLongArray(env, 2 + more);
+    if (answer)
+        (*env)->SetLongArrayRegion(env, answer, 0, 2, (jlong[]){first, second});
+    return answer;
+}
+
 /* Spark retries a task itself, so one that fails here is forgotten. */
 METHOD(jlong, create, jdouble patience)
 {
     berth_scheduler_options options = {.read_events = true,
                                        .computes_while_reading = true,
+                                       .reads_can_wait = true,
                                        .max_failures = 1,
                                        .patience = patience};
     berth_scheduler *scheduler = NULL;
@@ -97,22 +111,24 @@ METHOD(jlongArray, ask, jlong handle, jlong node, jlong job, jdouble now)
     if (!succeeded(env, berth_scheduler_ask(scheduler_at(handle), (uint64_t)node, (uint64_t)job,
                                             now, &given)))
         return NULL;
-    double micros = fmin(ceil((given.retry_at - now) * 1e6), 1e15);
-    jlong head[] = {(jlong)given.attempt, given.attempt ? (jlong)given.task : (jlong)micros};
-    jlongArray answer = (*env)->NewLongArray(env, 2 + (jsize)given.source_count);
-    if (answer)
-        (*env)->SetLongArrayRegion(env, answer, 0, 2, head);
+    if (!given.attempt)
+        return answer_of(env, 0, microseconds(given.retry_at - now), 0);
+    jlongArray answer =
+        answer_of(env, (jlong)given.attempt, (jlong)given.task, (jsize)given.source_count);
     for (uint32_t i = 0; answer && i < given.source_count; i++)
         (*env)->SetLongArrayRegion(env, answer, 2 + (jsize)i, 1,
                                    &(jlong){(int32_t)given.sources[i].replica});
     return answer;
 }
 
-METHOD(jint, readDone, jlong handle, jlong attempt, jint input, jdouble now)
+METHOD(jlongArray, readDone, jlong handle, jlong attempt, jint input, jdouble now)
 {
     const berth_read_source *next =
         berth_scheduler_read_done(scheduler_at(handle), (uint64_t)attempt, (uint32_t)input, now);
-    return next ? (int32_t)next->replica : -1;
+    if (!next)
+        return answer_of(env, -1, 0, 0);
+    jlong wait = next->retry_at > 0 ? microseconds(next->retry_at - now) : 0;
+    return answer_of(env, (int32_t)next->replica, wait, 0);
 }
 
 METHOD(void, end, jlong handle, jlong attempt, jboolean finished, jdouble now)

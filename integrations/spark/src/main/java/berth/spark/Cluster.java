@@ -76,7 +76,7 @@ final class Cluster {
         return NativeScheduler.ask(handle(), hostOfExecutor.get(executor).id, job, now());
     }
 
-    synchronized int readDone(long attempt, int input) {
+    synchronized long[] readDone(long attempt, int input) {
         return NativeScheduler.readDone(handle(), attempt, input, now());
     }
 

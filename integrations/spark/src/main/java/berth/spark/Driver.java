@@ -97,10 +97,10 @@ final class Driver implements DriverPlugin {
     /** An executor says that an attempt has read an input, and asks where to read the next. */
     @Override
     public Object receive(Object message) {
-        int[] replica = {-1};
+        long[][] answer = {{-1, 0}};
         long[] words = (long[]) message;
-        guard(() -> replica[0] = cluster.readDone(words[0], (int) words[1]));
-        return replica[0];
+        guard(() -> answer[0] = cluster.readDone(words[0], (int) words[1]));
+        return answer[0];
     }
 
     @Override

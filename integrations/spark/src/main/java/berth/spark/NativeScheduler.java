@@ -25,8 +25,8 @@ final class NativeScheduler {
     /** The attempt, the task, and each input's replica or -1; or 0 and the microseconds to wait. */
     static native long[] ask(long handle, long node, long job, double now);
 
-    /** The replica for the next input, or -1. */
-    static native int readDone(long handle, long attempt, int input, double now);
+    /** The replica for the next input or -1, and 0 or the microseconds after which to tell again. */
+    static native long[] readDone(long handle, long attempt, int input, double now);
 
     static native void end(long handle, long attempt, boolean finished, double now);
 }

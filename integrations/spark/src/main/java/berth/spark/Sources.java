@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
@@ -37,12 +38,21 @@ final class Sources {
             if (input == null) continue;
             if (first && input > reading) {
                 reading = input;
-                int replica = (Integer) driver.ask(new long[] {attempt, input - 1});
-                if (replica >= 0) inputs[input][1] = Integer.toString(replica);
+                long replica = awaitDisk(driver);
+                if (replica >= 0) inputs[input][1] = Long.toString(replica);
             }
             first = false;
             int chosen = Integer.parseInt(inputs[input][1]);
             if (chosen >= 0) putFirst(block, inputs[input][2 + chosen]);
+        }
+    }
+
+    /** The scheduler's patience limits the wait. */
+    private long awaitDisk(PluginContext driver) throws Exception {
+        for (;;) {
+            long[] answer = (long[]) driver.ask(new long[] {attempt, reading - 1});
+            if (answer[1] <= 0) return answer[0];
+            TimeUnit.MICROSECONDS.sleep(answer[1]);
         }
     }
 
