@@ -77,7 +77,7 @@ static inline berth_status berth_scheduler_join(berth_scheduler *scheduler,
         return BERTH_NO_MEMORY;
     berthi_scheduler_tick(scheduler, now);
     for (uint32_t at = 0; at < node->disk_count; at++)
-        berthi_disk_rerank(node->disks[at].disk);
+        berthi_disk_rerank(scheduler, node->disks[at].disk);
     return BERTH_OK;
 }
 

@@ -43,6 +43,15 @@ void stand_ins_free(struct stand_ins *all)
     free(all);
 }
 
+void wake_holders(const struct stand_ins *all, const berth_layout *layout, struct woken *woken)
+{
+    for (uint32_t r = 0; r < berth_replica_count(layout); r++) {
+        uint32_t node = layout->replica_node[r];
+        for (uint32_t i = 0; i < berthi_node_worker_count(&all->workers, node); i++)
+            woken_add(woken, berthi_node_worker(&all->workers, node, i));
+    }
+}
+
 static uint32_t inner_worker(const struct nearby *job, uint32_t worker)
 {
     const struct cluster *whole = job->all->cluster;

@@ -6,11 +6,15 @@
 
 #include <berth/dispatch.h>
 
+#include "policy/woken.h"
 #include "problem/vicinity.h"
 
 /* The cluster must outlive it. */
 struct stand_ins *stand_ins_new(const struct cluster *cluster);
 void stand_ins_free(struct stand_ins *all); /* may be NULL */
+
+/* All the workers of the nodes that hold a replica. */
+void wake_holders(const struct stand_ins *all, const berth_layout *layout, struct woken *woken);
 
 /* As `open` would, for the whole cluster's workers. */
 berth_status nearby_open(berth_dispatcher *dispatcher, berth_dispatch_open *open,

@@ -16,6 +16,7 @@ struct per_job {
     const struct policy *policy;
     struct plans *plans;         /* NULL unless the policy plans */
     struct stand_ins *stand_ins; /* NULL unless there are several jobs, and it looks nearby */
+    struct woken holders;        /* of the small jobs that have just arrived */
     struct open_job *jobs;
     bool *down;
     uint32_t down_count;
@@ -82,6 +83,8 @@ static void arrive(void *state, const struct job_view *view, double now)
         plans_open(all->plans, &job->dispatcher, view);
     else
         open_dispatcher(all, &job->dispatcher, view, now);
+    if (all->scheduler->woken == &all->holders && vicinity_pays(&all->view->cluster, &view->work))
+        wake_holders(all->stand_ins, view->work.layout, &all->holders);
     if (all->view->job_count == 1 && job->dispatcher.pick)
         all->scheduler->pick = pick;
     job->unfinished = view->work.tasks.count;
@@ -193,6 +196,7 @@ static void close_all(void *state)
     for (uint32_t job = 0; job < all->view->job_count; job++)
         berth_dispatch_close(&all->jobs[job].dispatcher);
     stand_ins_free(all->stand_ins);
+    free(all->holders.workers);
     plans_free(all->plans);
     berthi_scratch_close(&all->memory);
     free(all);
@@ -202,7 +206,8 @@ void open_per_job(struct scheduler *scheduler, const struct cluster_view *view,
                   const struct policy *policy)
 {
     struct per_job *all = NEW(struct per_job, 1);
-    *all = (struct per_job){.scheduler = scheduler, .view = view, .policy = policy};
+    *all = (struct per_job){
+        .scheduler = scheduler, .view = view, .policy = policy, .holders.only_go_first = true};
     all->jobs = BERTHI_TAKE_ZEROED(&all->memory, struct open_job, view->job_count);
     all->down = BERTHI_TAKE_ZEROED(&all->memory, bool, view->cluster.node_count);
     all->turns = berthi_heap_make(&all->memory, view->job_count);
@@ -223,4 +228,8 @@ void open_per_job(struct scheduler *scheduler, const struct cluster_view *view,
                                     .close = close_all,
                                     .woken = all->plans ? plans_woken(all->plans) : NULL,
                                     .ignores_progress = !policy->heeds_finishes};
+    /* Else every idle worker would ask for each small job, until its few holders had. */
+    if (all->stand_ins && policy->waits_for_holders &&
+        (!policy->takes_waits || view->node_wait > 0))
+        scheduler->woken = &all->holders;
 }

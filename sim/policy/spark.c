@@ -11,6 +11,8 @@
 #include "policy/policy.h"
 #include "policy/turns.h"
 
+enum { ALL_LEVELS = 7 };
+
 struct task_set {
     struct pending pending;
     uint32_t waiting, running, unfinished;
@@ -85,15 +87,28 @@ static berth_distance level_from(const struct task_set *set, unsigned level)
     return (berth_distance)level;
 }
 
+static unsigned levels_at(const struct spark *spark, const struct task_set *set, uint32_t node)
+{
+    unsigned levels = 0;
+    for (unsigned level = 0;
+         spark->works[node] && spark->staff[node] > 0 && level < BERTH_OTHER_RACK; level++)
+        levels |= (unsigned)pending_lists(&set->pending, node, level) << level;
+    return levels;
+}
+
 /* A level that is new, and nearer than the present one, is tried again. */
 static void find_levels(const struct spark *spark, struct task_set *set)
 {
     unsigned before = set->levels;
     set->levels = 1U << BERTH_OTHER_RACK;
-    for (uint32_t node = 0; node < spark->view->cluster.node_count; node++)
-        for (unsigned level = 0;
-             spark->works[node] && spark->staff[node] > 0 && level < BERTH_OTHER_RACK; level++)
-            set->levels |= (unsigned)pending_lists(&set->pending, node, level) << level;
+    /* Mostly a holder of the first block settles it, and the cluster need not be searched. */
+    const berth_layout *layout = set->pending.work->layout;
+    uint32_t tried = layout->block_count > 0 ? layout->replica_start[1] : 0;
+    for (uint32_t r = 0; r < tried && set->levels != ALL_LEVELS; r++)
+        set->levels |= levels_at(spark, set, layout->replica_node[r]);
+    for (uint32_t node = 0; node < spark->view->cluster.node_count && set->levels != ALL_LEVELS;
+         node++)
+        set->levels |= levels_at(spark, set, node);
     unsigned nearer = set->levels & ~before & ((1U << set->level) - 1);
     set->level = level_from(set, nearer ? (unsigned)__builtin_ctz(nearer) : set->level);
 }

@@ -6,6 +6,7 @@
 
 struct woken {
     bool is_everyone;
+    bool only_go_first;       /* the others ask too, if a task is left */
     uint32_t *workers, count; /* one may come several times */
     size_t capacity;
 };

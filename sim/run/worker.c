@@ -220,7 +220,8 @@ void let_idle_workers_ask(struct loop *loop)
     }
     if (scheduler->woken && !scheduler->woken->is_everyone) {
         let_woken_workers_ask(loop, scheduler->woken);
-        return;
+        if (!scheduler->woken->only_go_first)
+            return;
     }
     if (scheduler->woken) {
         scheduler->woken->is_everyone = false;

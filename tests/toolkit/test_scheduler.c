@@ -187,6 +187,39 @@ TEST(a_task_waits_between_its_inputs_for_a_disk_but_not_for_ever)
     assert_true(until == 6);
 }
 
+/* Job j reads disk j % 4 of a node that only stores, and one read fills a disk. */
+TEST(jobs_that_wait_for_busy_disks_are_all_served_and_in_turn)
+{
+    enum { JOBS = 60, STORE = 1 };
+    berth_scheduler *scheduler = make((berth_scheduler_options){.read_events = true}, 1, JOBS);
+    REQUIRE(!berth_scheduler_join(scheduler, &(berth_node_spec){.id = STORE}, 0));
+    for (uint64_t job = 0; job < JOBS; job++) {
+        REQUIRE(job == 0 || !berth_scheduler_add_job(scheduler, &(berth_job_spec){.id = job}));
+        add(scheduler, job, 0, 1, (berth_replica[]){{STORE, job % DISKS}});
+    }
+    uint64_t last = 0;
+    for (uint64_t job = 0; job < DISKS; job++)
+        last = next(scheduler, 0).attempt;
+    for (uint64_t round = 1; round <= 10; round++) {
+        assert_int_equal(next(scheduler, (double)round - 1).attempt, 0);
+        berth_scheduler_finished(scheduler, last, (double)round);
+        berth_assignment given = next(scheduler, (double)round);
+        assert_int_equal(given.job, round * DISKS + DISKS - 1);
+        last = given.attempt;
+    }
+    double retry_at = next(scheduler, 10).retry_at;
+    assert_int_equal(next(scheduler, retry_at).job, DISKS);
+    assert_int_equal(next(scheduler, retry_at).attempt, 0);
+
+    berth_scheduler_end_job(scheduler, JOBS - 2, retry_at);
+    berth_scheduler_leave(scheduler, STORE, retry_at);
+    uint32_t left = 0;
+    while (next(scheduler, retry_at).attempt)
+        left++;
+    assert_int_equal(left, JOBS - DISKS - 10 - 2);
+    berth_scheduler_free(scheduler);
+}
+
 TEST(a_job_sees_the_disk_that_another_is_reading)
 {
     berth_scheduler *scheduler = make((berth_scheduler_options){0}, 1, 2);
@@ -304,6 +337,7 @@ int main(void)
         cmocka_unit_test(it_finds_a_slow_disk_and_leaves_it_nothing_late),
         cmocka_unit_test(disks_mostly_end_together_where_they_can),
         cmocka_unit_test(a_task_waits_between_its_inputs_for_a_disk_but_not_for_ever),
+        cmocka_unit_test(jobs_that_wait_for_busy_disks_are_all_served_and_in_turn),
         cmocka_unit_test(a_job_sees_the_disk_that_another_is_reading),
         cmocka_unit_test(slots_go_by_weight_or_to_the_first_job),
         cmocka_unit_test(a_task_that_failed_goes_to_each_other_node_first),

@@ -5,7 +5,7 @@
 #include "support/allocator.h"
 #include "support/test.h"
 
-enum { NODES = 6, JOBS = 4, TASKS = 400, ATTEMPTS = 4000, INPUTS = 3, REPLICAS = 4, FAILURES = 3 };
+enum { NODES = 6, JOBS = 12, TASKS = 400, ATTEMPTS = 4000, INPUTS = 3, REPLICAS = 4, FAILURES = 3 };
 
 enum task_state { GONE, WAITING, RUNNING, DONE };
 
@@ -135,20 +135,22 @@ static void leave(struct model *model, uint32_t node)
             undo(model, a);
 }
 
+/* Most jobs read only disks that are named, which lets them be blocked. */
 static void draw_task(struct model *model, struct task *task)
 {
+    bool is_plain = task->job > 3;
     task->spec.inputs = task->inputs;
-    task->spec.input_count = below(model, 2) ? 1 : below(model, INPUTS + 1);
-    task->spec.tied = below(model, 10) == 0;
+    task->spec.input_count = below(model, 2) ? 1 : is_plain + below(model, INPUTS + !is_plain);
+    task->spec.tied = !is_plain && below(model, 10) == 0;
     task->spec.node = below(model, NODES);
     task->spec.compute_seconds = below(model, 2);
     for (uint32_t i = 0; i < task->spec.input_count; i++) {
         task->inputs[i] = (berth_input){.bytes = below(model, 200), .replicas = task->replicas[i]};
-        task->inputs[i].replica_count = below(model, REPLICAS + 1);
+        task->inputs[i].replica_count = is_plain + below(model, REPLICAS + !is_plain);
         task->inputs[i].cache_key = below(model, 3);
         for (uint32_t r = 0; r < task->inputs[i].replica_count; r++) {
             task->replicas[i][r].node = below(model, NODES);
-            task->replicas[i][r].disk = below(model, 5) ? below(model, 3) : BERTH_NO_ID;
+            task->replicas[i][r].disk = is_plain || below(model, 5) ? below(model, 3) : BERTH_NO_ID;
         }
     }
 }

@@ -169,11 +169,21 @@ static inline void berthi_holder_loads_sweep(berthi_holder_loads *holder_loads, 
     holder_loads->end[node] = kept;
 }
 
-/* Sweep a list and sort it into bins by witness, or by bin_of[witness] unless that is NULL. Writes
- * where each bin ends. */
+/* The entry's rival other than the witness; nobody unless it has just those two. */
+static inline uint32_t berthi_entry_second(const berthi_holder_loads *holder_loads,
+                                           berthi_entry entry, uint32_t witness)
+{
+    if (entry.rival[1] >= holder_loads->nobody || witness == holder_loads->nobody)
+        return holder_loads->nobody;
+    return entry.rival[entry.rival[0] == witness];
+}
+
+/* Sweep a list and sort it into bins: by bin_of[witness] unless that is NULL; else by witness, and
+ * then by second rival if there are bins for all pairs. Writes where each bin ends. */
 static inline void berthi_holder_loads_sort(berthi_holder_loads *holder_loads, uint32_t node,
                                             const uint8_t *bin_of, uint32_t *bin_end, uint32_t bins)
 {
+    uint32_t ways = bin_of ? 1 : bins / (holder_loads->nobody + 1);
     berthi_holder_loads_sweep(holder_loads, node);
     uint32_t at = holder_loads->holders.run[node], count = holder_loads->end[node] - at;
     memcpy(holder_loads->unsorted, holder_loads->entry + at, count * sizeof *holder_loads->entry);
@@ -183,7 +193,10 @@ static inline void berthi_holder_loads_sort(berthi_holder_loads *holder_loads, u
             berthi_entries_expect(holder_loads, holder_loads->unsorted[i + 8],
                                   holder_loads->unsorted[i + 16]);
         uint32_t witness = berthi_entry_witness(holder_loads, holder_loads->unsorted[i], node);
-        holder_loads->unsorted_bin[i] = bin_of ? bin_of[witness] : witness;
+        holder_loads->unsorted_bin[i] = bin_of ? bin_of[witness] : witness * ways;
+        if (ways > 1)
+            holder_loads->unsorted_bin[i] +=
+                berthi_entry_second(holder_loads, holder_loads->unsorted[i], witness);
         bin_end[holder_loads->unsorted_bin[i]]++;
     }
     for (uint32_t bin = 0; bin < bins; bin++) {

@@ -2,7 +2,10 @@
  *
  * A scan stops at a task that nothing can beat, which comes early while loads are level. When scans
  * of a long list have cost several times its length, it is sorted into a bin for each witness. The
- * bins are then read from the most loaded witness down, until none could hold a better task. */
+ * bins are then read from the most loaded witness down, until none could hold a better task.
+ *
+ * A few nodes keep overtaking each other, which spoils such bins. So where lists are long enough,
+ * a witness has a bin for each second rival, and all that is in one bin is worth the same. */
 #ifndef BERTH_DETAIL_DISPATCH_SLAM_LOCAL_H
 #define BERTH_DETAIL_DISPATCH_SLAM_LOCAL_H
 
@@ -16,10 +19,11 @@ typedef struct berthi_span {
 } berthi_span;
 
 typedef struct berthi_shelf {
-    berthi_span *bin; /* by witness; NULL for a list that is shorter than that table */
-    uint32_t loose;   /* where the entries in no bin start */
-    uint64_t era;     /* the bins are of use only in this era */
-    uint64_t looks;   /* at entries, since the list was last sorted */
+    berthi_span
+        *bin;       /* `ways` for each witness; NULL for a list with fewer entries than witnesses */
+    uint32_t loose; /* where the entries in no bin start */
+    uint64_t era;   /* the bins are of use only in this era */
+    uint64_t looks; /* at entries, since the list was last sorted */
 } berthi_shelf;
 
 typedef struct berthi_shelves {
@@ -27,6 +31,7 @@ typedef struct berthi_shelves {
     berthi_ranking ranking; /* by backlog */
     berthi_shelf *shelf;    /* by node */
     uint32_t *bin_end;      /* room for sorting */
+    uint32_t ways;          /* 1, or as many as the witnesses */
     uint32_t fewest;        /* holders of any task that has one */
     uint64_t era;           /* ends when a node leaves, since it then bounds nothing */
 } berthi_shelves;
@@ -54,24 +59,27 @@ static inline berthi_shelves berthi_shelves_make(berthi_pool *pool,
 {
     const uint32_t *run = holder_loads->holders.run;
     uint32_t nodes = holder_loads->nobody, longest = 0;
-    size_t bins = 0;
+    uint64_t witnesses = (uint64_t)nodes + 1;
+    uint32_t ways = run[nodes] / witnesses / witnesses > 16 * witnesses ? nodes + 1 : 1;
+    size_t bins = 0, table = (size_t)(witnesses * ways);
     for (uint32_t node = 0; node < nodes; node++) {
         uint32_t length = run[node + 1] - run[node];
         longest = length > longest ? length : longest;
-        bins += length > nodes ? nodes + 1 : 0;
+        bins += length > nodes ? table : 0;
     }
     berthi_shelves shelves;
     shelves.holder_loads = holder_loads;
     shelves.ranking = berthi_ranking_make(&pool->memory, holder_loads->backlog, nodes, longest);
     shelves.shelf = BERTHI_TAKE_ZEROED(&pool->memory, berthi_shelf, nodes);
-    shelves.bin_end = BERTHI_TAKE(&pool->memory, uint32_t, (size_t)nodes + 1);
+    shelves.bin_end = BERTHI_TAKE(&pool->memory, uint32_t, table);
+    shelves.ways = ways;
     shelves.fewest = berthi_fewest_holders(holder_loads);
     shelves.era = 1;
     berthi_span *bin = BERTHI_TAKE(&pool->memory, berthi_span, bins);
     for (uint32_t node = 0; !pool->memory.failed && node < nodes; node++) {
         if (run[node + 1] - run[node] > nodes) {
             shelves.shelf[node].bin = bin;
-            bin += nodes + 1;
+            bin += table;
         }
     }
     return shelves;
@@ -88,11 +96,12 @@ static inline void berthi_shelves_sort(berthi_shelves *shelves, uint32_t node)
 {
     berthi_holder_loads *holder_loads = shelves->holder_loads;
     berthi_shelf *shelf = &shelves->shelf[node];
-    berthi_holder_loads_sort(holder_loads, node, NULL, shelves->bin_end, holder_loads->nobody + 1);
+    uint32_t bins = (holder_loads->nobody + 1) * shelves->ways;
+    berthi_holder_loads_sort(holder_loads, node, NULL, shelves->bin_end, bins);
     shelf->loose = holder_loads->holders.run[node];
-    for (uint32_t witness = 0; witness <= holder_loads->nobody; witness++) {
-        shelf->bin[witness].start = shelf->loose;
-        shelf->bin[witness].end = shelf->loose = shelves->bin_end[witness];
+    for (uint32_t at = 0; at < bins; at++) {
+        shelf->bin[at].start = shelf->loose;
+        shelf->bin[at].end = shelf->loose = shelves->bin_end[at];
     }
     shelf->era = shelves->era;
     shelf->looks = 0;
@@ -149,24 +158,37 @@ static inline uint32_t berthi_search_span(berthi_search *search, berthi_holder_l
     return end;
 }
 
+/* A witness's bins. That of the tasks with no second rival comes first. */
+static inline void berthi_search_witness(berthi_search *search, berthi_shelves *shelves,
+                                         uint32_t witness, double enough)
+{
+    berthi_holder_loads *holder_loads = shelves->holder_loads;
+    berthi_span *bins = shelves->shelf[search->node].bin + (size_t)witness * shelves->ways;
+    for (uint32_t way = 0; way < shelves->ways && search->worth < enough; way++) {
+        uint32_t second = way == 0 ? shelves->ways - 1 : shelves->ranking.node[way - 1];
+        double load = way == 0 ? enough : holder_loads->load[second];
+        if (bins[second].start < bins[second].end)
+            bins[second].end = berthi_search_span(search, holder_loads, bins[second].start,
+                                                  bins[second].end, load < enough ? load : enough);
+    }
+}
+
 /* Bins are fetched a batch at a time, so that their cache misses overlap. */
 static inline void berthi_search_bins(berthi_search *search, berthi_shelves *shelves,
                                       double ceiling)
 {
     berthi_holder_loads *holder_loads = shelves->holder_loads;
     const uint32_t *ranked = shelves->ranking.node;
-    berthi_span *bins = shelves->shelf[search->node].bin, *bin = &bins[holder_loads->nobody];
-    bin->end = berthi_search_span(search, holder_loads, bin->start, bin->end, ceiling);
+    const berthi_span *bins = shelves->shelf[search->node].bin;
+    berthi_search_witness(search, shelves, holder_loads->nobody, ceiling);
     for (uint32_t rank = 0, fetched = 0; rank < holder_loads->nobody; rank++) {
         double load = holder_loads->backlog[ranked[rank]], enough = load < ceiling ? load : ceiling;
         if (search->worth >= enough)
             return;
-        if (rank == fetched)
+        if (rank == fetched && shelves->ways == 1)
             for (; fetched < rank + BERTHI_BIN_BATCH && fetched < holder_loads->nobody; fetched++)
                 BERTHI_PREFETCH(holder_loads->entry + bins[ranked[fetched]].start);
-        bin = &bins[ranked[rank]];
-        if (bin->start < bin->end)
-            bin->end = berthi_search_span(search, holder_loads, bin->start, bin->end, enough);
+        berthi_search_witness(search, shelves, ranked[rank], enough);
     }
 }
 

@@ -64,7 +64,7 @@ static inline void berthi_read_stop(berth_scheduler *scheduler, berthi_attempt *
     attempt->disk = NULL;
     berthi_queue *queue = berthi_queue_find(attempt->job, disk);
     berthi_queue_measure(queue);
-    berthi_disk_rerank(disk);
+    berthi_disk_rerank(scheduler, disk);
     berthi_node_wake(scheduler, disk->node);
 }
 
@@ -193,6 +193,8 @@ static inline bool berthi_serve(berthi_request *request, berthi_job *only,
     for (uint32_t at = 0; !only && !choice.task && at < scheduler->order_count; at++)
         choice = berthi_choose(request, job = scheduler->order[at]);
     if (!choice.task) {
+        if (!only && !request->impatient)
+            berthi_block_jobs(scheduler);
         BERTHI_ZERO(*assignment);
         assignment->retry_at = request->retry_at;
         return false;

@@ -237,7 +237,7 @@ static inline void berthi_batch_commit(const berthi_task_batch *batch, berthi_ta
     for (size_t at = 0; at < batch->promising_count; at++)
         berthi_queue_rerank(promising[at]);
     berthi_wake_in_turn(scheduler, promising, batch->promising_count);
-    if (scheduler->order_count == 0)
+    if (!berthi_any_task_waits(scheduler))
         scheduler->event_at = scheduler->now;
     job->progress.waiting += batch->count;
     job->added_at = scheduler->now;

@@ -34,7 +34,9 @@ static inline berthi_request berthi_request_of(berth_scheduler *scheduler, berth
     double ends = berthi_patience_ends(scheduler);
     bool impatient = scheduler->now >= ends;
     berthi_request request = {scheduler, node, impatient, INFINITY};
-    if (!impatient && scheduler->order_count > 0)
+    if (impatient)
+        berthi_unblock_jobs(scheduler);
+    else if (berthi_any_task_waits(scheduler))
         request.retry_at = ends;
     return request;
 }

@@ -23,6 +23,7 @@ static inline void berthi_node_leave(berth_scheduler *scheduler, berthi_node *no
     node->present = false;
     scheduler->slots -= node->slots;
     berthi_node_unlist(scheduler, node);
+    berthi_unblock_jobs(scheduler);
     for (berthi_member *at = node->attempts.first, *next; at; at = next) {
         berthi_attempt *attempt = BERTHI_OWNER(at, berthi_attempt, on_node);
         next = at->next;

@@ -50,9 +50,10 @@ static inline void berthi_offer_next(berth_scheduler *scheduler, berth_assignmen
 {
     BERTHI_ZERO(*assignment);
     assignment->retry_at = INFINITY;
-    if (scheduler->order_count == 0 || !scheduler->free_nodes.first)
+    if (!berthi_any_task_waits(scheduler) || !scheduler->free_nodes.first)
         return;
-    assignment->retry_at = berthi_request_of(scheduler, NULL).retry_at;
+    berthi_request any = berthi_request_of(scheduler, NULL);
+    assignment->retry_at = any.retry_at;
     while (scheduler->changed_nodes.first)
         if (berthi_offer_slot(
                 scheduler, BERTHI_OWNER(scheduler->changed_nodes.first, berthi_node, among_changed),
@@ -61,6 +62,8 @@ static inline void berthi_offer_next(berth_scheduler *scheduler, berth_assignmen
     for (uint32_t at = 0; at < scheduler->order_count; at++)
         if (berthi_offer_job(scheduler, scheduler->order[at], assignment))
             return;
+    if (!any.impatient)
+        berthi_block_jobs(scheduler);
 }
 
 #endif

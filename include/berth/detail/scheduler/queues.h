@@ -1,38 +1,10 @@
-/* Internal: a job's queues, their ranking, and the order of the jobs. */
+/* Internal: a job's queues, and their ranking. */
 #ifndef BERTH_DETAIL_SCHEDULER_QUEUES_H
 #define BERTH_DETAIL_SCHEDULER_QUEUES_H
 
+#include "job_order.h"
 #include "nodes.h"
 #include "rates.h"
-
-static inline bool berthi_job_goes_before(const berth_scheduler *scheduler, const berthi_job *a,
-                                          const berthi_job *b)
-{
-    double share_a = (double)a->progress.running * b->weight;
-    double share_b = (double)b->progress.running * a->weight;
-    if (scheduler->options.fair && share_a != share_b)
-        return share_a < share_b;
-    return a->arrival < b->arrival;
-}
-
-/* After a change of its waiting tasks or running attempts. The order has room for every job. */
-static inline void berthi_job_reorder(berth_scheduler *scheduler, berthi_job *job)
-{
-    berthi_job **order = scheduler->order;
-    bool leaves = job->progress.waiting == 0;
-    if (leaves && job->place == BERTH_NONE)
-        return;
-    uint32_t at = job->place == BERTH_NONE ? scheduler->order_count++ : job->place;
-    for (; !leaves && at > 0 && berthi_job_goes_before(scheduler, job, order[at - 1]); at--)
-        (order[at] = order[at - 1])->place = at;
-    for (; at + 1 < scheduler->order_count &&
-           (leaves || berthi_job_goes_before(scheduler, order[at + 1], job));
-         at++)
-        (order[at] = order[at + 1])->place = at;
-    order[at] = job;
-    job->place = leaves ? BERTH_NONE : at;
-    scheduler->order_count -= leaves;
-}
 
 static inline berthi_queue *berthi_queue_find(const berthi_job *job, berthi_disk *disk)
 {
@@ -67,6 +39,7 @@ static inline berthi_queue *berthi_queue_of(berth_scheduler *scheduler, berthi_j
         return NULL;
     queue->disk = disk;
     queue->job = job;
+    job->has_other_queues |= disk->kind != BERTHI_REAL_DISK;
     queue->index = job->queue_count++;
     job->queue[queue->index] = disk->recent = queue;
     job->seconds[queue->index] = 0;
@@ -110,13 +83,15 @@ static inline void berthi_queue_rerank(berthi_queue *queue)
         berthi_unlist(&disk->stalled, &queue->among_stalled);
 }
 
-static inline void berthi_disk_rerank(berthi_disk *disk)
+static inline void berthi_disk_rerank(berth_scheduler *scheduler, berthi_disk *disk)
 {
     for (berthi_member *at = disk->stalled.first, *next; at; at = next) {
         berthi_queue *queue = BERTHI_OWNER(at, berthi_queue, among_stalled);
         next = at->next;
         berthi_queue_measure(queue);
         berthi_queue_rerank(queue);
+        if (queue->job->place == BERTH_NONE)
+            berthi_job_reorder(scheduler, queue->job);
     }
 }
 
@@ -130,6 +105,25 @@ static inline berthi_queue *berthi_queue_ranked(berthi_job *job, uint32_t place)
         berthi_queue_rerank(queue);
     }
     return NULL;
+}
+
+/* After all jobs have been tried in vain. Those whose every disk is busy leave the order until a
+ * read ends on one, so that a thousand of them cost a free slot no more than a few. */
+static inline void berthi_block_jobs(berth_scheduler *scheduler)
+{
+    uint32_t kept = 0;
+    for (uint32_t at = 0; at < scheduler->order_count; at++) {
+        berthi_job *job = scheduler->order[at];
+        bool stays = at < BERTHI_JOBS_ALWAYS_TRIED || job->strays.first || job->has_other_queues;
+        const berthi_queue *best = stays ? NULL : berthi_queue_ranked(job, 0);
+        if (best && !berthi_disk_has_room(scheduler, job, best->disk)) {
+            job->place = BERTH_NONE;
+            berthi_enlist(&scheduler->blocked_jobs, &job->among_blocked);
+        } else {
+            scheduler->order[job->place = kept++] = job;
+        }
+    }
+    scheduler->order_count = kept;
 }
 
 /* Count a task's inputs in their holders' backlogs, with a sign of 1, or take them out, with -1. */

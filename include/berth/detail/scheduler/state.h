@@ -129,7 +129,9 @@ typedef struct berthi_job {
     uint64_t id, arrival;
     double weight, added_at;
     bool keeps_outputs, strict_affinity;
-    uint32_t place; /* in the scheduler's order, while it has waiting tasks */
+    bool has_other_queues; /* than those of real disks */
+    uint32_t place;        /* in the scheduler's order, or BERTH_NONE */
+    berthi_member among_blocked;
     berth_job_progress progress;
 
     berthi_id_map queue_of_disk;
@@ -177,9 +179,9 @@ struct berthi_scheduler {
     berthi_array sources;  /* of the last answer; with room for any task's */
     uint32_t disks_made;
     uint64_t jobs_made, attempts_made, attempts_running, slots;
-    berthi_job **order; /* those with waiting tasks, in turn */
+    berthi_job **order; /* see job_order.h */
     uint32_t order_count, order_capacity;
-    berthi_linked_list free_nodes;
+    berthi_linked_list blocked_jobs, free_nodes;
     berthi_linked_list changed_nodes; /* free ones that may now have work of their own */
     double now, event_at;
     double read_seconds; /* of late */
