@@ -9,9 +9,10 @@ from support import ROOT, Case
 
 class Killed(Case):
     def test_write_kill_read_and_unpack(self):
-        command = [ROOT / "scripts/test-datanode", "KillTest"]
+        command = [ROOT / "scripts/test-datanode", "KillTest", "NamesTest"]
         done = subprocess.run(command, capture_output=True, text=True)
         self.assertIn("KillTest: 1 passed, 0 failed", done.stdout, done.stderr)
+        self.assertIn("NamesTest: 1 passed, 0 failed", done.stdout, done.stderr)
 
 
 class Moved(test_apply.Moves):

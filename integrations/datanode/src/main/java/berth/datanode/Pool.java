@@ -23,8 +23,10 @@ import org.apache.hadoop.io.IOUtils;
  */
 public final class Pool {
     static final String RESTART = "restart";
+    /** Only as Java writes numbers, so that no other name can stand for a replica's. */
+    private static final String ID = "0|-?[1-9]\\d{0,18}", COUNT = "0|[1-9]\\d{0,17}";
     private static final Pattern NAME =
-            Pattern.compile("blk_(-?\\d{1,19})(?:_(\\d{1,18})\\.meta|\\.(tmp|rbw|restart|\\d{1,18}))");
+            Pattern.compile("blk_(" + ID + ")(?:_(" + COUNT + ")\\.meta|\\.(tmp|rbw|restart|" + COUNT + "))");
 
     /** A replica on the disk. */
     public static final class Found {
