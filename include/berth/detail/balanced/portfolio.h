@@ -338,8 +338,13 @@ static inline berth_status berthi_portfolio_run(berthi_portfolio *portfolio,
         berthi_portfolio_enter(portfolio, BERTHI_BLIND);
         berthi_portfolio_enter_draft(portfolio);
     }
-    return berthi_portfolio_done(portfolio) ? BERTH_OK
-                                            : berthi_portfolio_rest(portfolio, allocator);
+    /* Other drafts only share the work out again. Where the first was even already, what is left
+     * above the floor is the cost of sharing disks, and a long job does not search for more. */
+    bool is_even = may_cut && !portfolio->loose_first && !berthi_portfolio_may_stagger(portfolio) &&
+                   portfolio->best.seconds <= 1.25 * portfolio->floor;
+    return is_even || berthi_portfolio_done(portfolio)
+               ? BERTH_OK
+               : berthi_portfolio_rest(portfolio, allocator);
 }
 
 #endif
