@@ -5,7 +5,7 @@ program_environment = {'BERTH': berth.full_path(), 'PYTHONDONTWRITEBYTECODE': '1
   'BERTH_SANITIZED': get_option('b_sanitize') == 'none' ? '' : '1'}
 
 foreach name : ['balanced', 'cache', 'command_line', 'curve', 'dialects', 'diffusion', 'index', 'index_dialects', 'inspect', 'jobs', 'own_policy', 'place', 'plot_flags',
-    'endings', 'explain', 'input', 'limits', 'manual',
+    'endings', 'event_log', 'explain', 'input', 'limits', 'manual',
     'records', 'replay', 'report', 'scale', 'scenarios',
     'alternatives', 'hot', 'options', 'scheduling', 'shuffle', 'simulate', 'spark', 'subset', 'task_model', 'view', 'what_if', 'writes']
   test(name, python,

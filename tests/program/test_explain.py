@@ -1,228 +1,15 @@
-"""berth explain: the forms of a log, the limits that it names, the fit and the advice."""
+"""berth explain: the limits that it names, the fit and the advice."""
 
-import gzip
-import json
 import os
-import random
 import sys
 import unittest
-import zipfile
 from collections import Counter
 
-from support import CORPUS, ROOT, Case, main, rows
+from event_logs import HOSTS, LAYOUT, MB, SAMPLE, START, event, executor, in_turn, log, opened, task
+from support import ROOT, Case, main, rows
 
 sys.path.insert(0, str(ROOT / "tests/live"))
 from stand_in import Reply, StandIn
-
-SAMPLE, LAYOUT = ROOT / "data/spark/events.gz", ROOT / "data/spark/fsck.txt"
-TEXT = gzip.decompress(SAMPLE.read_bytes())
-LINES = TEXT.splitlines(keepends=True)
-PACKED = [ROOT / f"tests/program/data/events.{x}" for x in ("lz4", "snappy", "zstd")]  # by Spark
-HOSTS, MB, START = ["a", "b", "c", "d"], 10**6, 1_700_000_000_000
-
-
-def event(name, **members):
-    return {"Event": "SparkListener" + name} | {k.replace("_", " "): v for k, v in members.items()}
-
-
-def task(
-    host, at, read=0, cpu=0, start=0, fetch=0, size=100 * MB, place="NODE_LOCAL", why="Success"
-):
-    run = read + cpu + fetch
-    info = {"Host": host, "Locality": place, "Launch Time": START + round(1000 * at)}
-    info["Finish Time"] = START + round(1000 * (at + start + run))
-    metrics = {
-        "Executor Run Time": round(1000 * run),
-        "Executor CPU Time": round(1e9 * cpu),
-        "Input Metrics": {"Bytes Read": size},
-        "Shuffle Read Metrics": {"Fetch Wait Time": round(1000 * fetch)},
-    }
-    return event(
-        "TaskEnd", Stage_ID=1, Task_End_Reason={"Reason": why}, Task_Info=info, Task_Metrics=metrics
-    )
-
-
-def in_turn(hosts=HOSTS, count=5, **times):
-    each = sum(times.get(x, 0) for x in ("read", "cpu", "start", "fetch"))
-    return [task(host, i * each, **times) for host in hosts for i in range(count)]
-
-
-def log(tasks, rdds=("/data",), hosts=HOSTS, settings=None, before=(), metrics=(), after=()):
-    """One stage, on a slot of each host."""
-    stage = {"Stage ID": 1, "RDD Info": [{"Name": x} for x in rdds], "Submission Time": START}
-    stage["Completion Time"] = max(x["Task Info"]["Finish Time"] for x in tasks)
-    stage["Accumulables"] = [{"ID": x} for x in metrics]
-    events = [event("EnvironmentUpdate", Spark_Properties=settings or {}), *before]
-    events += [executor(host, host, 0) for host in hosts]
-    for number, each in enumerate(tasks):
-        each["Task Info"] |= {"Task ID": 100 + number, "Index": number}
-    events += [*tasks, event("StageCompleted", Stage_Info=stage), *after]
-    return "".join(json.dumps(x) + "\n" for x in events)
-
-
-def executor(name, host, at):
-    info = {"Host": host, "Total Cores": 1}
-    return event("ExecutorAdded", Timestamp=START + 1000 * at, Executor_ID=name, Executor_Info=info)
-
-
-def opened(number, path, at=0, app="app-1"):
-    """A line of the audit log, for the task with this place in its list."""
-    return (
-        f"2024-05-01 08:30:{at:06.3f} INFO FSNamesystem.audit: allowed=true\tugi=u (auth:SIMPLE)\t"
-        f"ip=/10.0.0.1\tcmd=open\tsrc={path}\tdst=null\tperm=null\tproto=rpc\t"
-        f"callerContext=SPARK_TASK_{app}_JId_0_SId_1_0_TId_{100 + number}_0\n"
-    )
-
-
-def counts(found):
-    return found["tasks"], found["hosts"], found["input_bytes"]
-
-
-class Forms(Case):
-    def put(self, name, data):
-        (self.dir / name).parent.mkdir(exist_ok=True)
-        (self.dir / name).write_bytes(data)
-        return name
-
-    def same(self, path):
-        self.assertEqual(self.json("explain", path), self.json("explain", SAMPLE))
-
-    def parts(self):
-        return {f"events_{i + 1}_app": b"".join(LINES[12 * i : 12 * i + 12]) for i in range(12)}
-
-    def test_the_sums_are_those_of_another_parser(self):
-        ends = [x for x in map(json.loads, LINES) if x["Event"] == "SparkListenerTaskEnd"]
-        found = self.json("explain", SAMPLE)
-        self.assertEqual(counts(found), (60, 6, 60 << 20))
-        metrics, (stage,) = [x["Task Metrics"] for x in ends], found["stages"]
-        cpu = sum(x["Executor CPU Time"] / 1e9 + x["JVM GC Time"] / 1e3 for x in metrics)
-        run = sum(x["Executor Run Time"] / 1e3 for x in metrics)
-        self.assertClose(stage["cpu_seconds"], cpu, 1e-3)
-        self.assertClose(stage["reading_seconds"], run - cpu, 1e-3)
-        self.assertEqual((stage["id"], stage["limit"], stage["paths"]), (90, "disks", ["/uniform"]))
-        self.assertEqual(rows(self.out("explain --csv", SAMPLE))[0]["limit"], "disks")
-
-    def test_logs_of_the_oldest_and_the_newest_spark(self):
-        """Each reads the same text as an RDD and as a DataFrame."""
-        for version in "2.4.8", "4.3.0":
-            path = ROOT / f"tests/program/data/spark-{version}.gz"
-            events = map(json.loads, gzip.decompress(path.read_bytes()).splitlines())
-            ends = [x["Task Metrics"] for x in events if x["Event"] == "SparkListenerTaskEnd"]
-            size = sum(x["Input Metrics"]["Bytes Read"] for x in ends)
-            found = self.json("explain", path)
-            self.assertEqual(
-                (found["spark_version"], *counts(found)), (version, len(ends), 1, size)
-            )
-            scans = sorted(x["paths"] for x in found["stages"] if x["input_bytes"])
-            self.assertEqual(scans, [["/input/text"], ["file:/input/text"]])
-
-    def test_each_codec_and_other_spellings(self):
-        sorted_keys = "\r\n".join(json.dumps(json.loads(x), sort_keys=True) for x in LINES)
-        for path in [
-            *PACKED,
-            self.put("plain", TEXT),
-            self.put("wide", sorted_keys.encode("utf-16")),
-        ]:
-            self.same(path)
-        self.assertEqual(self.json("explain -", stdin=TEXT.decode())["tasks"], 60)
-
-    def test_a_log_that_is_cut_gives_the_tasks_so_far(self):
-        for data in [TEXT, *(x.read_bytes() for x in [SAMPLE, *PACKED])]:
-            found = self.json("explain", self.put("cut", data[: len(data) * 3 // 4]))
-            self.assertTrue(10 < found["tasks"] < 60, found["tasks"])
-
-    def test_damage_is_refused(self):
-        data = bytearray(PACKED[0].read_bytes())
-        data[data.index(b"3.5.3")] = ord("4")
-        self.refuses(1, "the lz4 file is damaged", "explain", self.put("bad", data))
-        self.put("bad", b"".join([*LINES[:20], LINES[20][:99] + b"\n", *LINES[21:]]))
-        self.refuses(1, "bad:21: this line is not a whole event", "explain bad")
-        self.refuses(1, "not a Spark event log", "explain", LAYOUT)
-        self.refuses(1, "has no events", "explain", self.put("empty", b""))
-        self.refuses(1, "not a rolling log", "explain .")
-        self.refuses(
-            1, "the zip is damaged", "explain", self.put("zip", b"PK\3\4" + bytes(range(1, 99)))
-        )
-        self.refuses(2, "--nic needs a layout", "explain --nic 1Gb/s", SAMPLE)
-
-    def test_directories(self):
-        for name, data in (
-            self.parts() | {"appstatus_app": b"", ".events_1_app.crc": b"x"}
-        ).items():
-            self.put(f"rolling/{name}", data)
-        self.same("rolling")
-        self.put("rolling/events_2_app.compact", b"".join(LINES[:24]))
-        self.same("rolling")
-        self.put("bricks/eventlog-2024-01-01--10-00.gz", gzip.compress(b"".join(LINES[:70])))
-        self.put("bricks/eventlog", b"".join(LINES[70:]))
-        self.same("bricks")
-
-    def test_zips(self):
-        rolling = {f"eventlog_v2_app/{k}": v for k, v in sorted(self.parts().items())}
-        for members in [
-            {"app.lz4": PACKED[0].read_bytes()},
-            {"app_2": TEXT, "app_1": b"".join(LINES[:50])},
-            {"eventlog_v2_app/": b"", "eventlog_v2_app/appstatus_app": b""} | rolling,
-        ]:
-            with zipfile.ZipFile(self.dir / "logs.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-                for name, data in members.items():
-                    archive.writestr(name, data)
-            self.same("logs.zip")
-
-    @unittest.skipUnless(os.environ.get("BERTH_HAS_LIBCURL") == "true", "needs libcurl")
-    def test_urls(self):
-        files = {f"/rolling/{k}": v for k, v in self.parts().items()} | {
-            "/one": SAMPLE.read_bytes()
-        }
-
-        def answer(request):
-            if "data" in request.query:
-                return Reply(files[request.path])
-            if request.query["op"] == "OPEN":
-                return Reply(
-                    status=307, headers={"Location": f"http://{server.name}{request.target}&data=1"}
-                )
-            names = [""] if request.path in files else sorted(self.parts())
-            status = {
-                "type": "FILE",
-                "length": 1,
-                "blockSize": 1,
-                "replication": 1,
-                "permission": "644",
-            }
-            listing = {"FileStatuses": {"FileStatus": [status | {"pathSuffix": x} for x in names]}}
-            batch = {"DirectoryListing": {"partialListing": listing, "remainingEntries": 0}}
-            return Reply(batch if request.query["op"] == "LISTSTATUS_BATCH" else listing)
-
-        server = StandIn(self, answer)
-        self.same(server.url + "/one")
-        self.same(server.url + "/rolling")
-
-    def test_any_json_is_passed_over(self):
-        rng = random.Random(1)
-
-        def value(depth):
-            text = "".join(rng.choices('"\\{}[],: é' + "x" * 20, k=rng.randrange(50)))
-            items = [value(depth - 1) for _ in range(rng.randrange(4) if depth else 0)]
-            return rng.choice(
-                [text, -1.5e30, None, items, {text + str(i): x for i, x in enumerate(items)}]
-            )
-
-        tasks = [{"x": value(4), "y": [value(4)]} | x for x in in_turn(count=100, read=1)]
-        self.assertEqual(counts(self.json("explain -", stdin=log(tasks))), (400, 4, 40_000 * MB))
-
-    @unittest.skipUnless(CORPUS, "needs BERTH_CORPUS")
-    def test_real_logs(self):
-        for name, expected in {
-            "gpu_oom_eventlog.zstd": (12303, 2, 198068283339),
-            "nds_q72_dataproc_2_2.zstd": (13504, 4, 18367893385),
-            "tasks_executors_fail_compressed_eventlog.zstd": (8577, 6, 0),
-            "eventlog_v2_local-1623876083964": (2801, 1, 0),
-            "truncated_eventlog": (21, 1, 0),
-        }.items():
-            found = self.json("explain", CORPUS / "spark/public" / name)
-            self.assertEqual(counts(found), expected)
-            self.assertIn("locality is not the problem", found["advice"][0]["how"])
 
 
 class Limits(Case):
@@ -256,6 +43,13 @@ class Limits(Case):
         share = self.stage(in_turn(["a"], 10, cpu=2))["locality_wait_share"]
         self.assertClose(share, 3 * 18 / (4 * 20), 0.01)
         self.assertEqual(self.stage(in_turn(cpu=2))["locality_wait_share"], 0)
+
+    def test_one_task_that_waits_for_its_holder_costs_a_wave(self):
+        """d is free for the last task from 6 s on, but that waits for a."""
+        tasks = in_turn("a", 5, cpu=2) + in_turn("bc", 4, cpu=2) + in_turn("d", 3, cpu=2)
+        said = self.prose("explain", self.write("log", log(tasks)))
+        self.assertIn("Locality matters here", said)
+        self.assertIn("Its last tasks waited 1.98 s for locality", said)
 
     def test_failed_attempts_take_time_and_are_not_counted(self):
         stage = self.stage([*in_turn(read=1), task("a", 5, read=3, why="ExceptionFailure")])

@@ -13,7 +13,7 @@ const char *const limit_names[] = {"disks", "network", "cpu", "overhead", "skew"
 enum { MOST_STAGES_SHOWN = 8, LEAST_HOST_TASKS = 3 };
 static const double SHOWN_SHARE = 0.9, SKEW_FACTOR = 3, SLOW_FACTOR = 2, REMOTE_FACTOR = 1.5;
 static const double LEAST_DELAY = 1; /* seconds: less is what a JVM takes to warm up */
-static const double MUCH_IDLE = 0.2, LAUNCH_SECONDS = 0.02, MUCH_READING = 1.0 / 3;
+static const double MUCH_HELD = 0.1, LAUNCH_SECONDS = 0.02, MUCH_READING = 1.0 / 3;
 
 static double at_least_none(double slots)
 {
@@ -184,20 +184,39 @@ static bool is_elsewhere(const struct spark_stage *stage)
     return stage->paths.count > 0;
 }
 
+/* A few last tasks that wait leave few slots free, but can cost the stage a whole wave. */
+static double held_seconds(const double *launches, uint32_t count, const struct level *free_slots)
+{
+    double held = 0;
+    for (uint32_t waiting = 1; waiting < count; waiting++) {
+        double from = launches[waiting], until = launches[waiting - 1];
+        if (level_area(free_slots, from, until) >= (waiting - 0.5) * (until - from))
+            held += fmax(until - from - LAUNCH_SECONDS, 0);
+    }
+    return held;
+}
+
 /* Slots that were free while the stage had tasks to launch, less the driver's time to launch them.
  */
 static void measure_waiting(struct stage_breakdown *stage, const struct level *slots,
                             const struct level *free_slots)
 {
-    double start = stage->stage->submitted, last = start;
+    if (stage->local_tasks + stage->remote_tasks == 0)
+        return;
+    double *launches = NEW(double, stage->stage->task_count), start = stage->stage->submitted;
+    uint32_t count = 0;
     for (uint32_t i = 0; i < stage->stage->task_count; i++)
         if (!stage->attempts[i].is_retry)
-            last = fmax(last, stage->attempts[i].launched);
-    double all = level_area(slots, start, stage->stage->completed);
+            launches[count++] = stage->attempts[i].launched;
+    sort_falling(launches, count);
+    double last = fmax(start, launches[0]), all = level_area(slots, start, stage->stage->completed);
     double idle = level_area(free_slots, start, last) - LAUNCH_SECONDS * stage->stage->task_count;
-    if (all > 0 && idle > 0 && stage->local_tasks + stage->remote_tasks > 0)
+    if (all > 0 && idle > 0)
         stage->idle_share = fmin(1, idle / all);
-    stage->waits = stage->idle_share >= MUCH_IDLE && last - start >= LEAST_DELAY;
+    stage->held_seconds = held_seconds(launches, count, free_slots);
+    stage->waits = (stage->idle_share >= MUCH_IDLE && last - start >= LEAST_DELAY) ||
+                   stage->held_seconds >= fmax(LEAST_DELAY, MUCH_HELD * stage->seconds);
+    free(launches);
 }
 
 static struct stage_breakdown break_down(const struct application *app,

@@ -9,6 +9,8 @@ enum use { USE_READING, USE_CPU, USE_SHUFFLE, USE_STARTING, USE_FAILED, USE_OTHE
 
 enum limit { LIMIT_DISKS, LIMIT_NETWORK, LIMIT_CPU, LIMIT_OVERHEAD, LIMIT_SKEW, LIMIT_UNKNOWN };
 
+static const double MUCH_IDLE = 0.2; /* of the slots' time */
+
 extern const char *const use_names[USE_COUNT], *const limit_names[];
 
 struct stage_breakdown {
@@ -24,6 +26,7 @@ struct stage_breakdown {
     enum use main_use;
     bool is_elsewhere;   /* its input is in an object store, or on another file system than HDFS */
     double idle_share;   /* of the slots' time, in which tasks waited for locality */
+    double held_seconds; /* in which there was a free slot for every task that waited */
     uint32_t slow_host;  /* or BERTH_NONE */
     double slow_factor;  /* how many times as long as on the others its tasks take */
     bool waits, matters; /* for locality, much; it is one of the longest */

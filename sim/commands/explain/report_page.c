@@ -123,7 +123,10 @@ static void add_stage_notes(struct page *page, const struct explanation *explana
     page_item(page, "Stage %u is %s: ", stage->stage->id, limit_words[stage->limit]);
     add_evidence(page, stage);
     page_more(page, ".");
-    if (stage->waits)
+    if (stage->waits && stage->idle_share < MUCH_IDLE)
+        page_more(page, " Its last tasks waited %s for locality, while there were slots for them.",
+                  show_time(stage->held_seconds).text);
+    else if (stage->waits)
         page_more(page,
                   " For %s of its slots' time, they stood free while tasks waited for locality.",
                   show_share(stage->idle_share).text);
