@@ -23,7 +23,7 @@
 #include "workers.h"
 
 typedef struct berth_repair {
-    berthi_standing plan_;
+    berthi_repair_plan plan_;
 } berth_repair;
 
 typedef struct berth_repair_options {

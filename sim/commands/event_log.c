@@ -90,11 +90,11 @@ void event_log_load(const struct hdfs_access *access, const char *path, struct a
 }
 
 uint32_t *event_log_workers(const struct application *app, const char *path,
-                            struct catalog *catalog, struct roster *roster)
+                            struct catalog *catalog, struct host_list *host_list)
 {
     uint32_t *slots = application_slots(app, 0, INFINITY), *nodes = NEW(uint32_t, app->hosts.count);
     struct error error = {0};
-    if (!list_workers(stream_name(path), &app->hosts, slots, catalog, roster, nodes, &error))
+    if (!list_workers(stream_name(path), &app->hosts, slots, catalog, host_list, nodes, &error))
         fail_with(&error);
     free(slots);
     return nodes;

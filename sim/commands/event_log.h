@@ -15,7 +15,7 @@ void event_log_load(const struct hdfs_access *access, const char *path, struct a
 /* Each host, with the most slots that it had. Gives each host's node, or BERTH_NONE for a dead
  * one, for the caller to free. */
 uint32_t *event_log_workers(const struct application *app, const char *path,
-                            struct catalog *catalog, struct roster *roster);
+                            struct catalog *catalog, struct host_list *host_list);
 
 /* A job for each scan of the catalog's files, with a task for each block. */
 void event_log_tasks(const struct application *app, const char *path, const struct catalog *catalog,

@@ -155,8 +155,8 @@ static void load_workers_and_tasks(struct layout_input *input)
     struct error error;
     if (names_event_log(workers)) {
         event_log_load(&input->hdfs, workers, &app);
-        free(event_log_workers(&app, workers, &input->catalog, &input->roster));
-    } else if (workers && !read_workers(workers, &input->catalog, &input->roster, &error)) {
+        free(event_log_workers(&app, workers, &input->catalog, &input->host_list));
+    } else if (workers && !read_workers(workers, &input->catalog, &input->host_list, &error)) {
         fail("%s", error.text);
     }
     if (names_event_log(tasks)) {
@@ -187,7 +187,7 @@ static void load_workload(struct layout_input *input)
 {
     load_workers_and_tasks(input);
     dataset_from_catalog(&input->data, &input->catalog,
-                         input->workers_path ? &input->roster : NULL);
+                         input->workers_path ? &input->host_list : NULL);
     if (input->index_path)
         tasks_keep_key(&input->tasks, &input->catalog, input->index_path, input->key);
     const char *lister = input->tasks_path ? input->tasks_path : input->index_path;
@@ -382,7 +382,7 @@ void layout_free(struct layout_input *input)
     dataset_free(&input->data);
     task_list_free(&input->tasks);
     history_free(&input->history);
-    roster_free(&input->roster);
+    host_list_free(&input->host_list);
     job_log_free(&input->swim);
     catalog_free(&input->catalog);
 }

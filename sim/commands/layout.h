@@ -29,7 +29,7 @@ struct layout_input {
     struct task_list tasks;
     struct history history;
     bool is_audit_log;
-    struct roster roster;
+    struct host_list host_list;
     struct dataset data;
 
     struct source *source; /* from layout_peek until it has been read */

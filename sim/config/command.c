@@ -6,7 +6,7 @@
 
 #include "base/message.h"
 #include "base/words.h"
-#include "config/clashes.h"
+#include "config/file_clashes.h"
 #include "config/help.h"
 #include "config/scenario_file.h"
 

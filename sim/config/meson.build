@@ -1,7 +1,7 @@
 sim_sources += files(
   'alternatives.c',
   'changes.c',
-  'clashes.c',
+  'file_clashes.c',
   'command.c',
   'diffusion.c',
   'hardware.c',

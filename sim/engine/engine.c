@@ -44,13 +44,8 @@ struct engine {
     berthi_scratch memory;
 };
 
-struct engine *engine_new(const struct cluster *cluster, uint32_t alarm_count)
-{
-    return engine_new_writing(cluster, alarm_count, 0);
-}
-
-struct engine *engine_new_writing(const struct cluster *cluster, uint32_t alarm_count,
-                                  uint32_t longest_pipeline)
+struct engine *engine_new(const struct cluster *cluster, uint32_t alarm_count,
+                          uint32_t longest_pipeline)
 {
     struct engine *engine = NEW(struct engine, 1);
     berthi_scratch *memory = &engine->memory;

@@ -29,12 +29,10 @@ struct event {
     double time;
 };
 
-/* The cluster is borrowed, and must outlive the engine. Time starts at 0. */
-struct engine *engine_new(const struct cluster *cluster, uint32_t alarm_count);
-
-/* The same, with room for writes through at most so many disks. */
-struct engine *engine_new_writing(const struct cluster *cluster, uint32_t alarm_count,
-                                  uint32_t longest_pipeline);
+/* The cluster is borrowed, and must outlive the engine. Time starts at 0. There is room for writes
+ * through at most so many disks. */
+struct engine *engine_new(const struct cluster *cluster, uint32_t alarm_count,
+                          uint32_t longest_pipeline);
 void engine_free(struct engine *engine);
 
 /* Let rates lag by this share of a capacity (sharing_lag), once exact ones have proved costly. */

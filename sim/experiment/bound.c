@@ -211,7 +211,7 @@ static double best_rate(const struct job *job, const bool *has_worker, uint32_t 
 }
 
 /* What the workers can do at best. */
-struct crew {
+struct best_case {
     bool *on_node;
     bool *in_memory; /* by block: a read may find it in a page cache; NULL without any */
     double top_speed, least_speed, top_disk_rate;
@@ -230,26 +230,26 @@ static bool *blocks_in_memory(const struct job *job)
     return may_hit;
 }
 
-static struct crew muster_crew(const struct job *job)
+static struct best_case best_case_of(const struct job *job)
 {
     const struct cluster *cluster = &job->cluster;
-    struct crew crew = {.on_node = NEW(bool, cluster->node_count),
-                        .in_memory = cluster->memory_rate > 0 ? blocks_in_memory(job) : NULL,
-                        .least_speed = INFINITY};
+    struct best_case best = {.on_node = NEW(bool, cluster->node_count),
+                             .in_memory = cluster->memory_rate > 0 ? blocks_in_memory(job) : NULL,
+                             .least_speed = INFINITY};
     for (uint32_t worker = 0; worker < cluster->worker_count; worker++) {
         uint32_t node = cluster->worker_node[worker];
-        crew.on_node[node] = true;
-        crew.top_speed = fmax(crew.top_speed, cluster->node_speed[node]);
-        crew.least_speed = fmin(crew.least_speed, cluster->node_speed[node]);
+        best.on_node[node] = true;
+        best.top_speed = fmax(best.top_speed, cluster->node_speed[node]);
+        best.least_speed = fmin(best.least_speed, cluster->node_speed[node]);
     }
     for (uint32_t disk = 0; disk < cluster->disk_count; disk++)
-        if (crew.on_node[cluster->disk_node[disk]])
-            crew.top_disk_rate = fmax(crew.top_disk_rate, cluster->disk_rate[disk]);
-    return crew;
+        if (best.on_node[cluster->disk_node[disk]])
+            best.top_disk_rate = fmax(best.top_disk_rate, cluster->disk_rate[disk]);
+    return best;
 }
 
 /* The least time for which a task waits for its input without computing, at this speed. */
-static double least_waiting(const struct job *job, const struct crew *crew, uint32_t task,
+static double least_waiting(const struct job *job, const struct best_case *best, uint32_t task,
                             double speed)
 {
     if (job->scenario->writing.only)
@@ -260,9 +260,9 @@ static double least_waiting(const struct job *job, const struct crew *crew, uint
     for (uint32_t i = berth_first_input(&job->work.tasks, task);
          i < berth_first_input(&job->work.tasks, task + 1); i++) {
         uint32_t block = berth_input_block(&job->work.tasks, i);
-        double rate = fmax(best_rate(job, crew->on_node, block),
-                           is_cacheable(job, block) ? crew->top_disk_rate : 0);
-        if (crew->in_memory && crew->in_memory[block])
+        double rate = fmax(best_rate(job, best->on_node, block),
+                           is_cacheable(job, block) ? best->top_disk_rate : 0);
+        if (best->in_memory && best->in_memory[block])
             rate = fmax(rate, job->cluster.memory_rate);
         double bytes = (double)berth_block_bytes(job->work.layout, block);
         seconds += job->cluster.latency + fmax(0, bytes / rate - bytes * overlapped);
@@ -305,7 +305,7 @@ static double after_arrivals(const struct job *job, const double *least)
 
 static void share_tasks(struct bound *bound, const struct job *job)
 {
-    struct crew crew = muster_crew(job);
+    struct best_case best = best_case_of(job);
     struct write_limits limits = write_limits_of(job);
     double *least = NEW(double, job->work.tasks.count);
     long double reading = 0, computing = 0;
@@ -314,12 +314,12 @@ static void share_tasks(struct bound *bound, const struct job *job)
         double compute = task_compute(&job->work, task);
         double fixed = job->scenario->task_start * (1 - job->scenario->start_spread) +
                        least_writing(&limits, task);
-        least[task] = fixed + least_waiting(job, &crew, task, crew.top_speed);
+        least[task] = fixed + least_waiting(job, &best, task, best.top_speed);
         reading += job->scenario->overlap > 0
-                       ? fixed + least_waiting(job, &crew, task, crew.least_speed)
+                       ? fixed + least_waiting(job, &best, task, best.least_speed)
                        : least[task];
         computing += compute;
-        least[task] += compute / crew.top_speed;
+        least[task] += compute / best.top_speed;
     }
     bound->seconds[BOUND_WORK] = spread_work(&job->cluster, (double)reading, (double)computing);
     bound->seconds[BOUND_ARRIVALS] = job->work.arrival ? after_arrivals(job, least) : 0;
@@ -327,8 +327,8 @@ static void share_tasks(struct bound *bound, const struct job *job)
     bound->seconds[BOUND_CROWD] =
         forced_load(least, job->work.tasks.count, job->workers.count, &bound->crowd);
     free(least);
-    free(crew.on_node);
-    free(crew.in_memory);
+    free(best.on_node);
+    free(best.in_memory);
 }
 
 void bound_workers(struct bound *bound, const struct job *job)

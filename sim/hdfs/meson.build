@@ -9,7 +9,7 @@ sim_sources += files(
   'members.c',
   'mover.c',
   'parts.c',
-  'sighting.c',
+  'to_catalog.c',
   'token.c',
   'transfer.c',
   'walk.c',

@@ -8,7 +8,7 @@
 #include "hdfs/files.h"
 #include "hdfs/members.h"
 #include "hdfs/parts.h"
-#include "hdfs/sighting.h"
+#include "hdfs/to_catalog.h"
 
 /* HDFS's own limit on a path, which is in characters, ends a tree that has no bottom. */
 enum { MOST_PATH_BYTES = 4 * 8000, BATCH_BLOCKS = 4096 };
@@ -204,7 +204,7 @@ static void find_files(struct walk *walk, struct entries *files)
 }
 
 static void locate_batch(struct walk *walk, const struct entry *files, size_t count,
-                         struct sighting *sighting)
+                         struct catalog_filler *filler)
 {
     run_errands(walk, files, count, locate_file);
     for (size_t i = 0; i < count && !walk->has_failed; i++) {
@@ -213,9 +213,9 @@ static void locate_batch(struct walk *walk, const struct entry *files, size_t co
             continue;
         if (files[i].ec_policy && !errand->knows_parts)
             count_in(&walk->guessed, files[i].path);
-        struct sighted_file file = {files[i].path, files[i].ec_policy, errand->knows_parts,
-                                    &errand->located};
-        walk->has_failed = !sighting_add(sighting, &file, walk->error);
+        struct listed_file file = {files[i].path, files[i].ec_policy, errand->knows_parts,
+                                   &errand->located};
+        walk->has_failed = !to_catalog_file(filler, &file, walk->error);
     }
     end_errands(walk, count);
 }
@@ -223,13 +223,13 @@ static void locate_batch(struct walk *walk, const struct entry *files, size_t co
 /* Replies are bulky, so only those of one batch are held. */
 static void locate_files(struct walk *walk, const struct entries *files, struct catalog *catalog)
 {
-    struct sighting sighting = {.catalog = catalog};
+    struct catalog_filler filler = {.catalog = catalog};
     struct progress progress =
         progress_start("files", 0, (uint32_t)files->count, (double)files->count);
     for (size_t first = 0, end = 0; first < files->count && !walk->has_failed; first = end) {
         for (uint64_t blocks = 0; end < files->count && blocks < BATCH_BLOCKS; end++)
             blocks += files->items[end].likely_blocks;
-        locate_batch(walk, files->items + first, end - first, &sighting);
+        locate_batch(walk, files->items + first, end - first, &filler);
         for (size_t i = first; i < end; i++)
             progress_add(&progress, 1, 1);
     }
@@ -242,7 +242,7 @@ static void add_empty_nodes(struct webhdfs *client, struct catalog *catalog)
     catalog->may_lack_nodes =
         !webhdfs_members(client, &members, &(struct fault){0}) || members.is_federation;
     if (!catalog->may_lack_nodes)
-        sighting_add_members(catalog, &members);
+        to_catalog_members(catalog, &members);
     members_free(&members);
 }
 

@@ -137,11 +137,6 @@ const struct address *webhdfs_address(const struct webhdfs *client)
     return &client->address;
 }
 
-bool webhdfs_is_authenticated(const struct webhdfs *client)
-{
-    return client->token || client->uses_kerberos;
-}
-
 static bool is_op(const struct webhdfs_call *call, const char *op)
 {
     return call->op && strcmp(call->op, op) == 0;

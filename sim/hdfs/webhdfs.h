@@ -58,9 +58,6 @@ void webhdfs_close(struct webhdfs *client);
 
 const struct address *webhdfs_address(const struct webhdfs *client);
 
-/* Whether we have a token, or a NameNode has asked for Kerberos. */
-bool webhdfs_is_authenticated(const struct webhdfs *client);
-
 /* Carry out an operation, through its DataNode if it has one. It is tried again, and at the other
  * NameNodes, only while that is safe: not if a change may have been made, the sink has had bytes,
  * or a stream has been read. A reply of {"boolean": false} is a success here.

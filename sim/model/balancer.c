@@ -113,7 +113,7 @@ static double use_of(const struct store *store)
 }
 
 /* False if every node is within the threshold. */
-static bool survey(struct balancer *balancer, double threshold)
+static bool classify_nodes(struct balancer *balancer, double threshold)
 {
     double used = 0, capacity = 0;
     for (uint32_t node = 0; node < balancer->node_count; node++) {
@@ -296,8 +296,9 @@ struct rebalanced catalog_rebalance(struct catalog *catalog, const struct catalo
         error_set(error, "the data does not fit on nodes of this --node-capacity; raise it");
 
     struct rebalanced *done = &balancer.done;
-    for (uint32_t idle = 0; fits && (done->is_stuck = survey(&balancer, asked->threshold)) &&
-                            idle < MOST_IDLE_ROUNDS && done->rounds < MOST_ROUNDS;
+    for (uint32_t idle = 0;
+         fits && (done->is_stuck = classify_nodes(&balancer, asked->threshold)) &&
+         idle < MOST_IDLE_ROUNDS && done->rounds < MOST_ROUNDS;
          done->rounds++) {
         double moved = done->bytes;
         hold_round(&balancer, by_rack, fmin(asked->rate, scenario->hardware.nic_rate));

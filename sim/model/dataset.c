@@ -22,7 +22,7 @@ static int by_node_name(const void *left, const void *right, void *names)
 
 static uint32_t host_of(const struct dataset *data, uint32_t origin)
 {
-    return data->roster ? data->roster->host_node[origin] : origin;
+    return data->host_list ? data->host_list->host_node[origin] : origin;
 }
 
 static void add_nodes(struct dataset *data, const struct catalog *catalog)
@@ -130,10 +130,10 @@ static void add_group(struct loader *loader, uint32_t origin)
 }
 
 void dataset_from_catalog(struct dataset *data, const struct catalog *catalog,
-                          const struct roster *roster)
+                          const struct host_list *host_list)
 {
     *data = (struct dataset){.catalog = catalog,
-                             .roster = roster,
+                             .host_list = host_list,
                              .block_origin = NEW(uint32_t, catalog->replica_count),
                              .block_part = NEW(uint8_t, catalog->replica_count),
                              .replica_storage = NEW(uint32_t, catalog->replica_count)};

@@ -44,8 +44,8 @@ struct dataset {
     uint32_t store_count; /* the last so many nodes are shared storage, and hold all blocks */
     double store_overhead;
     struct change change;
-    const struct task_list *tasks; /* NULL: a task a block */
-    const struct roster *roster;   /* NULL: workers on every node */
+    const struct task_list *tasks;     /* NULL: a task a block */
+    const struct host_list *host_list; /* NULL: workers on every node */
 
     /* A trace's jobs, of which each run makes its tasks; may be NULL. A SWIM trace's dataset has
      * nothing else, and each run generates the rest. */
@@ -60,10 +60,10 @@ struct dataset {
     uint32_t *replica_storage; /* [replicas]: which of its node's disks, or BERTH_NONE */
 };
 
-/* The catalog and the roster, which may be NULL, must outlive the dataset. The DataNodes of one
- * host in the roster become one node. */
+/* The catalog and the host list, which may be NULL, must outlive the dataset. The DataNodes of one
+ * host in the host list become one node. */
 void dataset_from_catalog(struct dataset *data, const struct catalog *catalog,
-                          const struct roster *roster);
+                          const struct host_list *host_list);
 void dataset_free(struct dataset *data);
 
 /* Room for a name that is made up. A name is valid while both it and the dataset last. */

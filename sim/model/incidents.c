@@ -109,13 +109,13 @@ static int by_time(const void *left, const void *right)
     return a->time != b->time ? (a->time > b->time ? 1 : -1) : (a->id > b->id) - (a->id < b->id);
 }
 
-/* Workers are numbered in the order of the roster. One that joins late has left at the start. */
+/* Workers are numbered in the order of the host list. One that joins late has left at the start. */
 static void add_shifts(struct job *job)
 {
-    const struct roster *roster = job->data->roster;
+    const struct host_list *host_list = job->data->host_list;
     size_t capacity = 0;
-    for (uint32_t i = 0, worker = 0; roster && i < roster->host_count; i++) {
-        struct host host = roster->hosts[i];
+    for (uint32_t i = 0, worker = 0; host_list && i < host_list->host_count; i++) {
+        struct host host = host_list->hosts[i];
         if (host.slots == BERTH_NONE || job->data->node_of_origin[host.node] == BERTH_NONE)
             continue;
         for (uint32_t end = worker + host.slots; worker < end; worker++) {

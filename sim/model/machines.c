@@ -84,14 +84,14 @@ static void add_default_workers(struct cluster *cluster, const struct fleet *fle
 {
     const struct dataset *data = fleet->data;
     size_t capacity = 0;
-    for (uint32_t i = 0; data->roster && i < data->roster->host_count; i++) {
-        uint32_t node = data->node_of_origin[data->roster->hosts[i].node];
-        uint32_t slots = data->roster->hosts[i].slots;
+    for (uint32_t i = 0; data->host_list && i < data->host_list->host_count; i++) {
+        uint32_t node = data->node_of_origin[data->host_list->hosts[i].node];
+        uint32_t slots = data->host_list->hosts[i].slots;
         if (node != BERTH_NONE)
             add_workers(cluster, fleet, &capacity, node,
                         slots == BERTH_NONE ? hardware_of(fleet, node)->workers_per_node : slots);
     }
-    for (uint32_t node = 0; !data->roster && node < cluster->node_count; node++)
+    for (uint32_t node = 0; !data->host_list && node < cluster->node_count; node++)
         if (dataset_node_works(data, node))
             add_workers(cluster, fleet, &capacity, node,
                         hardware_of(fleet, node)->workers_per_node);
@@ -195,10 +195,10 @@ void cluster_set_speeds(struct cluster *cluster, const struct dataset *data,
         double drawn = distribution_draw(speed, &rng);
         cluster->node_speed[node] = drawn > 0 ? fmax(drawn, slowest) : 1;
     }
-    const struct roster *roster = data->roster;
-    for (uint32_t i = 0; roster && i < roster->host_count; i++) {
-        uint32_t node = data->node_of_origin[roster->hosts[i].node];
-        if (node != BERTH_NONE && !isnan(roster->hosts[i].speed))
-            cluster->node_speed[node] = roster->hosts[i].speed;
+    const struct host_list *host_list = data->host_list;
+    for (uint32_t i = 0; host_list && i < host_list->host_count; i++) {
+        uint32_t node = data->node_of_origin[host_list->hosts[i].node];
+        if (node != BERTH_NONE && !isnan(host_list->hosts[i].speed))
+            cluster->node_speed[node] = host_list->hosts[i].speed;
     }
 }

@@ -12,14 +12,14 @@ struct staff {
     uint32_t count;
 };
 
-/* Without a staff, the workers are those of the dataset's roster, or else the hardware's on every
- * working node. All nodes have speed 1. */
+/* Without a staff, the workers are those of the dataset's host list, or else the hardware's on
+ * every working node. All nodes have speed 1. */
 void cluster_build(struct cluster *cluster, const struct dataset *data,
                    const struct scenario *scenario, uint32_t run, const struct staff *staff,
                    struct error *error);
 void cluster_free(struct cluster *cluster);
 
-/* Each node gets the speed that the dataset's roster states, or else one that is drawn. */
+/* Each node gets the speed that the dataset's host list states, or else one that is drawn. */
 void cluster_set_speeds(struct cluster *cluster, const struct dataset *data,
                         const struct distribution *speed, uint64_t seed);
 

@@ -16,9 +16,9 @@ void task_list_free(struct task_list *tasks)
     *tasks = (struct task_list){0};
 }
 
-void roster_free(struct roster *roster)
+void host_list_free(struct host_list *host_list)
 {
-    free(roster->hosts);
-    free(roster->host_node);
-    *roster = (struct roster){0};
+    free(host_list->hosts);
+    free(host_list->host_node);
+    *host_list = (struct host_list){0};
 }

@@ -40,7 +40,7 @@ struct host {
     double joins, leaves; /* seconds into the run; 0 for slots that were there before, or stay */
 };
 
-struct roster {
+struct host_list {
     struct host *hosts;
     uint32_t host_count;
     /* [the catalog's nodes]: the node itself or, for a second DataNode on a listed host, that
@@ -50,6 +50,6 @@ struct roster {
 };
 
 void task_list_free(struct task_list *tasks);
-void roster_free(struct roster *roster);
+void host_list_free(struct host_list *host_list);
 
 #endif

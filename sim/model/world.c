@@ -113,16 +113,17 @@ static bool *removed_nodes(const struct dataset *data, const struct changes *cha
 }
 
 /* New nodes get workers too. */
-static void extend_roster(struct roster *roster, const struct roster *old, uint32_t listed,
-                          uint32_t nodes)
+static void extend_host_list(struct host_list *host_list, const struct host_list *old,
+                             uint32_t listed, uint32_t nodes)
 {
-    *roster = (struct roster){NEW(struct host, old->host_count + (nodes - listed)), old->host_count,
-                              NEW(uint32_t, nodes), old->first_stranger};
-    memcpy(roster->hosts, old->hosts, old->host_count * sizeof *old->hosts);
+    *host_list = (struct host_list){NEW(struct host, old->host_count + (nodes - listed)),
+                                    old->host_count, NEW(uint32_t, nodes), old->first_stranger};
+    memcpy(host_list->hosts, old->hosts, old->host_count * sizeof *old->hosts);
     for (uint32_t node = 0; node < nodes; node++) {
-        roster->host_node[node] = node < listed ? old->host_node[node] : node;
+        host_list->host_node[node] = node < listed ? old->host_node[node] : node;
         if (node >= listed)
-            roster->hosts[roster->host_count++] = (struct host){node, BERTH_NONE, .speed = NAN};
+            host_list->hosts[host_list->host_count++] =
+                (struct host){node, BERTH_NONE, .speed = NAN};
     }
 }
 
@@ -180,9 +181,9 @@ static void change_layout(struct world *world, const struct scenario *scenario, 
 
     if (error_is_set(error))
         return;
-    if (before->roster)
-        extend_roster(&world->roster, before->roster, listed, catalog->node_names.count);
-    dataset_from_catalog(&world->changed, catalog, before->roster ? &world->roster : NULL);
+    if (before->host_list)
+        extend_host_list(&world->host_list, before->host_list, listed, catalog->node_names.count);
+    dataset_from_catalog(&world->changed, catalog, before->host_list ? &world->host_list : NULL);
     world->changed.tasks = before->tasks;
     world->changed.is_generated = before->is_generated;
     world->changed.had_all_disks = dataset_named_disks(before).are_all;
@@ -267,7 +268,7 @@ void world_free(struct world *world)
     berth_builder_free(&world->stored.builder);
     dataset_free(&world->changed);
     dataset_free(&world->generated);
-    roster_free(&world->roster);
+    host_list_free(&world->host_list);
     task_list_free(&world->tasks);
     catalog_free(&world->named);
     names_free(&world->altered.node_names);

@@ -11,7 +11,7 @@ struct world {
     struct dataset generated, changed, stored;
     struct catalog named;   /* the generated data, when it is to be changed */
     struct catalog altered; /* owns its nodes, codecs, blocks and replicas; borrows the rest */
-    struct roster roster;
+    struct host_list host_list;
     struct task_list tasks; /* of a trace */
     struct dataset tasked;  /* the given data with those tasks; owns nothing */
 };

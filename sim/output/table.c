@@ -4,7 +4,7 @@
 #include <stdarg.h>
 
 #include "base/decimal.h"
-#include "model/formula.h"
+#include "model/csv_formula.h"
 
 struct table table_on_page(struct page *page)
 {

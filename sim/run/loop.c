@@ -156,7 +156,7 @@ static void open_loop(struct loop *loop, const struct policy *policy, struct err
     uint32_t replicas = writing_is_on(&scenario->writing) ? scenario->writing.replicas : 0;
     loop->reducers = reducers_new(job);
     const struct job *widened = loop->reducers ? reducers_widened_job(loop->reducers) : job;
-    loop->engine = engine_new_writing(&widened->cluster, ALARM_COUNT, replicas);
+    loop->engine = engine_new(&widened->cluster, ALARM_COUNT, replicas);
     if (!scenario->is_exact)
         engine_allow_lag(loop->engine, allowed_lag(workload_input_count(work)));
     loop->progress = progress_start("tasks", 0, work->tasks.count, work->tasks.count);

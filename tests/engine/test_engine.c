@@ -9,7 +9,7 @@
 TEST(an_instant_gives_alarms_then_workers_by_id)
 {
     struct machines machines;
-    struct engine *engine = engine_new(even_cluster(&machines, 3, 1), 2);
+    struct engine *engine = engine_new(even_cluster(&machines, 3, 1), 2, 0);
     engine_read(engine, 2, 2, 30);
     engine_sleep(engine, 1, 0.1 + 0.2);
     engine_read(engine, 0, 0, 30);
@@ -27,7 +27,7 @@ TEST(an_instant_gives_alarms_then_workers_by_id)
 TEST(an_alarm_rings_once_at_its_last_setting)
 {
     struct machines machines;
-    struct engine *engine = engine_new(even_cluster(&machines, 1, 1), 3);
+    struct engine *engine = engine_new(even_cluster(&machines, 1, 1), 3, 0);
     engine_alarm(engine, 0, 0);
     engine_alarm(engine, 0, 5);
     engine_alarm(engine, 1, 9);
@@ -44,7 +44,7 @@ TEST(an_alarm_rings_once_at_its_last_setting)
 TEST(a_cancelled_read_frees_its_share_and_gives_no_event)
 {
     struct machines machines;
-    struct engine *engine = engine_new(even_cluster(&machines, 3, 1), 1);
+    struct engine *engine = engine_new(even_cluster(&machines, 3, 1), 1, 0);
     engine_read(engine, 0, 0, 150);
     engine_read(engine, 1, 0, 900);
     engine_read(engine, 2, 2, 100);
@@ -117,7 +117,7 @@ static void drive(uint64_t seed, uint32_t waiting, uint32_t to_arrive)
     struct driver driver = {
         .rng = berth_rng_seed(seed), .tied = seed % 2, .waiting = waiting, .to_arrive = to_arrive};
     driver.plain.cluster = random_cluster(&driver.machines, &driver.rng, driver.tied);
-    driver.engine = engine_new(driver.plain.cluster, MAX_ALARMS);
+    driver.engine = engine_new(driver.plain.cluster, MAX_ALARMS, 0);
     for (uint32_t worker = 0; worker < driver.plain.cluster->worker_count; worker++)
         dispatch(&driver, worker);
     for (uint32_t alarm = 0; alarm < MAX_ALARMS && to_arrive > 0; alarm++)

@@ -9,7 +9,7 @@ TEST(a_write_moves_at_the_pace_of_its_slowest_part)
     struct machines machines;
     struct cluster *cluster = even_cluster(&machines, 3, 1);
     cluster->nic_rate[1] = 60;
-    struct engine *engine = engine_new_writing(cluster, 0, 3);
+    struct engine *engine = engine_new(cluster, 0, 3);
     engine_write(engine, 0, (struct pipeline){(uint32_t[]){0, 1, 2}, 3}, 170, 0);
     engine_read(engine, 2, 2, 50);
     expect_event(engine, EVENT_READ, 2, 1);
@@ -20,7 +20,7 @@ TEST(a_write_moves_at_the_pace_of_its_slowest_part)
 TEST(a_stopped_write_says_what_was_left)
 {
     struct machines machines;
-    struct engine *engine = engine_new_writing(even_cluster(&machines, 2, 1), 1, 1);
+    struct engine *engine = engine_new(even_cluster(&machines, 2, 1), 1, 1);
     engine_write(engine, 0, (struct pipeline){(uint32_t[]){0}, 1}, 500, 0.5);
     engine_write(engine, 1, (struct pipeline){(uint32_t[]){1}, 1}, 500, 3);
     engine_alarm(engine, 0, 2);
@@ -101,7 +101,7 @@ TEST(reads_and_writes_end_when_the_oracle_says)
         if (cluster->worker_count > MAX_FLOWS / 2)
             cluster->worker_count = MAX_FLOWS / 2;
         driver.plain.cluster = cluster;
-        driver.engine = engine_new_writing(cluster, 0, REPLICAS);
+        driver.engine = engine_new(cluster, 0, REPLICAS);
         for (uint32_t worker = 0; worker < cluster->worker_count; worker++) {
             start_read(&driver, worker);
             start_write(&driver, worker);

@@ -146,17 +146,17 @@ void fuzz_tasks(struct sample sample)
 void fuzz_workers(struct sample sample)
 {
     struct catalog catalog = small_layout();
-    struct roster roster = {0};
+    struct host_list host_list = {0};
     struct error error = {0};
-    if (accepted(read_workers(sample_path(sample), &catalog, &roster, &error), &error)) {
-        CHECK(roster.host_count > 0);
-        for (uint32_t i = 0; i < roster.host_count; i++) {
-            const struct host *host = &roster.hosts[i];
+    if (accepted(read_workers(sample_path(sample), &catalog, &host_list, &error), &error)) {
+        CHECK(host_list.host_count > 0);
+        for (uint32_t i = 0; i < host_list.host_count; i++) {
+            const struct host *host = &host_list.hosts[i];
             CHECK(host->node < catalog.node_names.count && host->slots > 0);
             CHECK(isnan(host->speed) || (host->speed > 0 && isfinite(host->speed)));
         }
     }
-    roster_free(&roster);
+    host_list_free(&host_list);
     catalog_free(&catalog);
 }
 

@@ -39,14 +39,14 @@ static bool describe_tasks(const char *path, struct catalog *catalog, FILE *out,
 static bool describe_workers(const char *path, struct catalog *catalog, FILE *out,
                              struct error *error)
 {
-    struct roster roster = {0};
-    bool done = read_workers(path, catalog, &roster, error);
-    for (uint32_t i = 0; done && i < roster.host_count; i++) {
-        struct host host = roster.hosts[i];
-        assert_int_equal(roster.host_node[host.node], host.node);
+    struct host_list host_list = {0};
+    bool done = read_workers(path, catalog, &host_list, error);
+    for (uint32_t i = 0; done && i < host_list.host_count; i++) {
+        struct host host = host_list.hosts[i];
+        assert_int_equal(host_list.host_node[host.node], host.node);
         fputs(names_get(&catalog->node_names, host.node), out);
         for (uint32_t node = 0; node < catalog->node_names.count; node++)
-            if (node != host.node && roster.host_node[node] == host.node)
+            if (node != host.node && host_list.host_node[node] == host.node)
                 fprintf(out, "+%s", names_get(&catalog->node_names, node));
         if (host.slots != BERTH_NONE)
             fprintf(out, " x%u", host.slots);
@@ -54,7 +54,7 @@ static bool describe_workers(const char *path, struct catalog *catalog, FILE *ou
             fprintf(out, " s%g", host.speed);
         fputc(';', out);
     }
-    roster_free(&roster);
+    host_list_free(&host_list);
     return done;
 }
 

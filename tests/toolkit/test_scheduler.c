@@ -120,7 +120,7 @@ TEST(disks_mostly_end_together_where_they_can)
             add(scheduler, 0, task, 2, (berth_replica[]){{a / DISKS, a}, {b / DISKS, b}});
         }
         berth_layout layout = {TASKS, ALL_DISKS, start, disk, NULL, NULL};
-        berth_match_result best;
+        berth_match_result best = {0};
         REQUIRE(berth_match(&layout, NULL, NULL, worker, &best) == BERTH_OK);
         uint32_t rounds = 0;
         for (uint32_t left = TASKS; left > 0; rounds++) {

@@ -9,7 +9,7 @@
 struct applying {
     bool execute;
     const char *undo;
-    struct campaign campaign;
+    struct move_batch batch;
     struct hdfs_access access;
     struct display display;
 };
@@ -22,9 +22,9 @@ static const struct setting settings[] = {
     {"undo", "FILE", SETTING_TEXT, AT(undo),
      .help = "where --execute writes the moves that undo it (default: a new MOVES.undo.csv)",
      .is_written = true},
-    {"at-once", "N", SETTING_COUNT, AT(campaign.at_once), "the most moves under way at a time", "4",
+    {"at-once", "N", SETTING_COUNT, AT(batch.at_once), "the most moves under way at a time", "4",
      .least = 1, .most = 256},
-    {"wait", "TIME", SETTING_TIME, AT(campaign.patience),
+    {"wait", "TIME", SETTING_TIME, AT(batch.patience),
      "how long to wait for a busy DataNode, and for the NameNode to confirm the moves",
      .fallback = "5min"},
 };
@@ -48,22 +48,22 @@ static void settle(struct command_line *line, struct applying *applying)
     display_check(&applying->display);
 }
 
-static void show(const struct display *display, const struct campaign *campaign)
+static void show(const struct display *display, const struct move_batch *batch)
 {
     struct report report = display_open(display);
     if (report.json)
-        campaign_put_json(report.json, campaign);
+        move_batch_put_json(report.json, batch);
     if (report.csv)
-        campaign_put_rows(report.csv, campaign);
+        move_batch_put_rows(report.csv, batch);
     if (report.page)
-        campaign_describe(report.page, campaign);
+        move_batch_describe(report.page, batch);
     display_close(&report, NULL, NULL, NULL);
 }
 
 static void run(struct command_line *line)
 {
     struct applying applying = {0};
-    struct campaign *campaign = &applying.campaign;
+    struct move_batch *batch = &applying.batch;
     struct moves_file file = {0};
     struct error error;
     settle(line, &applying);
@@ -71,24 +71,24 @@ static void run(struct command_line *line)
     if (!read_moves(line->operands[0], &file, &error))
         fail("%s", error.text);
     applying.access.client.needs_active = true;
-    campaign->client = hdfs_open(&applying.access, line->operands[1]);
-    campaign->walk = applying.access.walk;
-    campaign->options = applying.access.client;
-    if (!campaign_check(campaign, &file, &error))
+    batch->client = hdfs_open(&applying.access, line->operands[1]);
+    batch->walk = applying.access.walk;
+    batch->options = applying.access.client;
+    if (!move_batch_check(batch, &file, &error))
         fail("%s", error.text);
     phase_end("check", began);
     char *usual =
-        applying.execute && !applying.undo ? undo_usual_path(campaign, line->operands[0]) : NULL;
-    campaign->undo_path = applying.undo ? applying.undo : usual;
-    if (applying.execute && !campaign_execute(campaign, &error))
+        applying.execute && !applying.undo ? undo_usual_path(batch, line->operands[0]) : NULL;
+    batch->undo_path = applying.undo ? applying.undo : usual;
+    if (applying.execute && !move_batch_execute(batch, &error))
         fail("%s", error.text);
-    show(&applying.display, campaign);
+    show(&applying.display, batch);
 
-    uint32_t count = campaign->count, stopped = 0;
+    uint32_t count = batch->count, stopped = 0;
     for (uint32_t i = 0; i < count; i++)
-        stopped += campaign->moves[i].cause != NULL;
-    webhdfs_close(campaign->client);
-    campaign_free(campaign);
+        stopped += batch->moves[i].cause != NULL;
+    webhdfs_close(batch->client);
+    move_batch_free(batch);
     free(usual);
     moves_file_free(&file);
     line_close(line);

@@ -2,7 +2,7 @@
 #ifndef SIM_COMMANDS_APPLY_RULES_H
 #define SIM_COMMANDS_APPLY_RULES_H
 
-#include "commands/apply/campaign.h"
+#include "commands/apply/move_batch.h"
 
 struct look {
     struct located_file located;
@@ -11,10 +11,10 @@ struct look {
     uint64_t replication;
 };
 
-/* Give the move a standing that is final, with its cause. Always false, for `return`. */
+/* Give the move a state that is final, with its cause. Always false, for `return`. */
 PRINTF_LIKE(4)
-bool move_stop(struct live_move *move, enum standing standing, const char *cause,
-               const char *format, ...);
+bool move_stop(struct live_move *move, enum move_state state, const char *cause, const char *format,
+               ...);
 
 static inline bool move_is_stopped(const struct live_move *move)
 {
@@ -22,13 +22,13 @@ static inline bool move_is_stopped(const struct live_move *move)
 }
 
 /* Ask the NameNode. False if that stops the move. Free the look whatever the result. */
-bool look_at(struct campaign *campaign, struct live_move *move, struct look *look);
+bool look_at(struct move_batch *batch, struct live_move *move, struct look *look);
 void look_free(struct look *look);
 
-/* Set the standing of a move that has not been sent. */
-void judge(const struct campaign *campaign, struct live_move *move, const struct look *look);
+/* Set the state of a move that has not been sent. */
+void judge(const struct move_batch *batch, struct live_move *move, const struct look *look);
 
 /* BERTH_NONE if the NameNode does not list it as live. */
-uint32_t member_at(const struct campaign *campaign, const struct location *location);
+uint32_t member_at(const struct move_batch *batch, const struct location *location);
 
 #endif

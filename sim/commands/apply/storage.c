@@ -10,7 +10,7 @@ struct node_storage {
 };
 
 struct inquiry {
-    const struct campaign *campaign;
+    const struct move_batch *batch;
     struct node_storage *nodes;
 };
 
@@ -21,10 +21,10 @@ static bool ask_for_beans(struct webhdfs *client, const char *pattern, struct we
     return webhdfs_call(client, &call, reply, fault);
 }
 
-static bool has_several_types(const struct campaign *campaign)
+static bool has_several_types(const struct move_batch *batch)
 {
     struct webhdfs_reply reply;
-    ask_for_beans(campaign->client, "Hadoop:service=NameNode,name=BlockStats", &reply,
+    ask_for_beans(batch->client, "Hadoop:service=NameNode,name=BlockStats", &reply,
                   &(struct fault){0});
     size_t count = item_count(member(item_at(member(reply.json, "beans"), 0), "StorageTypeStats"));
     webhdfs_reply_free(&reply);
@@ -50,18 +50,18 @@ static bool add_volumes(struct node_storage *storage, yajl_val bean)
 }
 
 /* The caller frees it. A certificate is for the host's name, and else the address will do. */
-static char *web_url(const struct campaign *campaign, uint32_t node)
+static char *web_url(const struct move_batch *batch, uint32_t node)
 {
-    const struct member *target = &campaign->members.items[node];
-    bool is_secure = webhdfs_address(campaign->client)->is_secure;
-    const char *names[] = {target->host, names_get(&campaign->members.catalog.node_names, node)};
+    const struct member *target = &batch->members.items[node];
+    bool is_secure = webhdfs_address(batch->client)->is_secure;
+    const char *names[] = {target->host, names_get(&batch->members.catalog.node_names, node)};
     char *server = NULL, *direct[2];
     for (size_t i = 0; i < 2; i++) {
         const char *colon = strrchr(names[i], ':');
         direct[i] =
             text_format("%.*s:%u", (int)(colon ? colon - names[i] : 0), names[i], target->web_port);
         if (!server)
-            server = webhdfs_rewrite(campaign->client, direct[i]);
+            server = webhdfs_rewrite(batch->client, direct[i]);
     }
     char *url =
         text_format("%swebhdfs://%s", is_secure ? "s" : "", server ? server : direct[!is_secure]);
@@ -78,9 +78,9 @@ static void ask_node(void *context, uint32_t node)
     struct node_storage *storage = &inquiry->nodes[node];
     if (!storage->is_needed)
         return;
-    uint32_t port = inquiry->campaign->members.items[node].web_port;
-    char *url = web_url(inquiry->campaign, node);
-    struct webhdfs_options options = inquiry->campaign->options;
+    uint32_t port = inquiry->batch->members.items[node].web_port;
+    char *url = web_url(inquiry->batch, node);
+    struct webhdfs_options options = inquiry->batch->options;
     options.needs_active = false;
     options.token_file = NULL;
     struct webhdfs_reply reply = {0};
@@ -107,7 +107,7 @@ static void ask_node(void *context, uint32_t node)
 static bool take_room(struct live_move *move, uint64_t *room)
 {
     if (move->bytes > *room)
-        return move_stop(move, STANDING_REFUSED, "no_room",
+        return move_stop(move, MOVE_REFUSED, "no_room",
                          "the target has no room for it; plan again with --max-fill");
     *room -= move->bytes;
     return true;
@@ -116,36 +116,36 @@ static bool take_room(struct live_move *move, uint64_t *room)
 static bool take_typed_room(struct live_move *move, struct node_storage *storage)
 {
     if (storage->failure)
-        return move_stop(move, STANDING_REFUSED, "storage",
+        return move_stop(move, MOVE_REFUSED, "storage",
                          "the target did not say which types of storage it has (%s); run this "
                          "where its web port can be reached",
                          storage->failure);
     if (!storage->has_type[move->storage])
-        return move_stop(move, STANDING_REFUSED, "storage",
+        return move_stop(move, MOVE_REFUSED, "storage",
                          "it is on %s storage, and the target has none; choose another target",
                          storage_type_name(move->storage));
     return take_room(move, &storage->room[move->storage]);
 }
 
 /* What leaves a node is not counted on, since it may leave last. */
-void share_room(struct campaign *campaign)
+void share_room(struct move_batch *batch)
 {
-    uint32_t node_count = campaign->members.catalog.node_names.count;
-    struct live_move *end = campaign->moves + campaign->count;
-    struct inquiry inquiry = {campaign, NEW(struct node_storage, node_count)};
-    if (has_several_types(campaign)) {
-        for (const struct live_move *move = campaign->moves; move < end; move++)
-            if (move->standing == STANDING_READY)
+    uint32_t node_count = batch->members.catalog.node_names.count;
+    struct live_move *end = batch->moves + batch->count;
+    struct inquiry inquiry = {batch, NEW(struct node_storage, node_count)};
+    if (has_several_types(batch)) {
+        for (const struct live_move *move = batch->moves; move < end; move++)
+            if (move->state == MOVE_READY)
                 inquiry.nodes[move->to].is_needed = true;
-        parallel_for(node_count, campaign->walk.requests, "targets", ask_node, &inquiry);
+        parallel_for(node_count, batch->walk.requests, "targets", ask_node, &inquiry);
     }
-    for (struct live_move *move = campaign->moves; move < end; move++) {
-        if (move->standing != STANDING_READY)
+    for (struct live_move *move = batch->moves; move < end; move++) {
+        if (move->state != MOVE_READY)
             continue;
         if (inquiry.nodes[move->to].is_needed)
             take_typed_room(move, &inquiry.nodes[move->to]);
         else
-            take_room(move, &campaign->members.items[move->to].room);
+            take_room(move, &batch->members.items[move->to].room);
     }
     for (uint32_t node = 0; node < node_count; node++)
         free(inquiry.nodes[node].failure);

@@ -3,9 +3,9 @@
 #ifndef SIM_COMMANDS_APPLY_STORAGE_H
 #define SIM_COMMANDS_APPLY_STORAGE_H
 
-#include "commands/apply/campaign.h"
+#include "commands/apply/move_batch.h"
 
 /* Refuse the ready moves for which the target has no room, in all or of their type. */
-void share_room(struct campaign *campaign);
+void share_room(struct move_batch *batch);
 
 #endif

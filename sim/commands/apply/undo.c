@@ -16,11 +16,11 @@ static char *free_name(const char *stem, int length)
 }
 
 /* Moves in a pipe, or in a directory that cannot be written, get theirs in the working one. */
-char *undo_usual_path(const struct campaign *campaign, const char *moves_path)
+char *undo_usual_path(const struct move_batch *batch, const char *moves_path)
 {
     bool has_work = false;
-    for (uint32_t i = 0; i < campaign->count; i++)
-        has_work |= campaign->moves[i].standing == STANDING_READY;
+    for (uint32_t i = 0; i < batch->count; i++)
+        has_work |= batch->moves[i].state == MOVE_READY;
     if (!has_work)
         return NULL;
     char *directory = text_format("%.*s.", (int)(basename(moves_path) - moves_path), moves_path);
@@ -36,14 +36,14 @@ char *undo_usual_path(const struct campaign *campaign, const char *moves_path)
     return free_name(stem.at, (int)span_length(stem));
 }
 
-void undo_write(const struct campaign *campaign, const char *path)
+void undo_write(const struct move_batch *batch, const char *path)
 {
     FILE *out = output_open(path);
     struct table table = table_as_csv(out);
     table.empty_header = "block,from,to,bytes";
-    for (uint32_t i = 0; i < campaign->count; i++) {
-        const struct live_move *move = &campaign->moves[i];
-        if (move->standing == STANDING_REFUSED || move->is_one_way)
+    for (uint32_t i = 0; i < batch->count; i++) {
+        const struct live_move *move = &batch->moves[i];
+        if (move->state == MOVE_REFUSED || move->is_one_way)
             continue;
         table_row(&table);
         put_text(&table, "block", move->block_name);

@@ -49,11 +49,11 @@ static void word_jar(struct action *action, const struct what_if *what_if)
 
 static bool move_executors(struct what_if *what_if)
 {
-    const struct roster *roster = &what_if->input.roster;
+    const struct host_list *host_list = &what_if->input.host_list;
     if (stage_input_move_executors(&what_if->input) == 0)
         return false;
-    for (uint32_t i = 0; i < roster->host_count; i++)
-        add_name(what_if, names_get(&what_if->input.catalog.node_names, roster->hosts[i].node));
+    for (uint32_t i = 0; i < host_list->host_count; i++)
+        add_name(what_if, names_get(&what_if->input.catalog.node_names, host_list->hosts[i].node));
     return true;
 }
 
@@ -134,7 +134,7 @@ static bool add_replica(struct what_if *what_if)
 {
     const struct texts *paths = &what_if->scan->stage->stage->paths;
     uint32_t replicas = what_if->scan->replicas + 1, known = what_if->names.count;
-    if (replicas == 1 || replicas > what_if->site->roster->first_stranger || paths->count == 0 ||
+    if (replicas == 1 || replicas > what_if->site->host_list->first_stranger || paths->count == 0 ||
         (what_if->replicas && what_if->replicas != replicas))
         return false;
     for (uint32_t i = 0; i < paths->count; i++)

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "base/order.h"
-#include "commands/explain/level.h"
+#include "commands/explain/step_function.h"
 #include "input/text/span.h"
 
 const char *const use_names[] = {"reading", "cpu", "shuffle", "starting", "failed", "other"};
@@ -20,16 +20,16 @@ static double at_least_none(double slots)
     return fmax(slots, 0);
 }
 
-static struct level slots_over_time(const struct application *app, bool only_free)
+static struct step_function slots_over_time(const struct application *app, bool only_free)
 {
-    struct level level =
-        level_open((size_t)app->executor_count + (only_free ? app->task_count : 0));
+    struct step_function level =
+        step_function_open((size_t)app->executor_count + (only_free ? app->task_count : 0));
     for (uint32_t i = 0; i < app->executor_count; i++)
-        level_add(&level, app->executors[i].added, fmin(app->executors[i].removed, app->ended),
-                  app->executors[i].slots);
+        step_function_add(&level, app->executors[i].added,
+                          fmin(app->executors[i].removed, app->ended), app->executors[i].slots);
     for (uint32_t i = 0; only_free && i < app->task_count; i++)
-        level_add(&level, app->tasks[i].launched, app->tasks[i].finished, -1);
-    level_sum(&level, at_least_none);
+        step_function_add(&level, app->tasks[i].launched, app->tasks[i].finished, -1);
+    step_function_sum(&level, at_least_none);
     return level;
 }
 
@@ -185,12 +185,13 @@ static bool is_elsewhere(const struct spark_stage *stage)
 }
 
 /* A few last tasks that wait leave few slots free, but can cost the stage a whole wave. */
-static double held_seconds(const double *launches, uint32_t count, const struct level *free_slots)
+static double held_seconds(const double *launches, uint32_t count,
+                           const struct step_function *free_slots)
 {
     double held = 0;
     for (uint32_t waiting = 1; waiting < count; waiting++) {
         double from = launches[waiting], until = launches[waiting - 1];
-        if (level_area(free_slots, from, until) >= (waiting - 0.5) * (until - from))
+        if (step_function_area(free_slots, from, until) >= (waiting - 0.5) * (until - from))
             held += fmax(until - from - LAUNCH_SECONDS, 0);
     }
     return held;
@@ -198,8 +199,8 @@ static double held_seconds(const double *launches, uint32_t count, const struct 
 
 /* Slots that were free while the stage had tasks to launch, less the driver's time to launch them.
  */
-static void measure_waiting(struct stage_breakdown *stage, const struct level *slots,
-                            const struct level *free_slots)
+static void measure_waiting(struct stage_breakdown *stage, const struct step_function *slots,
+                            const struct step_function *free_slots)
 {
     if (stage->local_tasks + stage->remote_tasks == 0)
         return;
@@ -209,8 +210,10 @@ static void measure_waiting(struct stage_breakdown *stage, const struct level *s
         if (!stage->attempts[i].is_retry)
             launches[count++] = stage->attempts[i].launched;
     sort_falling(launches, count);
-    double last = fmax(start, launches[0]), all = level_area(slots, start, stage->stage->completed);
-    double idle = level_area(free_slots, start, last) - LAUNCH_SECONDS * stage->stage->task_count;
+    double last = fmax(start, launches[0]),
+           all = step_function_area(slots, start, stage->stage->completed);
+    double idle =
+        step_function_area(free_slots, start, last) - LAUNCH_SECONDS * stage->stage->task_count;
     if (all > 0 && idle > 0)
         stage->idle_share = fmin(1, idle / all);
     stage->held_seconds = held_seconds(launches, count, free_slots);
@@ -255,15 +258,16 @@ static int longer_first(const void *left, const void *right)
 /* With each stage shorter by its share, if those are given. */
 static double busy_seconds(const struct breakdown *breakdown, const double *shares)
 {
-    struct level running = level_open(breakdown->stage_count);
+    struct step_function running = step_function_open(breakdown->stage_count);
     for (uint32_t i = 0; i < breakdown->stage_count; i++) {
         const struct stage_breakdown *stage = &breakdown->stages[i];
-        level_add(&running, stage->stage->submitted,
-                  stage->stage->completed - (shares ? fmax(shares[i], 0) * stage->seconds : 0), 1);
+        step_function_add(
+            &running, stage->stage->submitted,
+            stage->stage->completed - (shares ? fmax(shares[i], 0) * stage->seconds : 0), 1);
     }
-    level_sum(&running, if_any);
-    double seconds = level_area(&running, 0, breakdown->app->ended);
-    level_free(&running);
+    step_function_sum(&running, if_any);
+    double seconds = step_function_area(&running, 0, breakdown->app->ended);
+    step_function_free(&running);
     return seconds;
 }
 
@@ -303,7 +307,8 @@ void breakdown_make(struct breakdown *breakdown, const struct application *app)
 {
     *breakdown =
         (struct breakdown){.app = app, .stages = NEW(struct stage_breakdown, app->stage_count)};
-    struct level slots = slots_over_time(app, false), free_slots = slots_over_time(app, true);
+    struct step_function slots = slots_over_time(app, false),
+                         free_slots = slots_over_time(app, true);
     for (uint32_t i = 0; i < app->stage_count; i++) {
         if (app->stages[i].task_count == 0)
             continue;
@@ -311,8 +316,8 @@ void breakdown_make(struct breakdown *breakdown, const struct application *app)
         *stage = break_down(app, &app->stages[i]);
         measure_waiting(stage, &slots, &free_slots);
     }
-    level_free(&slots);
-    level_free(&free_slots);
+    step_function_free(&slots);
+    step_function_free(&free_slots);
     qsort(breakdown->stages, breakdown->stage_count, sizeof *breakdown->stages, longer_first);
     add_totals(breakdown);
     double shown = 0;

@@ -55,7 +55,7 @@ static void explain_on_layout(struct explanation *explanation, const struct comm
         fail_with(&input->error);
     struct site site = {.app = app,
                         .catalog = &input->catalog,
-                        .roster = &input->roster,
+                        .host_list = &input->host_list,
                         .opens = &opens,
                         .moves_path = asked->moves,
                         .hardware = hardware_of_set(0),
@@ -67,7 +67,7 @@ static void explain_on_layout(struct explanation *explanation, const struct comm
         site.hardware.disks = asked->hardware.disks;
     else if (named.most > 0 && (named.are_all || named.most > site.hardware.disks))
         site.hardware.disks = named.most < MOST_DISKS ? named.most : MOST_DISKS;
-    uint32_t *nodes = event_log_workers(app, line->operands[0], &input->catalog, &input->roster);
+    uint32_t *nodes = event_log_workers(app, line->operands[0], &input->catalog, &input->host_list);
     site.host_node = nodes;
     explanation_make(explanation, app, &site);
     free(nodes);

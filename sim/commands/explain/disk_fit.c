@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "base/order.h"
-#include "commands/explain/level.h"
+#include "commands/explain/step_function.h"
 #include "model/disks.h"
 #include "model/plan.h"
 
@@ -20,7 +20,7 @@ struct stream {
     double alone, shared; /* A and B */
 };
 
-struct survey {
+struct disk_reads {
     const struct site *site;
     struct dataset data;
     struct stream *streams; /* by disk */
@@ -45,10 +45,10 @@ static struct period period_of(const struct split *first, const struct split *sp
 }
 
 /* The replicas that the task may have read. False if a disk of theirs is not known. */
-static bool add_streams(struct survey *survey, struct stream stream, uint32_t host)
+static bool add_streams(struct disk_reads *reads, struct stream stream, uint32_t host)
 {
-    const struct dataset *data = &survey->data;
-    uint32_t disks = survey->site->hardware.disks, origin = survey->site->host_node[host];
+    const struct dataset *data = &reads->data;
+    uint32_t disks = reads->site->hardware.disks, origin = reads->site->host_node[host];
     uint32_t first = data->layout.replica_start[stream.block];
     uint32_t end = data->layout.replica_start[stream.block + 1];
     for (uint32_t r = first; origin != BERTH_NONE && r < end; r++) {
@@ -65,8 +65,8 @@ static bool add_streams(struct survey *survey, struct stream stream, uint32_t ho
         if (storage == BERTH_NONE)
             return false;
         stream.disk = data->layout.replica_node[stream.replica] * disks + storage % disks;
-        RESERVE(survey->streams, survey->capacity, survey->count + 1);
-        survey->streams[survey->count++] = stream;
+        RESERVE(reads->streams, reads->capacity, reads->count + 1);
+        reads->streams[reads->count++] = stream;
     }
     return true;
 }
@@ -79,11 +79,11 @@ static int by_disk(const void *left, const void *right)
 }
 
 /* A task that does not stream is taken to have read first. */
-static bool list_streams(struct survey *survey, const struct task_files *files, bool streams,
+static bool list_streams(struct disk_reads *reads, const struct task_files *files, bool streams,
                          double latency)
 {
     const struct split *first = files->splits, *end = first, *last = first + files->count;
-    survey->count = 0;
+    reads->count = 0;
     for (uint32_t i = 0; i < files->count; i++) {
         const struct split *split = &files->splits[i];
         const struct spark_task *task = split->task;
@@ -96,10 +96,10 @@ static bool list_streams(struct survey *survey, const struct task_files *files, 
         stream.until = period.start + (period.finish - period.start) * (streams ? 1 : waits);
         stream.from = fmin(period.start + latency, (period.start + stream.until) / 2);
         stream.is_sure &= waits > 1 - MOST_CPU && split->bytes > 0;
-        if (!add_streams(survey, stream, task->host))
+        if (!add_streams(reads, stream, task->host))
             return false;
     }
-    qsort(survey->streams, survey->count, sizeof *survey->streams, by_disk);
+    qsort(reads->streams, reads->count, sizeof *reads->streams, by_disk);
     return true;
 }
 
@@ -117,30 +117,32 @@ static double if_shared(double streams)
 static void share_time(struct stream *first, struct stream *end)
 {
     size_t count = (size_t)(end - first);
-    struct level alone = level_open(count), shared = level_open(count), doubt = level_open(count);
+    struct step_function alone = step_function_open(count), shared = step_function_open(count),
+                         doubt = step_function_open(count);
     for (const struct stream *stream = first; stream < end; stream++) {
-        level_add(&alone, stream->from, stream->until, 1);
-        level_add(&shared, stream->from, stream->until, 1);
-        level_add(&doubt, stream->from, stream->until, !stream->is_sure);
+        step_function_add(&alone, stream->from, stream->until, 1);
+        step_function_add(&shared, stream->from, stream->until, 1);
+        step_function_add(&doubt, stream->from, stream->until, !stream->is_sure);
     }
-    level_sum(&alone, if_alone);
-    level_sum(&shared, if_shared);
-    level_sum(&doubt, if_any);
+    step_function_sum(&alone, if_alone);
+    step_function_sum(&shared, if_shared);
+    step_function_sum(&doubt, if_any);
     for (struct stream *stream = first; stream < end; stream++) {
-        stream->alone = level_area(&alone, stream->from, stream->until);
-        stream->shared = level_area(&shared, stream->from, stream->until);
-        stream->is_clean = stream->is_sure && level_area(&doubt, stream->from, stream->until) <
-                                                  MOST_DOUBT * (stream->until - stream->from);
+        stream->alone = step_function_area(&alone, stream->from, stream->until);
+        stream->shared = step_function_area(&shared, stream->from, stream->until);
+        stream->is_clean =
+            stream->is_sure && step_function_area(&doubt, stream->from, stream->until) <
+                                   MOST_DOUBT * (stream->until - stream->from);
     }
-    level_free(&alone);
-    level_free(&shared);
-    level_free(&doubt);
+    step_function_free(&alone);
+    step_function_free(&shared);
+    step_function_free(&doubt);
 }
 
-static struct stream *end_of_disk(const struct survey *survey, struct stream *first)
+static struct stream *end_of_disk(const struct disk_reads *reads, struct stream *first)
 {
     struct stream *end = first;
-    while (end < survey->streams + survey->count && end->disk == first->disk)
+    while (end < reads->streams + reads->count && end->disk == first->disk)
         end++;
     return end;
 }
@@ -151,11 +153,11 @@ static struct estimate around(double mean, double error)
 }
 
 /* Each read's equation is divided by its bytes, so that all count alike. */
-static void regress(struct survey *survey, struct disk_fit *fit)
+static void regress(struct disk_reads *reads, struct disk_fit *fit)
 {
     double aa = 0, ab = 0, bb = 0, a_sum = 0, b_sum = 0, count = 0, lone = 0;
-    for (const struct stream *at = survey->streams; at < survey->streams + survey->count; at++) {
-        if (!at->is_clean || survey->is_slow[at->disk])
+    for (const struct stream *at = reads->streams; at < reads->streams + reads->count; at++) {
+        if (!at->is_clean || reads->is_slow[at->disk])
             continue;
         double a = at->alone / at->bytes, b = at->shared / at->bytes;
         aa += a * a, ab += a * b, bb += b * b, a_sum += a, b_sum += b;
@@ -169,15 +171,15 @@ static void regress(struct survey *survey, struct disk_fit *fit)
     double kept = (b_sum * aa - a_sum * ab) / det / rate;
     fit->knows_kept = lone >= LEAST_OF_A_KIND && count - lone >= LEAST_OF_A_KIND && rate > 0 &&
                       kept > 0 && det > 1e-3 * aa * bb;
-    survey->kept = fit->knows_kept ? kept : 0;
+    reads->kept = fit->knows_kept ? kept : 0;
     double k = fit->knows_kept ? fmin(kept, 1) : USUAL_KEPT.mean;
     double sum = a_sum + k * b_sum, squares = aa + 2 * k * ab + k * k * bb;
     rate = sum / squares;
-    survey->error = sqrt(fmax(0, count - rate * sum) / (count - 2));
-    fit->rate = around(rate, survey->error / sqrt(fit->knows_kept ? det / bb : squares));
+    reads->error = sqrt(fmax(0, count - rate * sum) / (count - 2));
+    fit->rate = around(rate, reads->error / sqrt(fit->knows_kept ? det / bb : squares));
     fit->kept = USUAL_KEPT;
     if (fit->knows_kept) {
-        fit->kept = around(k, survey->error * sqrt(squares / det) / rate);
+        fit->kept = around(k, reads->error * sqrt(squares / det) / rate);
         fit->kept.high = fmin(fit->kept.high, 1);
     } else {
         fit->rate.low *= sum / (a_sum + USUAL_KEPT.high * b_sum);
@@ -201,11 +203,11 @@ static double slow_share(const struct stream *first, const struct stream *end,
     return count >= 2 && bytes / expected < 1 - 3 * error / sqrt(count) ? bytes / expected : NAN;
 }
 
-static struct slow_disk name_disk(const struct survey *survey, const struct stream *stream,
+static struct slow_disk name_disk(const struct disk_reads *reads, const struct stream *stream,
                                   double share)
 {
-    const struct dataset *data = &survey->data;
-    uint32_t disks = survey->site->hardware.disks;
+    const struct dataset *data = &reads->data;
+    uint32_t disks = reads->site->hardware.disks;
     struct name_buffer room;
     const char *node = dataset_node_name(data, stream->disk / disks, &room);
     const char *name = disks > 1 ? dataset_disk_name(data, stream->block, stream->replica) : NULL;
@@ -216,29 +218,29 @@ static struct slow_disk name_disk(const struct survey *survey, const struct stre
 }
 
 /* Marks them, and with `name` lists them. Gives whether they are few enough to be exceptions. */
-static bool find_slow_disks(struct survey *survey, struct disk_fit *fit, double error, bool name)
+static bool find_slow_disks(struct disk_reads *reads, struct disk_fit *fit, double error, bool name)
 {
     uint32_t disks = 0, slow = 0;
-    for (struct stream *first = survey->streams, *end; first < survey->streams + survey->count;
+    for (struct stream *first = reads->streams, *end; first < reads->streams + reads->count;
          first = end, disks++) {
-        end = end_of_disk(survey, first);
+        end = end_of_disk(reads, first);
         double share = slow_share(first, end, fit, error);
-        survey->is_slow[first->disk] = !isnan(share);
-        slow += survey->is_slow[first->disk];
+        reads->is_slow[first->disk] = !isnan(share);
+        slow += reads->is_slow[first->disk];
         if (name && !isnan(share)) {
             fit->slow = reallocate(fit->slow, fit->slow_count + 1, sizeof *fit->slow);
-            fit->slow[fit->slow_count++] = name_disk(survey, first, share);
+            fit->slow[fit->slow_count++] = name_disk(reads, first, share);
         }
     }
     return slow <= MOST_SLOW * disks;
 }
 
 /* The median read gives a first rate, as slow disks would spoil least squares. */
-static double median_rate(const struct survey *survey)
+static double median_rate(const struct disk_reads *reads)
 {
-    double *rates = NEW(double, survey->count);
+    double *rates = NEW(double, reads->count);
     size_t count = 0;
-    for (const struct stream *at = survey->streams; at < survey->streams + survey->count; at++)
+    for (const struct stream *at = reads->streams; at < reads->streams + reads->count; at++)
         if (at->is_clean)
             rates[count++] = at->bytes / (at->alone + USUAL_KEPT.mean * at->shared);
     sort_rising(rates, count);
@@ -247,36 +249,36 @@ static double median_rate(const struct survey *survey)
     return rate;
 }
 
-static struct disk_fit fit_disks(struct survey *survey, const struct task_files *files,
+static struct disk_fit fit_disks(struct disk_reads *reads, const struct task_files *files,
                                  bool streams, double latency)
 {
     struct disk_fit fit = {.streams = streams, .latency = latency, .kept = USUAL_KEPT};
-    survey->error = INFINITY;
-    survey->kept = 0;
-    if (!list_streams(survey, files, streams, latency))
+    reads->error = INFINITY;
+    reads->kept = 0;
+    if (!list_streams(reads, files, streams, latency))
         return fit;
-    for (struct stream *first = survey->streams, *end; first < survey->streams + survey->count;
+    for (struct stream *first = reads->streams, *end; first < reads->streams + reads->count;
          first = end)
-        share_time(first, end = end_of_disk(survey, first));
-    fit.rate.mean = median_rate(survey);
-    find_slow_disks(survey, &fit, 0, false);
-    regress(survey, &fit);
-    if (fit.is_made && !find_slow_disks(survey, &fit, survey->error, true))
+        share_time(first, end = end_of_disk(reads, first));
+    fit.rate.mean = median_rate(reads);
+    find_slow_disks(reads, &fit, 0, false);
+    regress(reads, &fit);
+    if (fit.is_made && !find_slow_disks(reads, &fit, reads->error, true))
         disk_fit_free(&fit);
     return fit;
 }
 
-static struct disk_fit fit_with_latency(struct survey *survey, const struct task_files *files,
+static struct disk_fit fit_with_latency(struct disk_reads *reads, const struct task_files *files,
                                         bool streams, double mean_bytes)
 {
-    struct disk_fit fit = fit_disks(survey, files, streams, 0);
-    if (!fit.is_made || survey->kept <= 1)
+    struct disk_fit fit = fit_disks(reads, files, streams, 0);
+    if (!fit.is_made || reads->kept <= 1)
         return fit;
     double low = 0, high = mean_bytes / fit.rate.mean / 2;
     for (int step = 0; step < LATENCY_STEPS; step++) {
         disk_fit_free(&fit);
-        fit = fit_disks(survey, files, streams, (low + high) / 2);
-        *(survey->kept > 1 ? &low : &high) = (low + high) / 2;
+        fit = fit_disks(reads, files, streams, (low + high) / 2);
+        *(reads->kept > 1 ? &low : &high) = (low + high) / 2;
     }
     return fit;
 }
@@ -284,24 +286,23 @@ static struct disk_fit fit_with_latency(struct survey *survey, const struct task
 struct disk_fit disk_fit_make(const struct site *site, const struct task_files *files,
                               const struct stage_input *input)
 {
-    struct survey survey = {.site = site};
+    struct disk_reads reads = {.site = site};
     struct disk_fit best = {0};
-    stage_input_dataset(input, &survey.data);
-    survey.is_slow = NEW(bool, (size_t)survey.data.layout.node_count * site->hardware.disks);
+    stage_input_dataset(input, &reads.data);
+    reads.is_slow = NEW(bool, (size_t)reads.data.layout.node_count * site->hardware.disks);
     double least = INFINITY;
     /* An erasure-coded group is several blocks of the dataset. */
-    bool is_known = files->join != JOIN_NONE && survey.data.layout.block_count == files->count;
+    bool is_known = files->join != JOIN_NONE && reads.data.layout.block_count == files->count;
     for (int streams = 1; is_known && streams >= 0; streams--) {
-        struct disk_fit fit =
-            fit_with_latency(&survey, files, streams, input->bytes / files->count);
-        bool is_better = fit.is_made && survey.error < least;
+        struct disk_fit fit = fit_with_latency(&reads, files, streams, input->bytes / files->count);
+        bool is_better = fit.is_made && reads.error < least;
         disk_fit_free(is_better ? &best : &fit);
         best = is_better ? fit : best;
-        least = is_better ? survey.error : least;
+        least = is_better ? reads.error : least;
     }
-    dataset_free(&survey.data);
-    free(survey.streams);
-    free(survey.is_slow);
+    dataset_free(&reads.data);
+    free(reads.streams);
+    free(reads.is_slow);
     return best;
 }
 

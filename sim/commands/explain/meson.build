@@ -4,7 +4,7 @@ sim_sources += files(
   'breakdown.c',
   'command.c',
   'disk_fit.c',
-  'level.c',
+  'step_function.c',
   'moves.c',
   'report_data.c',
   'report_page.c',

@@ -43,7 +43,7 @@ static void move_block(struct moved *moved, const struct site *site, const struc
     uint32_t best = BERTH_NONE, target = 0;
     for (uint32_t i = block->first_replica; i < block->first_replica + block->replica_count; i++) {
         double above = excess[moved->replicas[i].node];
-        for (uint32_t to = 0; above > bytes / 2 && to < site->roster->first_stranger; to++) {
+        for (uint32_t to = 0; above > bytes / 2 && to < site->host_list->first_stranger; to++) {
             if (excess[to] < 0 && above - excess[to] > widest &&
                 may_take(site->catalog, block, i, to)) {
                 widest = above - excess[to];
@@ -74,9 +74,9 @@ void moves_even_out(struct moved *moved, const struct site *site, const struct t
             all += (double)split->bytes;
         }
     }
-    for (uint32_t node = 0; node < site->roster->first_stranger; node++)
+    for (uint32_t node = 0; node < site->host_list->first_stranger; node++)
         live += catalog->nodes[node].state == NODE_LIVE;
-    for (uint32_t node = 0; node < site->roster->first_stranger; node++)
+    for (uint32_t node = 0; node < site->host_list->first_stranger; node++)
         excess[node] -= all / fmax(live, 1);
     for (const struct split *split = files->splits; split < files->splits + files->count; split++)
         if (may_move(catalog, &catalog->blocks[split->block], moved->replicas))
@@ -87,7 +87,7 @@ void moves_even_out(struct moved *moved, const struct site *site, const struct t
 struct moved moves_of_balancer(const struct site *site, bool moves_small_blocks)
 {
     struct catalog before = *site->catalog;
-    before.node_names.count = site->roster->first_stranger; /* the rest are no DataNodes */
+    before.node_names.count = site->host_list->first_stranger; /* the rest are no DataNodes */
     struct catalog after = before;
     after.replicas = copy_replicas(&before);
     struct scenario scenario = {

@@ -1,7 +1,7 @@
 #include <math.h>
 
-#include "commands/explain/level.h"
 #include "commands/explain/report.h"
+#include "commands/explain/step_function.h"
 
 static void plot_uses(struct chart *chart, const struct breakdown *breakdown)
 {
@@ -32,13 +32,13 @@ static struct task_spans measured_spans(const struct stage_breakdown *stage)
 }
 
 /* How many run at each time. */
-static struct level running(struct task_spans spans, bool only_remote)
+static struct step_function running(struct task_spans spans, bool only_remote)
 {
-    struct level level = level_open(spans.count);
+    struct step_function level = step_function_open(spans.count);
     for (const struct task_span *span = spans.items; span < spans.items + spans.count; span++)
         if (span->is_remote || !only_remote)
-            level_add(&level, span->start, span->end, 1);
-    level_sum(&level, fabs);
+            step_function_add(&level, span->start, span->end, 1);
+    step_function_sum(&level, fabs);
     return level;
 }
 
@@ -50,13 +50,13 @@ static void plot_timeline(struct chart *chart, const char *title, struct task_sp
     chart_panel(chart, title, (struct axis){.label = "time (s)", .high = end},
                 (struct axis){.label = "tasks running", .high = 1.1 * most, .whole = true});
     for (uint32_t only_remote = 0; only_remote < 2; only_remote++) {
-        struct level level = running(spans, only_remote);
+        struct step_function level = running(spans, only_remote);
         chart_series(chart, only_remote ? "remote" : "all", MARK_STEPS, only_remote);
         for (int step = 0; step <= STEPS; step++)
             chart_point(chart, step * end / STEPS,
-                        level_area(&level, step * end / STEPS, (step + 1) * end / STEPS) * STEPS /
-                            end);
-        level_free(&level);
+                        step_function_area(&level, step * end / STEPS, (step + 1) * end / STEPS) *
+                            STEPS / end);
+        step_function_free(&level);
     }
 }
 
@@ -72,13 +72,13 @@ static void plot_timelines(struct chart *chart, const struct explanation *explan
                                  chart_text(chart, "simulated after: %s", best->name)};
     double end = 1e-3, most = 1;
     for (size_t view = 0; view < COUNT_OF(views); view++) {
-        struct level level = running(views[view], false);
+        struct step_function level = running(views[view], false);
         for (uint32_t i = 0; i < level.count; i++) {
             end = fmax(end, 1.02 * level.times[i]);
             if (i + 1 < level.count && level.times[i + 1] > level.times[i])
                 most = fmax(most, level.heights[i]);
         }
-        level_free(&level);
+        step_function_free(&level);
     }
     for (size_t view = 0; view < COUNT_OF(views); view++)
         if (views[view].count > 0)

@@ -74,7 +74,7 @@ struct trial scan_try(const struct site *site, const struct stage_input *input,
     const struct result *result = point.comparison.results;
     for (uint32_t run = 0; run < trial.runs; run++) {
         trial.seconds[run] = result->samples[MAKESPAN][run];
-        trial.busy_seconds += trial.seconds[run] * input->roster.host_count *
+        trial.busy_seconds += trial.seconds[run] * input->host_list.host_count *
                               (1 - result->samples[IDLE_SHARE][run]) / trial.runs;
     }
     trial.tasks = watch.tasks;
@@ -205,7 +205,7 @@ static struct scenario first_guess(const struct site *site, struct scan *scan,
     hardware->stream_cap = is_capped ? remote.mean / scan->read_share : INFINITY;
     hardware->nic_rate /= scan->read_share;
     hardware->uplink_rate /= scan->read_share;
-    hardware->workers_per_node = (input->roster.host_count + scan->hosts / 2) / scan->hosts;
+    hardware->workers_per_node = (input->host_list.host_count + scan->hosts / 2) / scan->hosts;
     hardware->latency = 0;
     if (scan->files.join == JOIN_NONE && stage->stage->packs_files && app->partition_bytes > 0)
         scenario.packing = (struct packing){app->partition_bytes, app->open_cost};

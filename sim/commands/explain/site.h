@@ -9,11 +9,11 @@
 struct site {
     const struct application *app;
     const struct catalog *catalog;
-    const struct roster *roster;    /* every host of the application */
-    const uint32_t *host_node;      /* [the application's hosts]; BERTH_NONE for a dead one */
-    const struct task_opens *opens; /* empty without an audit log */
-    struct hardware hardware;       /* where the log says nothing */
-    const char *moves_path;         /* may be NULL */
+    const struct host_list *host_list; /* every host of the application */
+    const uint32_t *host_node;         /* [the application's hosts]; BERTH_NONE for a dead one */
+    const struct task_opens *opens;    /* empty without an audit log */
+    struct hardware hardware;          /* where the log says nothing */
+    const char *moves_path;            /* may be NULL */
     uint32_t threads;
 };
 

@@ -86,14 +86,14 @@ static size_t *find_handovers(const struct application *app, const struct spark_
 }
 
 /* A slot is the stage's from when its executor came, and an earlier stage let go of it. */
-static void list_slots(struct roster *roster, const struct site *site,
+static void list_slots(struct host_list *host_list, const struct site *site,
                        const struct spark_stage *stage)
 {
     const struct application *app = site->app;
     struct handover *handovers;
     size_t *next = find_handovers(app, stage, &handovers), capacity = 0;
-    roster->hosts = NULL;
-    roster->host_count = 0;
+    host_list->hosts = NULL;
+    host_list->host_count = 0;
     bool some_stay = false;
     for (const struct spark_executor *executor = app->executors;
          executor < app->executors + app->executor_count; executor++) {
@@ -108,15 +108,15 @@ static void list_slots(struct roster *roster, const struct site *site,
             if (from >= until)
                 continue;
             some_stay |= until == stage->completed;
-            RESERVE(roster->hosts, capacity, roster->host_count + 1);
-            roster->hosts[roster->host_count++] =
+            RESERVE(host_list->hosts, capacity, host_list->host_count + 1);
+            host_list->hosts[host_list->host_count++] =
                 (struct host){node, 1, NAN, from - stage->submitted,
                               until < stage->completed ? until - stage->submitted : 0};
         }
     }
     /* A simulated stage may last longer than the real one, and must end. */
-    for (uint32_t i = 0; !some_stay && i < roster->host_count; i++)
-        roster->hosts[i].leaves = 0;
+    for (uint32_t i = 0; !some_stay && i < host_list->host_count; i++)
+        host_list->hosts[i].leaves = 0;
     free(handovers);
     free(next);
 }
@@ -124,18 +124,18 @@ static void list_slots(struct roster *roster, const struct site *site,
 struct stage_input stage_input_make(const struct site *site, const struct spark_stage *stage,
                                     const struct task_files *files, const struct replica *replicas)
 {
-    struct stage_input input = {.roster = *site->roster};
+    struct stage_input input = {.host_list = *site->host_list};
     copy_blocks(&input, site->catalog, files, replicas);
     if (files->join != JOIN_NONE)
         list_tasks(&input.tasks, files);
-    list_slots(&input.roster, site, stage);
+    list_slots(&input.host_list, site, stage);
     return input;
 }
 
 void stage_input_dataset(const struct stage_input *input, struct dataset *data)
 {
     *data = (struct dataset){0};
-    dataset_from_catalog(data, &input->catalog, &input->roster);
+    dataset_from_catalog(data, &input->catalog, &input->host_list);
     data->tasks = input->tasks.task_names.count > 0 ? &input->tasks : NULL;
 }
 
@@ -146,7 +146,7 @@ static double *bytes_by_host(const struct stage_input *input)
     for (uint32_t node = 0; node < input->catalog.node_names.count; node++) {
         double bytes = held[node];
         held[node] = 0;
-        held[input->roster.host_node[node]] +=
+        held[input->host_list.host_node[node]] +=
             input->catalog.nodes[node].state == NODE_LIVE ? bytes : 0;
     }
     return held;
@@ -156,8 +156,8 @@ static double *bytes_by_host(const struct stage_input *input)
 static bool *has_executors(const struct stage_input *input)
 {
     bool *has = NEW(bool, input->catalog.node_names.count);
-    for (uint32_t i = 0; i < input->roster.host_count; i++)
-        has[input->roster.hosts[i].node] = true;
+    for (uint32_t i = 0; i < input->host_list.host_count; i++)
+        has[input->host_list.hosts[i].node] = true;
     return has;
 }
 
@@ -187,9 +187,9 @@ uint32_t stage_input_move_executors(struct stage_input *input)
         } else if (!has[*from] || held[*from] == held[*to]) {
             from--;
         } else {
-            for (uint32_t i = 0; i < input->roster.host_count; i++)
-                if (input->roster.hosts[i].node == *from)
-                    input->roster.hosts[i].node = *to;
+            for (uint32_t i = 0; i < input->host_list.host_count; i++)
+                if (input->host_list.hosts[i].node == *from)
+                    input->host_list.hosts[i].node = *to;
             to++, from--, moved++;
         }
     }
@@ -205,5 +205,5 @@ void stage_input_free(struct stage_input *input)
     free(input->catalog.blocks);
     free(input->catalog.replicas);
     task_list_free(&input->tasks);
-    free(input->roster.hosts);
+    free(input->host_list.hosts);
 }

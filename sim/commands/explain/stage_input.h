@@ -7,8 +7,8 @@
 /* The catalog has a block for each split, and borrows the rest from the site. */
 struct stage_input {
     struct catalog catalog;
-    struct task_list tasks; /* empty under JOIN_NONE */
-    struct roster roster;   /* a host for each slot */
+    struct task_list tasks;     /* empty under JOIN_NONE */
+    struct host_list host_list; /* a host for each slot */
     double bytes;
 };
 

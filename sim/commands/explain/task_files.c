@@ -120,7 +120,7 @@ static bool holds(const struct site *site, uint32_t host, uint32_t index)
 {
     const struct block *block = &site->catalog->blocks[index];
     for (uint32_t i = block->first_replica; i < block->first_replica + block->replica_count; i++)
-        if (site->roster->host_node[site->catalog->replicas[i].node] == site->host_node[host])
+        if (site->host_list->host_node[site->catalog->replicas[i].node] == site->host_node[host])
             return true;
     return false;
 }

@@ -36,11 +36,6 @@ static void add_file(struct key_totals *truth, const struct data_file *file,
     scanner_free(&scanner);
 }
 
-void key_totals_add(struct key_totals *truth, const struct data_file *file)
-{
-    add_file(truth, file, &(struct progress){0});
-}
-
 void key_totals_add_sources(struct key_totals *truth, const struct stored_index *index)
 {
     uint64_t steps = 0, bytes = 0;
@@ -69,7 +64,7 @@ static double share(double part, double whole, double of_nothing)
     return whole > 0 ? part / whole : of_nothing;
 }
 
-struct index_stats index_survey(struct stored_index *index)
+struct index_stats index_stats_of(struct stored_index *index)
 {
     index_require(index, berth_elastic_verify(&index->map));
     struct index_stats stats = {

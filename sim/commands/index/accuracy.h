@@ -17,8 +17,7 @@ struct key_totals {
     uint64_t bytes;
 };
 
-/* Add the records of a file, or of all that an index was built from. */
-void key_totals_add(struct key_totals *truth, const struct data_file *file);
+/* Add the records of all that an index was built from. */
 void key_totals_add_sources(struct key_totals *truth, const struct stored_index *index);
 void key_totals_free(struct key_totals *truth);
 
@@ -38,9 +37,9 @@ struct index_stats {
 };
 
 /* What the index alone can tell. This checks all of it. */
-struct index_stats index_survey(struct stored_index *index);
+struct index_stats index_stats_of(struct stored_index *index);
 
-/* After index_survey: ask for the keys' totals, and compare. No figure depends on `threads`. */
+/* After index_stats_of: ask for the keys' totals, and compare. No figure depends on `threads`. */
 void index_measure(struct index_stats *stats, const struct stored_index *index,
                    const struct key_totals *truth, uint32_t threads);
 

@@ -156,7 +156,7 @@ static void warn_of_thin_filters(const struct flags *flags)
         return;
     struct stored_index index;
     index_open(&index, flags->output);
-    struct index_stats stats = index_survey(&index);
+    struct index_stats stats = index_stats_of(&index);
     if (stats.false_rate > 2 * flags->recipe.false_rate)
         warn("in so little memory the filters claim %s of the keys that they lack, so fewer blocks "
              "can be skipped; raise --memory",

@@ -10,38 +10,38 @@
 /* Interest is steady within a period. After a film's release it fades by a power law. */
 enum { PERIODS = 512, FADING_PERIODS = 8, LETTERS = 1 << 12 };
 
-struct shelf {
+struct film_list {
     uint32_t count;
     double *release;  /* by film, in periods; some are before the log starts */
     double *interest; /* by film: the sum up to and with it, in the present period */
 };
 
-static struct shelf stock_shelf(uint32_t films, berth_rng *rng)
+static struct film_list make_films(uint32_t films, berth_rng *rng)
 {
-    struct shelf shelf = {films, NEW(double, films), NEW(double, films)};
-    shelf.release[0] = PERIODS / 5.0;
+    struct film_list list = {films, NEW(double, films), NEW(double, films)};
+    list.release[0] = PERIODS / 5.0;
     for (uint32_t film = 1; film < films; film++)
-        shelf.release[film] = PERIODS * (1.25 * berth_rng_unit(rng) - 0.25);
-    return shelf;
+        list.release[film] = PERIODS * (1.25 * berth_rng_unit(rng) - 0.25);
+    return list;
 }
 
 /* Gives the interest in all films together. */
-static double open_period(struct shelf *shelf, uint32_t period)
+static double open_period(struct film_list *list, uint32_t period)
 {
     double sum = 0;
-    for (uint32_t film = 0; film < shelf->count; film++) {
-        double age = 1 + (period - shelf->release[film]) / FADING_PERIODS;
-        shelf->interest[film] = sum += age >= 1 ? 1 / (age * sqrt(age) * (film + 1)) : 0;
+    for (uint32_t film = 0; film < list->count; film++) {
+        double age = 1 + (period - list->release[film]) / FADING_PERIODS;
+        list->interest[film] = sum += age >= 1 ? 1 / (age * sqrt(age) * (film + 1)) : 0;
     }
     return sum;
 }
 
-static uint32_t draw_film(const struct shelf *shelf, berth_rng *rng)
+static uint32_t draw_film(const struct film_list *list, berth_rng *rng)
 {
-    double point = berth_rng_unit(rng) * shelf->interest[shelf->count - 1];
+    double point = berth_rng_unit(rng) * list->interest[list->count - 1];
     uint32_t film = 0;
-    for (uint32_t span = shelf->count; span > 1; span -= span / 2)
-        film += shelf->interest[film + span / 2 - 1] <= point ? span / 2 : 0;
+    for (uint32_t span = list->count; span > 1; span -= span / 2)
+        film += list->interest[film + span / 2 - 1] <= point ? span / 2 : 0;
     return film + 1;
 }
 
@@ -85,7 +85,7 @@ static void put_review(struct press *press, uint32_t film, berth_rng *rng)
 void write_reviews(FILE *out, const struct review_recipe *recipe)
 {
     berth_rng rng = berth_rng_seed(recipe->seed);
-    struct shelf shelf = stock_shelf(recipe->films ? recipe->films : 1, &rng);
+    struct film_list list = make_films(recipe->films ? recipe->films : 1, &rng);
     size_t room = LETTERS + 2 * (size_t)recipe->text_bytes;
     struct press press = {
         out, marks_of(recipe->format), recipe->text_bytes, NEW(char, room), NEW(char, room), 0};
@@ -98,15 +98,15 @@ void write_reviews(FILE *out, const struct review_recipe *recipe)
     }
     double all = 0, past = 0;
     for (uint32_t period = 0; period < PERIODS; period++)
-        all += open_period(&shelf, period);
+        all += open_period(&list, period);
     for (uint32_t period = 0; period < PERIODS && !ferror(out); period++) {
-        double interest = open_period(&shelf, period);
+        double interest = open_period(&list, period);
         past += interest;
         while (interest > 0 && (double)press.written < past / all * (double)recipe->bytes)
-            put_review(&press, draw_film(&shelf, &rng), &rng);
+            put_review(&press, draw_film(&list, &rng), &rng);
     }
     free(press.letters);
     free(press.line);
-    free(shelf.release);
-    free(shelf.interest);
+    free(list.release);
+    free(list.interest);
 }

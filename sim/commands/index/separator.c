@@ -233,7 +233,7 @@ static size_t bytes_in_row(const struct usage *usage)
 }
 
 /* Higher is likelier, and 0 parts no fields. */
-static int standing(const struct usage *usage, uint32_t column, bool may_be_log)
+static int fit_of(const struct usage *usage, uint32_t column, bool may_be_log)
 {
     if (usage->shape.width < 2)
         return 0;
@@ -281,21 +281,21 @@ enum table_verdict find_separator(struct span text, const struct separators *sep
                                   bool may_be_log, struct dialect *dialect, struct separator *other)
 {
     struct usage best = {0}, widest = {0};
-    int best_standing = 0;
+    int best_fit = 0;
     for (uint32_t i = 0; i < separators->count; i++) {
         if (!span_find(text, separators->items[i].text))
             continue;
         struct usage usage = usage_of(text, *dialect, separators->items[i]);
-        int stands = standing(&usage, dialect->column, may_be_log);
-        if (stands == 0 || stands < best_standing)
+        int fit = fit_of(&usage, dialect->column, may_be_log);
+        if (fit == 0 || fit < best_fit)
             continue;
-        if (stands > best_standing || bytes_in_row(&usage) > bytes_in_row(&widest))
+        if (fit > best_fit || bytes_in_row(&usage) > bytes_in_row(&widest))
             widest = usage;
-        if (stands > best_standing || comes_before(&usage, &best))
+        if (fit > best_fit || comes_before(&usage, &best))
             best = usage;
-        best_standing = stands;
+        best_fit = fit;
     }
-    if (best_standing == 0)
+    if (best_fit == 0)
         return NO_TABLE;
     dialect->separator = best.separator;
     *other = widest.separator;

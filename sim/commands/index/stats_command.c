@@ -28,7 +28,7 @@ static void run(struct command_line *line)
     line_bind(line, &group, &is_quick);
     struct stored_index index;
     double began = index_command_open(line, &display, &index);
-    struct index_stats stats = index_survey(&index);
+    struct index_stats stats = index_stats_of(&index);
     began = phase_end("verify", began);
     if (index_check_sources(&index, !is_quick) && !is_quick && index.recipe.choice.key) {
         struct key_totals truth = {0};

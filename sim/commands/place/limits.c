@@ -95,7 +95,7 @@ void limits_find(struct limits *limits, const struct dataset *data, const bool *
     for (uint32_t node = 0; node < nodes; node++) {
         uint32_t origin = data->node_origin[node];
         limits->stores[node] = catalog->nodes[origin].state == NODE_LIVE &&
-                               (!data->roster || origin < data->roster->first_stranger);
+                               (!data->host_list || origin < data->host_list->first_stranger);
         if (limits->stores[node] && is_settled(catalog, origin))
             limits->room[node] = room_of(catalog, origin, stored[origin], fill);
         limits->unlimited_nodes += limits->room[node] == UINT64_MAX;

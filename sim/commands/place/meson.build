@@ -1,5 +1,5 @@
 sim_sources += files(
-  'chance.c',
+  'group_test.c',
   'command.c',
   'demand.c',
   'limits.c',

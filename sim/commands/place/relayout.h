@@ -4,7 +4,7 @@
 
 #include <berth/move.h>
 
-#include "commands/place/chance.h"
+#include "commands/place/group_test.h"
 #include "commands/place/limits.h"
 #include "commands/place/trial.h"
 #include "model/history.h"

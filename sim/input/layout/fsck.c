@@ -36,7 +36,7 @@ static bool read_block_line(struct fsck *fsck, struct span line)
     struct block_line *block = &fsck->block;
     if (!take_block_head(&line, block))
         return false;
-    expect_id(&fsck->records.novelty, block->head.id);
+    expect_id(&fsck->records.seen, block->head.id);
     return scan_block_rest(line, block) && (block->has_list || block->is_missing) &&
            records_add_block(&fsck->records, block);
 }
@@ -52,8 +52,8 @@ static void give_up_broken_line(struct fsck *fsck)
     if (!fsck->broken.length)
         return;
     bool is_whole = only_lacks_list(text_span(&fsck->broken));
-    sight(is_whole ? &fsck->records.summary.unlocated : &fsck->records.summary.damaged,
-          fsck->broken_line);
+    note_occurrence(is_whole ? &fsck->records.summary.unlocated : &fsck->records.summary.damaged,
+                    fsck->broken_line);
     fsck->broken.length = 0;
 }
 
@@ -205,7 +205,7 @@ static void read_ahead(struct fsck *fsck)
     const struct usual_line *end = batch.lines + batch.count;
     for (const struct usual_line *next = batch.lines; next < end; next++)
         if (next->is_block && !fsck->records.file.is_passed_over)
-            expect_id(&fsck->records.novelty, next->head.id);
+            expect_id(&fsck->records.seen, next->head.id);
     for (const struct usual_line *next = batch.lines; next < end && !source->failed; next++) {
         if (read_usual_line(fsck, next, pool))
             continue;

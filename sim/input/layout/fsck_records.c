@@ -15,7 +15,7 @@ static void end_file(struct fsck_records *records)
     const struct current_file *file = &records->file;
     if (file->number != BERTH_NONE && !file->stated.is_open &&
         (file->blocks != file->stated.blocks || file->bytes != file->stated.bytes))
-        sight(&records->summary.uneven_files, file->line);
+        note_occurrence(&records->summary.uneven_files, file->line);
     if (file->is_on_trial) {
         names_drop_last(&records->catalog->file_names);
         records->catalog->left_out.files += !file->is_passed_over;
@@ -41,7 +41,7 @@ static void name_file(struct fsck_records *records, struct span path)
         names_drop_last(names);
         file->is_on_trial = false;
     }
-    file->number = add_listed_file(&records->novelty, names, path);
+    file->number = add_listed_file(&records->seen, names, path);
 }
 
 void records_add_file(struct fsck_records *records, const struct file_line *line, struct span path)
@@ -160,7 +160,7 @@ static void heed_verdict(struct fsck_records *records, const struct block_line *
                                              span_length(line->head.name)) != BERTH_NONE;
     if (!is_corrupt && !line->is_missing) {
         if (line->replica_count > line->live && count_seeming_live(line) > line->live)
-            sight(&records->summary.not_all_live, records->source->line);
+            note_occurrence(&records->summary.not_all_live, records->source->line);
     } else if (!catalog_block_is_missing(catalog, block)) {
         for (uint32_t i = 0; i < block->replica_count; i++)
             catalog->replicas[block->first_replica + i].state = REPLICA_CORRUPT;
@@ -197,7 +197,7 @@ static bool is_in_snapshot(const struct catalog *catalog, const struct block *bl
 static void meet_again(struct fsck_records *records, struct span name, struct block *known,
                        const struct block *again)
 {
-    sight(&records->summary.repeated, records->source->line);
+    note_occurrence(&records->summary.repeated, records->source->line);
     if (is_in_snapshot(records->catalog, again))
         return;
     if (is_in_snapshot(records->catalog, known)) {
@@ -238,7 +238,7 @@ static bool seems_repeated(struct fsck_records *records, const struct block *blo
 {
     records->has_snapshots |= is_in_snapshot(records->catalog, block);
     return records->has_snapshots ||
-           (records->pools.count == 1 && ids_have_own_bits(&records->novelty));
+           (records->pools.count == 1 && ids_have_own_bits(&records->seen));
 }
 
 /* Count a block in the present file, and give what is known of it. */
@@ -251,7 +251,7 @@ static inline struct block count_block(struct fsck_records *records, const struc
         end_file(records);
     struct block block = {.bytes = line->bytes, .file = file->number, .codec = file->codec};
     if (file->number == BERTH_NONE)
-        sight(&records->summary.orphans, records->source->line);
+        note_occurrence(&records->summary.orphans, records->source->line);
     else
         block.offset = file->bytes;
     file->blocks++;
@@ -265,11 +265,11 @@ static inline struct block count_block(struct fsck_records *records, const struc
 static inline bool begin_block(struct fsck_records *records, const struct block_head *line,
                                struct block block)
 {
-    if (!records->file.is_passed_over && !is_surely_new_id(&records->novelty, line->id)) {
+    if (!records->file.is_passed_over && !is_surely_new_id(&records->seen, line->id)) {
         if (!is_sampled(records))
             return look_up_block(records, line, block) != BERTH_NONE;
         if (seems_repeated(records, &block)) {
-            sight(&records->summary.repeated, records->source->line);
+            note_occurrence(&records->summary.repeated, records->source->line);
             return false;
         }
     }
@@ -341,7 +341,7 @@ bool records_close(struct fsck_records *records)
     records->selection->is_applied = true;
     if (records->summary.nodes <= INT32_MAX)
         records->catalog->reported_nodes = (uint32_t)records->summary.nodes;
-    novelty_free(&records->novelty);
+    seen_ids_free(&records->seen);
     places_free(&records->places);
     names_free(&records->pools);
     free(records->listed);

@@ -32,7 +32,7 @@ struct fsck_records {
     struct current_file file;
     struct names corrupt; /* the blocks of the present file that fsck calls so */
 
-    struct novelty novelty;
+    struct seen_ids seen;
     bool has_snapshots; /* as far as is known when blocks can no longer be looked up */
     struct places places;
     struct known_place *listed; /* for each replica on the present line; without a node if new */

@@ -119,7 +119,7 @@ static const char *why_no_blocks(const struct fsck_summary *summary)
            "or the output of: " FSCK_COMMAND;
 }
 
-static void warn_of(const struct source *source, struct sightings seen, const char *noun,
+static void warn_of(const struct source *source, struct occurrences seen, const char *noun,
                     const char *rest)
 {
     if (seen.count)

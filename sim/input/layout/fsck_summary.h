@@ -5,14 +5,14 @@
 #include "input/text/source.h"
 
 /* Lines of one kind: how many, and where the first is. */
-struct sightings {
+struct occurrences {
     uint64_t count, first_line;
 };
 
-static inline void sight(struct sightings *sightings, uint64_t line)
+static inline void note_occurrence(struct occurrences *occurrences, uint64_t line)
 {
-    if (!sightings->count++)
-        sightings->first_line = line;
+    if (!occurrences->count++)
+        occurrences->first_line = line;
 }
 
 struct fsck_total {
@@ -32,7 +32,7 @@ struct fsck_summary {
     /* From the records. */
     struct fsck_total files, blocks, bytes;
     uint64_t promised_blocks, located_blocks, open_files, closed_files;
-    struct sightings unlocated, damaged, repeated, orphans, not_all_live, uneven_files;
+    struct occurrences unlocated, damaged, repeated, orphans, not_all_live, uneven_files;
 };
 
 /* Take note of a line that is no record. */

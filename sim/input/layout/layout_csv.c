@@ -30,7 +30,7 @@ struct node_facts {
 
 struct layout_reader {
     struct catalog *catalog;
-    struct novelty novelty;
+    struct seen_ids seen;
     struct replica_row *rows;
     struct node_facts *facts; /* [node_names.count] */
     uint32_t row_count;
@@ -109,7 +109,7 @@ static uint32_t find_block(struct layout_reader *reader, struct span name, struc
         return last;
     uint64_t id;
     if (take_last_number(&(struct span){name.at, name.end}, &id) &&
-        is_surely_new_id(&reader->novelty, id))
+        is_surely_new_id(&reader->seen, id))
         return catalog_append_block(catalog, name.at, length, block);
     uint32_t number = names_find(names, name.at, length);
     return number != BERTH_NONE ? number : catalog_add_block(catalog, name.at, length, block);
@@ -208,7 +208,7 @@ static bool read_row(void *context, struct csv_row *row)
         return csv_skip_total(row);
     reader->column_sum += bytes;
     if (csv_given(row, FILE_NAME))
-        file = add_listed_file(&reader->novelty, &catalog->file_names, row->cells[FILE_NAME]);
+        file = add_listed_file(&reader->seen, &catalog->file_names, row->cells[FILE_NAME]);
     if ((csv_given(row, NODE) && !read_node(reader, row, &node)) ||
         !agree_on_count(row, NODE, CLUSTER_NODES, INT32_MAX, &reader->cluster_nodes))
         return false;
@@ -334,7 +334,7 @@ bool read_layout_csv(struct source *source, struct catalog *catalog)
             source_refuse(
                 source, "no row names a block, a node or a file; check the command that wrote it");
     }
-    novelty_free(&reader.novelty);
+    seen_ids_free(&reader.seen);
     free(reader.rows);
     free(reader.facts);
     return !source->failed;

@@ -18,31 +18,31 @@ static uint64_t bit_of(uint64_t id)
     return count_of(id) % ID_BITS;
 }
 
-bool ids_have_own_bits(const struct novelty *novelty)
+bool ids_have_own_bits(const struct seen_ids *seen)
 {
-    return novelty->most - novelty->least < ID_BITS;
+    return seen->most - seen->least < ID_BITS;
 }
 
-void expect_id(const struct novelty *novelty, uint64_t id)
+void expect_id(const struct seen_ids *seen, uint64_t id)
 {
-    if (novelty->ids)
-        __builtin_prefetch(&novelty->ids[bit_of(id) / 64]);
+    if (seen->ids)
+        __builtin_prefetch(&seen->ids[bit_of(id) / 64]);
 }
 
-bool is_surely_new_id(struct novelty *novelty, uint64_t id)
+bool is_surely_new_id(struct seen_ids *seen, uint64_t id)
 {
-    if (!novelty->ids) {
+    if (!seen->ids) {
         /* Mapped, so that only the pages in use cost anything. */
         void *ids = mmap(NULL, ID_BITS / CHAR_BIT, PROT_READ | PROT_WRITE,
                          MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (ids == MAP_FAILED)
             out_of_memory();
-        novelty->ids = ids;
-        novelty->least = UINT64_MAX;
+        seen->ids = ids;
+        seen->least = UINT64_MAX;
     }
-    novelty->least = count_of(id) < novelty->least ? count_of(id) : novelty->least;
-    novelty->most = count_of(id) > novelty->most ? count_of(id) : novelty->most;
-    uint64_t *word = &novelty->ids[bit_of(id) / 64], before = *word;
+    seen->least = count_of(id) < seen->least ? count_of(id) : seen->least;
+    seen->most = count_of(id) > seen->most ? count_of(id) : seen->most;
+    uint64_t *word = &seen->ids[bit_of(id) / 64], before = *word;
     *word |= UINT64_C(1) << bit_of(id) % 64;
     return *word != before;
 }
@@ -73,23 +73,23 @@ int compare_listed_paths(struct span left, struct span right)
     return rank_of(left) - rank_of(right);
 }
 
-uint32_t add_listed_file(struct novelty *novelty, struct names *files, struct span path)
+uint32_t add_listed_file(struct seen_ids *seen, struct names *files, struct span path)
 {
     int order = 1;
     if (files->count > 0) {
-        const char *last = names_get(files, novelty->last_file);
+        const char *last = names_get(files, seen->last_file);
         order = compare_listed_paths(
-            path, (struct span){last, last + names_length(files, novelty->last_file)});
+            path, (struct span){last, last + names_length(files, seen->last_file)});
     }
     if (order < 0)
         return names_add(files, path.at, span_length(path));
     if (order > 0)
-        novelty->last_file = names_append(files, path.at, span_length(path));
-    return novelty->last_file;
+        seen->last_file = names_append(files, path.at, span_length(path));
+    return seen->last_file;
 }
 
-void novelty_free(struct novelty *novelty)
+void seen_ids_free(struct seen_ids *seen)
 {
-    if (novelty->ids)
-        munmap(novelty->ids, ID_BITS / CHAR_BIT);
+    if (seen->ids)
+        munmap(seen->ids, ID_BITS / CHAR_BIT);
 }

@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 #include "input/text/csv_fields.h"
-#include "model/formula.h"
+#include "model/csv_formula.h"
 
 enum { MAX_TITLE_LINES = 100 };
 

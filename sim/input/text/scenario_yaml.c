@@ -140,12 +140,18 @@ static bool read_entries(struct reader *reader, bool are_varied)
     return false;
 }
 
+/* Go to the value of a key that may stand only once, and keep its line. */
+static bool enter_section(struct reader *reader, uint64_t *line)
+{
+    if (*line)
+        return refuse_repeat(reader, *line);
+    *line = event_line(reader);
+    return advance(reader);
+}
+
 static bool read_vary(struct reader *reader)
 {
-    if (reader->vary_line)
-        return refuse_repeat(reader, reader->vary_line);
-    reader->vary_line = event_line(reader);
-    if (!advance(reader))
+    if (!enter_section(reader, &reader->vary_line))
         return false;
     if (reader->event.type != YAML_MAPPING_START_EVENT)
         return REFUSE(reader, "vary is not a mapping; below it, indent lines such as "
@@ -175,10 +181,7 @@ static bool read_alternative(struct reader *reader)
 
 static bool read_alternatives(struct reader *reader)
 {
-    if (reader->alternatives_line)
-        return refuse_repeat(reader, reader->alternatives_line);
-    reader->alternatives_line = event_line(reader);
-    if (!advance(reader))
+    if (!enter_section(reader, &reader->alternatives_line))
         return false;
     if (reader->event.type != YAML_MAPPING_START_EVENT)
         return REFUSE(reader,

@@ -17,11 +17,11 @@ static const struct csv_format workers_format = {"worker list", 1, {"node", "slo
 struct worker_reader {
     struct source source;
     struct catalog *catalog;
-    struct roster *roster;
+    struct host_list *host_list;
     struct alias_index index;
     uint32_t known_nodes;          /* before any was added for a worker */
     bool is_port[FIRST_USER_PORT]; /* of some DataNode */
-    uint32_t *node_host;           /* [nodes]: its place in the roster, plus one */
+    uint32_t *node_host;           /* [nodes]: its place in the host list, plus one */
     bool repeats;                  /* some host is listed once for each of its workers */
     uint64_t column_sum;           /* of a table's slots */
     struct names dead;
@@ -112,7 +112,7 @@ static bool list_again(struct worker_reader *reader, struct host *host, struct h
 
 static bool add_host(struct worker_reader *reader, struct host_line line)
 {
-    struct roster *roster = reader->roster;
+    struct host_list *host_list = reader->host_list;
     if (line.slots == 0)
         return true;
     if (line.speed == 0)
@@ -128,13 +128,14 @@ static bool add_host(struct worker_reader *reader, struct host_line line)
     }
     uint32_t listed = reader->node_host[node];
     if (!listed) {
-        RESERVE(roster->hosts, reader->host_capacity, roster->host_count + 1);
-        roster->hosts[roster->host_count++] = (struct host){node, line.slots, .speed = line.speed};
+        RESERVE(host_list->hosts, reader->host_capacity, host_list->host_count + 1);
+        host_list->hosts[host_list->host_count++] =
+            (struct host){node, line.slots, .speed = line.speed};
     }
     for (uint32_t i = 0; i < count; i++)
         if (!reader->node_host[reader->index.found[i]])
-            reader->node_host[reader->index.found[i]] = listed ? listed : roster->host_count;
-    return !listed || list_again(reader, &roster->hosts[listed - 1], line);
+            reader->node_host[reader->index.found[i]] = listed ? listed : host_list->host_count;
+    return !listed || list_again(reader, &host_list->hosts[listed - 1], line);
 }
 
 /* MPICH writes HOST:SLOTS, and Hadoop HOST:PORT. */
@@ -235,7 +236,7 @@ static char *some_names(const struct names *names, uint32_t first)
 
 static bool check_alive(struct worker_reader *reader)
 {
-    uint32_t dead = reader->dead.count, alive = reader->roster->host_count;
+    uint32_t dead = reader->dead.count, alive = reader->host_list->host_count;
     if (!dead)
         return alive || source_refuse(&reader->source, "there are no workers; list at least one "
                                                        "host, with one slot or more");
@@ -259,27 +260,27 @@ static void warn_of_strangers(const struct worker_reader *reader)
     warn("%s: %" PRIu32 " of %" PRIu32 " worker host%s matched no node (%s), so nothing is local "
          "there; the layout has names like %.200s: if these are the same machines, give --topology "
          "a CSV file with node,rack,alias and each worker's name as an alias",
-         reader->source.name, nodes->count - reader->known_nodes, reader->roster->host_count,
-         plural(reader->roster->host_count), names, node_name(reader, 0));
+         reader->source.name, nodes->count - reader->known_nodes, reader->host_list->host_count,
+         plural(reader->host_list->host_count), names, node_name(reader, 0));
     free(names);
 }
 
-static void finish_roster(const struct worker_reader *reader)
+static void finish_host_list(const struct worker_reader *reader)
 {
-    struct roster *roster = reader->roster;
+    struct host_list *host_list = reader->host_list;
     uint32_t nodes = reader->catalog->node_names.count;
-    roster->host_node = NEW(uint32_t, nodes);
+    host_list->host_node = NEW(uint32_t, nodes);
     for (uint32_t node = 0; node < nodes; node++) {
         uint32_t listed = reader->node_host[node];
-        roster->host_node[node] = listed ? roster->hosts[listed - 1].node : node;
+        host_list->host_node[node] = listed ? host_list->hosts[listed - 1].node : node;
     }
-    for (uint32_t i = 0; reader->repeats && i < roster->host_count; i++)
-        roster->hosts[i].slots = one_unless_given(roster->hosts[i].slots);
+    for (uint32_t i = 0; reader->repeats && i < host_list->host_count; i++)
+        host_list->hosts[i].slots = one_unless_given(host_list->hosts[i].slots);
 }
 
 static void index_nodes(struct worker_reader *reader)
 {
-    reader->roster->first_stranger = reader->catalog->node_names.count;
+    reader->host_list->first_stranger = reader->catalog->node_names.count;
     reader->node_capacity = reader->known_nodes = reader->catalog->node_names.count;
     reader->node_host = NEW(uint32_t, reader->known_nodes);
     alias_index_build(&reader->index, reader->catalog);
@@ -296,7 +297,7 @@ static bool finish_reading(struct worker_reader *reader, bool done)
     done = done && check_alive(reader);
     if (done) {
         warn_of_strangers(reader);
-        finish_roster(reader);
+        finish_host_list(reader);
     }
     source_close(&reader->source);
     alias_index_free(&reader->index);
@@ -306,20 +307,20 @@ static bool finish_reading(struct worker_reader *reader, bool done)
     return done;
 }
 
-bool read_workers(const char *path, struct catalog *catalog, struct roster *roster,
+bool read_workers(const char *path, struct catalog *catalog, struct host_list *host_list,
                   struct error *error)
 {
-    struct worker_reader reader = {.catalog = catalog, .roster = roster};
+    struct worker_reader reader = {.catalog = catalog, .host_list = host_list};
     index_nodes(&reader);
     return finish_reading(&reader, source_open(&reader.source, path, error) && read_hosts(&reader));
 }
 
 bool list_workers(const char *name, const struct names *hosts, const uint32_t *slots,
-                  struct catalog *catalog, struct roster *roster, uint32_t *nodes,
+                  struct catalog *catalog, struct host_list *host_list, uint32_t *nodes,
                   struct error *error)
 {
     struct worker_reader reader = {
-        .source = {.name = name, .error = error}, .catalog = catalog, .roster = roster};
+        .source = {.name = name, .error = error}, .catalog = catalog, .host_list = host_list};
     index_nodes(&reader);
     for (uint32_t i = 0; i < hosts->count && !reader.source.failed; i++) {
         struct host_line line = {span_of(names_get(hosts, i)),

@@ -9,15 +9,15 @@
 bool read_tasks(const char *path, const struct catalog *catalog, struct task_list *tasks,
                 struct error *error);
 
-/* Read into a zeroed roster, which must be freed whatever the result. A name that matches no node
- * adds one that holds nothing to the catalog. */
-bool read_workers(const char *path, struct catalog *catalog, struct roster *roster,
+/* Read into a zeroed host list, which must be freed whatever the result. A name that matches no
+ * node adds one that holds nothing to the catalog. */
+bool read_workers(const char *path, struct catalog *catalog, struct host_list *host_list,
                   struct error *error);
 
 /* The same for hosts that `name` has listed, each with its slots. Gives each one's node, or
  * BERTH_NONE if it is dead or has no slots. */
 bool list_workers(const char *name, const struct names *hosts, const uint32_t *slots,
-                  struct catalog *catalog, struct roster *roster, uint32_t *nodes,
+                  struct catalog *catalog, struct host_list *host_list, uint32_t *nodes,
                   struct error *error);
 
 #endif

@@ -30,10 +30,10 @@ typedef void berthi_transportation_solver(berthi_scratch *scratch,
 
 /* While pairs are listed: a node's latest pair, and the input that last added to it, both plus 1.
  */
-typedef struct berthi_sighting {
+typedef struct berthi_last_seen {
     size_t pair;
     uint32_t input;
-} berthi_sighting;
+} berthi_last_seen;
 
 typedef struct berthi_quotas {
     const uint32_t *given;
@@ -79,7 +79,7 @@ static inline size_t berthi_transportation_most_pairs(const berth_layout *layout
 
 /* Add one input to the pairs from first up to end, and give their new end. */
 static inline size_t berthi_transportation_add(berthi_transportation *problem,
-                                               const berth_layout *layout, berthi_sighting *seen,
+                                               const berth_layout *layout, berthi_last_seen *seen,
                                                uint32_t input, uint32_t block, size_t first,
                                                size_t end)
 {
@@ -116,7 +116,7 @@ static inline berthi_transportation berthi_transportation_make(berthi_scratch *s
     problem.start = BERTHI_TAKE(scratch, size_t, (size_t)problem.task_count + 1);
     problem.node = BERTHI_TAKE(scratch, uint32_t, pairs);
     problem.bytes = BERTHI_TAKE(scratch, int64_t, pairs);
-    berthi_sighting *seen = BERTHI_TAKE_ZEROED(scratch, berthi_sighting, problem.node_count);
+    berthi_last_seen *seen = BERTHI_TAKE_ZEROED(scratch, berthi_last_seen, problem.node_count);
     if (scratch->failed)
         return problem;
     for (uint32_t worker = 0; worker < berth_worker_count(layout, workers); worker++) {
@@ -183,14 +183,14 @@ static inline uint32_t berthi_dealer_next(berthi_dealer *dealer, uint32_t node)
 {
     if (!dealer->by_node.node)
         return node;
-    uint32_t *crew = dealer->by_node.worker + dealer->by_node.start[node],
+    uint32_t *on_node = dealer->by_node.worker + dealer->by_node.start[node],
              *turn = &dealer->turn[node];
     for (;;) {
         uint32_t left = berthi_node_worker_count(&dealer->by_node, node) - dealer->retired[node];
         *turn = *turn < left ? *turn : 0;
-        if (berthi_dealer_has_room(dealer, crew[*turn]))
-            return crew[(*turn)++];
-        crew[*turn] = crew[left - 1];
+        if (berthi_dealer_has_room(dealer, on_node[*turn]))
+            return on_node[(*turn)++];
+        on_node[*turn] = on_node[left - 1];
         dealer->retired[node]++;
     }
 }

@@ -114,9 +114,9 @@ static inline void berthi_cluster_find_links(berthi_cluster *cluster,
     cluster->resource_count = cluster->disk_count;
     for (uint32_t node = 0; node < cluster->node_count; node++) {
         double served = 0, read = berthi_node_worker_count(&cluster->by_node, node) * stream;
-        for (uint32_t i = 0; i < berthi_node_worker_count(&cluster->shelves, node); i++)
-            served +=
-                cluster->boost / cluster->pace[berthi_node_worker(&cluster->shelves, node, i)];
+        for (uint32_t i = 0; i < berthi_node_worker_count(&cluster->disks_by_node, node); i++)
+            served += cluster->boost /
+                      cluster->pace[berthi_node_worker(&cluster->disks_by_node, node, i)];
         cluster->node_link[node] =
             berthi_cluster_add_link(cluster, given->link_rate ? given->link_rate[node] : INFINITY,
                                     berthi_greater(served, read));
@@ -163,7 +163,7 @@ static inline berth_status berthi_cluster_build(berthi_cluster *cluster, berthi_
     berth_layout with_spare = *layout;
     berth_workers disks = {cluster->disk_count, cluster->disk_node};
     with_spare.node_count++;
-    cluster->shelves = berthi_workers_by_node_make(scratch, &with_spare, &disks);
+    cluster->disks_by_node = berthi_workers_by_node_make(scratch, &with_spare, &disks);
     if (scratch->failed)
         return BERTH_NO_MEMORY;
     for (uint32_t node = 0; node < nodes; node++)

@@ -26,7 +26,7 @@ typedef struct berthi_cluster {
     uint32_t node_count, disk_count, worker_count, resource_count;
     berthi_workers_by_node by_node;
     berthi_workers_by_node
-        shelves; /* the disks by node; those that hold nothing stand past the last node */
+        disks_by_node; /* the disks by node; those that hold nothing stand past the last node */
     berthi_racks racks;
     uint32_t *disk_node;
     uint32_t *node_link, *rack_link; /* the way out; BERTH_NONE for a link that limits nothing */
@@ -61,7 +61,7 @@ static inline uint32_t berthi_cluster_home(const berthi_cluster *cluster, uint32
 static inline bool berthi_cluster_stores_apart(const berthi_cluster *cluster)
 {
     for (uint32_t node = 0; node < cluster->node_count; node++)
-        if (berthi_node_worker_count(&cluster->shelves, node) > 0 &&
+        if (berthi_node_worker_count(&cluster->disks_by_node, node) > 0 &&
             berthi_node_worker_count(&cluster->by_node, node) > 0)
             return false;
     return true;

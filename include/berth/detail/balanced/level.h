@@ -243,8 +243,8 @@ static inline berthi_chain_move berthi_level_relief(const berthi_level *level,
             berthi_level_fine(level, bin, room) - berthi_level_fine(level, bin, room + size);
         for (uint32_t r = items->replica_start[item]; r < items->replica_start[item + 1]; r++) {
             uint32_t node = items->replica_node[r],
-                     crew = berthi_node_worker_count(level->by_node, node);
-            for (uint32_t i = 0; i < crew && i < BERTHI_WORKER_SAMPLE; i++, chains->budget--) {
+                     workers = berthi_node_worker_count(level->by_node, node);
+            for (uint32_t i = 0; i < workers && i < BERTHI_WORKER_SAMPLE; i++, chains->budget--) {
                 uint32_t to = berthi_node_workers_sample(level->by_node, node, turn, i);
                 double gain = saved + berthi_level_fine(level, to, bins->bin[to].room) -
                               berthi_level_fine(level, to, bins->bin[to].room - size);

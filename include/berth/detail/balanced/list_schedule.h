@@ -132,9 +132,9 @@ static inline bool berthi_list_schedule_spare(const berthi_list_schedule *play, 
         !play->estimator.queue[disk].claims || play->cluster->shared[disk] >= 1)
         return false;
     double now = play->estimator.now, alone = berthi_list_schedule_disk_end(play, disk) - now;
-    double crew = (stock->free_sum - now + stock->work) / (stock->workers - 1);
+    double by_workers = (stock->free_sum - now + stock->work) / (stock->workers - 1);
     double lane = now + alone - play->backlog[disk] + play->lane[disk].work;
-    return berthi_greater(crew, lane) <= now + alone / play->cluster->shared[disk];
+    return berthi_greater(by_workers, lane) <= now + alone / play->cluster->shared[disk];
 }
 
 /* The best of a node's own tasks; none if it is better off with a worker fewer. */
@@ -188,7 +188,7 @@ static inline berthi_choice berthi_list_schedule_stagger(berthi_list_schedule *p
     const berthi_cluster *cluster = play->cluster;
     double share =
         (double)play->stock[node].begun++ / berthi_node_worker_count(&cluster->by_node, node);
-    double disks = berthi_node_worker_count(&cluster->shelves, node);
+    double disks = berthi_node_worker_count(&cluster->disks_by_node, node);
     uint32_t id = berthi_lane_at(cluster, node, (uint32_t)(disks * share * share));
     berthi_choice choice = berthi_choice_none();
     if (play->lane[id].head < play->lane[id].end) {

@@ -152,7 +152,7 @@ static inline bool berthi_portfolio_may_stagger(const berthi_portfolio *portfoli
         computes = load->compute[task] > 0;
     for (uint32_t node = 0; node < cluster->node_count && !crowds; node++)
         crowds = berthi_node_worker_count(&cluster->by_node, node) >
-                 berthi_node_worker_count(&cluster->shelves, node);
+                 berthi_node_worker_count(&cluster->disks_by_node, node);
     return computes && crowds;
 }
 
@@ -262,8 +262,8 @@ static inline bool berthi_portfolio_mismatched(const berthi_portfolio *portfolio
         bytes += load->bytes[read];
     for (uint32_t node = 0; node < cluster->node_count; node++) {
         double own = 0;
-        for (uint32_t i = 0; i < berthi_node_worker_count(&cluster->shelves, node); i++)
-            own += 1 / cluster->pace[berthi_node_worker(&cluster->shelves, node, i)];
+        for (uint32_t i = 0; i < berthi_node_worker_count(&cluster->disks_by_node, node); i++)
+            own += 1 / cluster->pace[berthi_node_worker(&cluster->disks_by_node, node, i)];
         rate += own;
         if (berthi_node_worker_count(&cluster->by_node, node) > 0)
             most = berthi_greater(most, own * cluster->slowness[node] /

@@ -59,7 +59,7 @@ BERTHI_PREFETCHER berthi_prefetch_served(const berthi_list_schedule *play, uint3
 BERTHI_PREFETCHER berthi_prefetch_node(const berthi_list_schedule *play, uint32_t node)
 {
     BERTHI_PREFETCH(&play->stock[node]);
-    BERTHI_PREFETCH(&play->cluster->shelves.start[node]);
+    BERTHI_PREFETCH(&play->cluster->disks_by_node.start[node]);
     BERTHI_PREFETCH(&play->cluster->slowness[node]);
     BERTHI_PREFETCH(&play->lane[play->cluster->disk_count + node]);
     BERTHI_PREFETCH(&play->latest.position[node]);
@@ -92,14 +92,14 @@ BERTHI_PREFETCHER berthi_prefetch_woken(const berthi_list_schedule *play, uint32
         berthi_prefetch_worker(play, worker);
         return;
     }
-    const berthi_workers_by_node *shelves = &play->cluster->shelves;
+    const berthi_workers_by_node *disks_by_node = &play->cluster->disks_by_node;
     uint32_t node = berthi_cluster_home(play->cluster, worker);
     if (link == 1) {
         berthi_prefetch_node(play, node);
         return;
     }
-    const uint32_t *disk = &shelves->worker[shelves->start[node]];
-    uint32_t disks = berthi_node_worker_count(shelves, node);
+    const uint32_t *disk = &disks_by_node->worker[disks_by_node->start[node]];
+    uint32_t disks = berthi_node_worker_count(disks_by_node, node);
     if (link == 2) {
         BERTHI_PREFETCH(disk);
         if (berthi_heap_has(&play->latest, node))

@@ -104,13 +104,13 @@ static inline berthi_list_schedule berthi_list_schedule_make(berthi_scratch *scr
 
 static inline uint32_t berthi_lane_count(const berthi_cluster *cluster, uint32_t node)
 {
-    return berthi_node_worker_count(&cluster->shelves, node) + 1;
+    return berthi_node_worker_count(&cluster->disks_by_node, node) + 1;
 }
 
 static inline uint32_t berthi_lane_at(const berthi_cluster *cluster, uint32_t node, uint32_t index)
 {
-    return index < berthi_node_worker_count(&cluster->shelves, node)
-               ? berthi_node_worker(&cluster->shelves, node, index)
+    return index < berthi_node_worker_count(&cluster->disks_by_node, node)
+               ? berthi_node_worker(&cluster->disks_by_node, node, index)
                : cluster->disk_count + node;
 }
 
@@ -166,8 +166,8 @@ static inline void berthi_list_schedule_rank(berthi_list_schedule *play, uint32_
         return;
     }
     double end = berthi_list_schedule_workers_end(play, node);
-    for (uint32_t i = 0; i < berthi_node_worker_count(&play->cluster->shelves, node); i++) {
-        uint32_t disk = berthi_node_worker(&play->cluster->shelves, node, i);
+    for (uint32_t i = 0; i < berthi_node_worker_count(&play->cluster->disks_by_node, node); i++) {
+        uint32_t disk = berthi_node_worker(&play->cluster->disks_by_node, node, i);
         if (play->lane[disk].head < play->lane[disk].end)
             end = berthi_greater(end, berthi_list_schedule_disk_end(play, disk));
     }

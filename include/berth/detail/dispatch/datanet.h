@@ -204,8 +204,9 @@ static inline berthi_menu berthi_datanet_menu(berthi_datanet *net, uint32_t node
  * weights is nearer. */
 static inline uint64_t berthi_datanet_twice_gap(const berthi_datanet *net, uint32_t node)
 {
-    uint64_t crew = net->holders.worker_count[node], all = net->present_workers;
-    uint64_t share = 2 * net->total / all * crew + (2 * net->total % all * crew + all - 1) / all;
+    uint64_t node_workers = net->holders.worker_count[node], all = net->present_workers;
+    uint64_t share =
+        2 * net->total / all * node_workers + (2 * net->total % all * node_workers + all - 1) / all;
     return share > 2 * net->load[node] ? share - 2 * net->load[node] : 0;
 }
 

@@ -49,8 +49,8 @@ static inline berth_status berthi_probability_prepare(void *state,
     for (uint32_t worker = 0; worker < pool->workers.count; worker++)
         method->stint[worker] = idle;
     for (uint32_t node = 0; node < pool->layout.node_count; node++) {
-        uint32_t crew = method->holder_loads.holders.worker_count[node];
-        method->record[node].pace = crew ? 1.0 / crew : 0;
+        uint32_t node_workers = method->holder_loads.holders.worker_count[node];
+        method->record[node].pace = node_workers ? 1.0 / node_workers : 0;
         berthi_probability_weigh(method, node);
     }
     return BERTH_OK;

@@ -9,7 +9,7 @@
 typedef struct berthi_slam {
     berthi_pool pool;
     berthi_holder_loads holder_loads;
-    berthi_shelves shelves;
+    berthi_node_lists lists;
     berthi_remote remote;
 } berthi_slam;
 
@@ -28,8 +28,8 @@ static inline berth_status berthi_slam_prepare(void *state, const berth_dispatch
         return status;
     for (uint32_t node = 0; node < slam->holder_loads.nobody; node++)
         berthi_slam_weigh(slam, node);
-    slam->shelves = berthi_shelves_make(&slam->pool, &slam->holder_loads);
-    slam->remote = berthi_remote_make(&slam->pool, &slam->shelves);
+    slam->lists = berthi_node_lists_make(&slam->pool, &slam->holder_loads);
+    slam->remote = berthi_remote_make(&slam->pool, &slam->lists);
     return BERTH_OK;
 }
 
@@ -38,10 +38,10 @@ static inline berth_answer berthi_slam_choose(void *state, uint32_t worker, uint
 {
     (void)now;
     berthi_slam *slam = (berthi_slam *)state;
-    berthi_shelves_expect(&slam->shelves, berthi_pool_later_node(&slam->pool, worker, 1));
+    berthi_node_lists_expect(&slam->lists, berthi_pool_later_node(&slam->pool, worker, 1));
     berthi_holder_loads *holder_loads = &slam->holder_loads;
     bool local = holder_loads->backlog[node] > 0;
-    berthi_entry entry = local ? berthi_shelves_best(&slam->shelves, node)
+    berthi_entry entry = local ? berthi_node_lists_best(&slam->lists, node)
                                : berthi_holder_loads_entry(
                                      holder_loads, berthi_remote_best(&slam->remote), BERTH_NONE);
     uint32_t room[3];
@@ -49,7 +49,7 @@ static inline berth_answer berthi_slam_choose(void *state, uint32_t worker, uint
     for (uint32_t i = berthi_entry_holders(holder_loads, entry, local ? node : holder_loads->nobody,
                                            room, &holder);
          i-- > 0;) {
-        berthi_ranking_lower(&slam->shelves.ranking, holder[i]);
+        berthi_ranking_lower(&slam->lists.ranking, holder[i]);
         holder_loads->load[holder[i]]--;
     }
     return berthi_answer(entry.task);
@@ -62,8 +62,8 @@ static inline void berthi_slam_enlist(void *state, uint32_t task, bool failed, d
     const berthi_holders *holders = &slam->holder_loads.holders;
     for (uint32_t slot = holders->start[task]; slot < holders->start[task + 1]; slot++) {
         uint32_t node = holders->node[slot];
-        berthi_shelves_add(&slam->shelves, task, slot);
-        berthi_ranking_raise(&slam->shelves.ranking, node);
+        berthi_node_lists_add(&slam->lists, task, slot);
+        berthi_ranking_raise(&slam->lists.ranking, node);
         slam->holder_loads.load[node]++;
         berthi_remote_raise(&slam->remote, node);
     }
@@ -75,7 +75,7 @@ static inline void berthi_slam_moved(void *state, uint32_t node)
     berthi_slam *slam = (berthi_slam *)state;
     berthi_slam_weigh(slam, node);
     berthi_remote_raise(&slam->remote, node);
-    slam->shelves.era += slam->pool.away[node];
+    slam->lists.era += slam->pool.away[node];
 }
 
 static inline berth_status berth_slam_open(berth_dispatcher *dispatcher, const berth_layout *layout,

@@ -14,7 +14,7 @@ enum { BERTHI_TALL_STACK = 64 };
 
 typedef struct berthi_remote {
     const berthi_holder_loads *holder_loads;
-    berthi_shelves *shelves;
+    berthi_node_lists *lists;
     bool filled;          /* not until it is needed, which is often only for the last few tasks */
     uint32_t *task, *top; /* node v's stack starts at holders.run[v]; nobody has one too */
     uint64_t *stacked;    /* by task */
@@ -23,14 +23,14 @@ typedef struct berthi_remote {
 } berthi_remote;
 
 /* Usable unless pool->memory.failed. */
-static inline berthi_remote berthi_remote_make(berthi_pool *pool, berthi_shelves *shelves)
+static inline berthi_remote berthi_remote_make(berthi_pool *pool, berthi_node_lists *lists)
 {
-    const berthi_holder_loads *holder_loads = shelves->holder_loads;
+    const berthi_holder_loads *holder_loads = lists->holder_loads;
     uint32_t stacks = holder_loads->nobody + 1,
              slots = holder_loads->holders.run[holder_loads->nobody];
     berthi_remote remote;
     remote.holder_loads = holder_loads;
-    remote.shelves = shelves;
+    remote.lists = lists;
     remote.filled = false;
     remote.aside = BERTHI_TAKE(&pool->memory, uint32_t, stacks);
     remote.task = BERTHI_TAKE(&pool->memory, uint32_t, (size_t)slots + pool->tasks.count);
@@ -103,9 +103,9 @@ static inline void berthi_remote_visit(berthi_remote *remote, uint32_t node, dou
     const berthi_holder_loads *holder_loads = remote->holder_loads;
     uint64_t count = remote->top[node] - holder_loads->holders.run[node];
     double load = holder_loads->load[node];
-    if (count > BERTHI_TALL_STACK && !isinf(load) && remote->shelves->shelf[node].bin) {
-        berthi_search search = berthi_shelves_search(remote->shelves, node, best->worth,
-                                                     load < ceiling ? load : ceiling);
+    if (count > BERTHI_TALL_STACK && !isinf(load) && remote->lists->list[node].bin) {
+        berthi_search search = berthi_node_lists_search(remote->lists, node, best->worth,
+                                                        load < ceiling ? load : ceiling);
         if (search.worth > best->worth) {
             best->task = search.best.task;
             best->worth = search.worth < load ? search.worth : load;
@@ -131,7 +131,7 @@ static inline uint32_t berthi_remote_best(berthi_remote *remote)
     berthi_heap *busiest = &remote->busiest;
     if (!remote->filled)
         berthi_remote_fill(remote);
-    double ceiling = berthi_shelves_ceiling(remote->shelves, holder_loads->nobody);
+    double ceiling = berthi_node_lists_ceiling(remote->lists, holder_loads->nobody);
     berthi_find best = {BERTH_NONE, -1};
     uint32_t aside = 0;
     while (busiest->count > 0 && best.worth < -busiest->entry[0].key) {

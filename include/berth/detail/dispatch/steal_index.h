@@ -22,7 +22,7 @@ typedef struct berthi_steal_index_index {
 typedef struct berthi_steal_index {
     const berthi_pool *pool;
     berthi_queues *lists;
-    berthi_stakes stakes;
+    berthi_holder_search search;
     berthi_steal_index_index *index; /* by worker */
     berthi_prize *prize; /* in each index by node, then by falling bytes, then by task */
     uint32_t prize_count;
@@ -36,7 +36,7 @@ static inline berthi_steal_index berthi_steal_index_make(berthi_pool *pool, bert
     berthi_steal_index steal_index;
     steal_index.pool = pool;
     steal_index.lists = lists;
-    steal_index.stakes = berthi_stakes_make(pool);
+    steal_index.search = berthi_holder_search_make(pool);
     steal_index.index =
         BERTHI_TAKE_ZEROED(&pool->memory, berthi_steal_index_index, pool->workers.count);
     steal_index.prize = BERTHI_TAKE(&pool->memory, berthi_prize, replicas);
@@ -75,8 +75,8 @@ static inline void berthi_prizes_sort(berthi_prize *prize, size_t count)
 static inline berthi_prize berthi_steal_index_prize(const berthi_steal_index *steal_index,
                                                     uint32_t task, uint32_t i)
 {
-    uint32_t node = steal_index->stakes.node[i];
-    berthi_prize prize = {steal_index->stakes.of_node[node].bytes, node, task};
+    uint32_t node = steal_index->search.node[i];
+    berthi_prize prize = {steal_index->search.of_node[node].bytes, node, task};
     return prize;
 }
 
@@ -90,7 +90,7 @@ static inline void berthi_steal_index_make_index(berthi_steal_index *steal_index
         uint32_t task = steal_index->lists->task[at];
         if (berthi_pool_phase(steal_index->pool, task) == BERTHI_FINISHED)
             continue;
-        for (uint32_t i = berthi_stakes_find(&steal_index->stakes, steal_index->pool, task);
+        for (uint32_t i = berthi_holder_search_find(&steal_index->search, steal_index->pool, task);
              i-- > 0;)
             steal_index->prize[steal_index->prize_count++] =
                 berthi_steal_index_prize(steal_index, task, i);
@@ -162,7 +162,8 @@ static inline void berthi_steal_index_restore(berthi_steal_index *steal_index, u
 {
     if (!steal_index->index[owner].made)
         return;
-    for (uint32_t i = berthi_stakes_find(&steal_index->stakes, steal_index->pool, task); i-- > 0;)
+    for (uint32_t i = berthi_holder_search_find(&steal_index->search, steal_index->pool, task);
+         i-- > 0;)
         berthi_bitset_set(&steal_index->marks,
                           berthi_steal_index_seek(steal_index, owner,
                                                   berthi_steal_index_prize(steal_index, task, i)));

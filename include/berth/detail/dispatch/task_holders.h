@@ -5,52 +5,52 @@
 #include "../containers/holdings.h"
 #include "pool.h"
 
-typedef struct berthi_stake {
+typedef struct berthi_held_bytes {
     uint64_t bytes;
     uint64_t visit; /* the last input counted here, so that a second replica is not */
-} berthi_stake;
+} berthi_held_bytes;
 
 /* Finds the nodes with a worker that hold part of one task, and how much each holds. */
-typedef struct berthi_stakes {
+typedef struct berthi_holder_search {
     uint32_t *worker_count; /* by node */
-    berthi_stake *of_node;
+    berthi_held_bytes *of_node;
     uint32_t *node; /* those found */
     uint64_t visits;
-} berthi_stakes;
+} berthi_holder_search;
 
-static inline berthi_stakes berthi_stakes_make(berthi_pool *pool)
+static inline berthi_holder_search berthi_holder_search_make(berthi_pool *pool)
 {
-    berthi_stakes stakes;
-    stakes.worker_count = BERTHI_TAKE_ZEROED(&pool->memory, uint32_t, pool->layout.node_count);
-    stakes.of_node = BERTHI_TAKE_ZEROED(&pool->memory, berthi_stake, pool->layout.node_count);
-    stakes.node = BERTHI_TAKE(&pool->memory, uint32_t, pool->layout.node_count);
-    stakes.visits = 0;
-    for (uint32_t worker = 0; stakes.worker_count && worker < pool->workers.count; worker++)
-        stakes.worker_count[berth_worker_node(&pool->workers, worker)]++;
-    return stakes;
+    berthi_holder_search search;
+    search.worker_count = BERTHI_TAKE_ZEROED(&pool->memory, uint32_t, pool->layout.node_count);
+    search.of_node = BERTHI_TAKE_ZEROED(&pool->memory, berthi_held_bytes, pool->layout.node_count);
+    search.node = BERTHI_TAKE(&pool->memory, uint32_t, pool->layout.node_count);
+    search.visits = 0;
+    for (uint32_t worker = 0; search.worker_count && worker < pool->workers.count; worker++)
+        search.worker_count[berth_worker_node(&pool->workers, worker)]++;
+    return search;
 }
 
 /* Gives the number of nodes found. */
-static inline uint32_t berthi_stakes_find(berthi_stakes *stakes, const berthi_pool *pool,
-                                          uint32_t task)
+static inline uint32_t berthi_holder_search_find(berthi_holder_search *search,
+                                                 const berthi_pool *pool, uint32_t task)
 {
     const berth_layout *layout = &pool->layout;
     uint32_t found = 0, end = berth_first_input(&pool->tasks, task + 1);
-    uint64_t before = stakes->visits;
+    uint64_t before = search->visits;
     for (uint32_t input = berth_first_input(&pool->tasks, task); input < end; input++) {
         uint32_t block = berth_input_block(&pool->tasks, input);
-        uint64_t visit = ++stakes->visits;
+        uint64_t visit = ++search->visits;
         for (uint32_t r = layout->replica_start[block]; r < layout->replica_start[block + 1]; r++) {
             uint32_t node = layout->replica_node[r];
-            berthi_stake *stake = &stakes->of_node[node];
-            if (!stakes->worker_count[node] || stake->visit == visit)
+            berthi_held_bytes *held = &search->of_node[node];
+            if (!search->worker_count[node] || held->visit == visit)
                 continue;
-            if (stake->visit <= before) {
-                stakes->node[found++] = node;
-                stake->bytes = 0;
+            if (held->visit <= before) {
+                search->node[found++] = node;
+                held->bytes = 0;
             }
-            stake->visit = visit;
-            stake->bytes += berth_block_bytes(layout, block);
+            held->visit = visit;
+            held->bytes += berth_block_bytes(layout, block);
         }
     }
     return found;
@@ -96,7 +96,7 @@ static inline bool berthi_replicas_are_holders(const berthi_pool *pool,
 }
 
 static inline berth_status berthi_holders_list(berthi_holders *holders, berthi_pool *pool,
-                                               berthi_stakes *stakes)
+                                               berthi_holder_search *search)
 {
     uint32_t most_slots = berthi_pool_replicas(pool);
     if (most_slots == BERTH_NONE)
@@ -108,14 +108,15 @@ static inline berth_status berthi_holders_list(berthi_holders *holders, berthi_p
     uint32_t slots = start[0] = 0;
     for (uint32_t task = 0; task < pool->tasks.count; task++) {
         uint64_t most = 0;
-        for (uint32_t i = 0, found = berthi_stakes_find(stakes, pool, task); i < found; i++) {
-            uint64_t bytes = stakes->of_node[stakes->node[i]].bytes;
+        for (uint32_t i = 0, found = berthi_holder_search_find(search, pool, task); i < found;
+             i++) {
+            uint64_t bytes = search->of_node[search->node[i]].bytes;
             if (bytes > most) {
                 most = bytes;
                 slots = start[task];
             }
             if (bytes == most)
-                node[slots++] = stakes->node[i];
+                node[slots++] = search->node[i];
         }
         start[task + 1] = slots;
     }
@@ -126,14 +127,14 @@ static inline berth_status berthi_holders_list(berthi_holders *holders, berthi_p
 
 static inline berth_status berthi_holders_make(berthi_holders *holders, berthi_pool *pool)
 {
-    berthi_stakes stakes = berthi_stakes_make(pool);
+    berthi_holder_search search = berthi_holder_search_make(pool);
     if (pool->memory.failed)
         return BERTH_NO_MEMORY;
-    holders->worker_count = stakes.worker_count;
+    holders->worker_count = search.worker_count;
     holders->start = pool->layout.replica_start;
     holders->node = pool->layout.replica_node;
-    if (!berthi_replicas_are_holders(pool, stakes.worker_count)) {
-        berth_status status = berthi_holders_list(holders, pool, &stakes);
+    if (!berthi_replicas_are_holders(pool, search.worker_count)) {
+        berth_status status = berthi_holders_list(holders, pool, &search);
         if (status != BERTH_OK)
             return status;
     }

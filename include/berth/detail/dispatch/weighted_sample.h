@@ -14,15 +14,15 @@
 /* Loads double from tier to tier. The last tier is nobody's, of infinite worth. */
 enum { BERTHI_TIERS = 14, BERTHI_TOP_TIER = BERTHI_TIERS - 1, BERTHI_WEIGHTED_SAMPLE_SHORT = 16 };
 
-typedef struct berthi_drum {
+typedef struct berthi_tiers {
     uint64_t era; /* when the list was sorted */
     uint32_t end[BERTHI_TIERS];
-} berthi_drum;
+} berthi_tiers;
 
 typedef struct berthi_weighted_sample {
     berthi_holder_loads *holder_loads;
     berth_rng rng;
-    berthi_drum *drum;        /* by node, and for nobody */
+    berthi_tiers *tiers;      /* by node, and for nobody */
     uint8_t *tier;            /* likewise */
     double cap[BERTHI_TIERS]; /* no present node of the tier has a greater load */
     uint64_t era, rejections;
@@ -38,7 +38,8 @@ berthi_weighted_sample_make(berthi_pool *pool, berthi_holder_loads *holder_loads
     BERTHI_ZERO(sample);
     sample.holder_loads = holder_loads;
     sample.rng = berth_rng_seed(seed);
-    sample.drum = BERTHI_TAKE_ZEROED(&pool->memory, berthi_drum, (size_t)holder_loads->nobody + 1);
+    sample.tiers =
+        BERTHI_TAKE_ZEROED(&pool->memory, berthi_tiers, (size_t)holder_loads->nobody + 1);
     sample.tier = BERTHI_TAKE_ZEROED(&pool->memory, uint8_t, (size_t)holder_loads->nobody + 1);
     sample.era = 1;
     return sample;
@@ -98,13 +99,13 @@ static inline void berthi_weighted_sample_mix(berthi_weighted_sample *sample, ui
 
 static inline void berthi_weighted_sample_sort(berthi_weighted_sample *sample, uint32_t node)
 {
-    berthi_drum *drum = &sample->drum[node];
-    berthi_holder_loads_sort(sample->holder_loads, node, sample->tier, drum->end, BERTHI_TIERS);
+    berthi_tiers *tiers = &sample->tiers[node];
+    berthi_holder_loads_sort(sample->holder_loads, node, sample->tier, tiers->end, BERTHI_TIERS);
     uint32_t start = sample->holder_loads->holders.run[node];
-    for (uint32_t tier = 0; tier < BERTHI_TIERS; start = drum->end[tier++])
-        for (uint32_t at = start + 1; at < drum->end[tier]; at++)
+    for (uint32_t tier = 0; tier < BERTHI_TIERS; start = tiers->end[tier++])
+        for (uint32_t at = start + 1; at < tiers->end[tier]; at++)
             berthi_weighted_sample_mix(sample, start, at);
-    drum->era = sample->era;
+    tiers->era = sample->era;
 }
 
 /* Add to a list, unless the slot is there. Each higher tier moves its first entry to its end. */
@@ -117,20 +118,20 @@ static inline void berthi_weighted_sample_add(berthi_weighted_sample *sample, ui
     berthi_entry entry = berthi_holder_loads_entry(
         holder_loads, task, node == holder_loads->nobody ? BERTH_NONE : slot);
     entry.slot = slot;
-    berthi_drum *drum = &sample->drum[node];
+    berthi_tiers *tiers = &sample->tiers[node];
     uint32_t hole = holder_loads->end[node]++;
     holder_loads->entry[hole] = entry;
-    if (drum->era != sample->era)
+    if (tiers->era != sample->era)
         return;
     uint32_t own = sample->tier[berthi_entry_witness(holder_loads, entry, node)];
     for (uint32_t tier = BERTHI_TOP_TIER; tier > own; tier--) {
-        holder_loads->entry[hole] = holder_loads->entry[drum->end[tier - 1]];
-        hole = drum->end[tier - 1];
-        drum->end[tier]++;
+        holder_loads->entry[hole] = holder_loads->entry[tiers->end[tier - 1]];
+        hole = tiers->end[tier - 1];
+        tiers->end[tier]++;
     }
-    drum->end[own]++;
+    tiers->end[own]++;
     holder_loads->entry[hole] = entry;
-    berthi_weighted_sample_mix(sample, own ? drum->end[own - 1] : holder_loads->holders.run[node],
+    berthi_weighted_sample_mix(sample, own ? tiers->end[own - 1] : holder_loads->holders.run[node],
                                hole);
 }
 
@@ -160,7 +161,7 @@ static inline void berthi_weighted_sample_drop(berthi_weighted_sample *sample, u
 {
     berthi_holder_loads *holder_loads = sample->holder_loads;
     berthi_bits_clear(holder_loads->listed, holder_loads->entry[hole].slot);
-    for (uint32_t *end = sample->drum[node].end; tier < BERTHI_TIERS; tier++) {
+    for (uint32_t *end = sample->tiers[node].end; tier < BERTHI_TIERS; tier++) {
         if (--end[tier] > hole)
             holder_loads->entry[hole] = holder_loads->entry[end[tier]];
         hole = end[tier];
@@ -174,7 +175,7 @@ static inline berthi_entry berthi_weighted_sample_scan(berthi_weighted_sample *s
 {
     berthi_holder_loads *holder_loads = sample->holder_loads;
     berthi_holder_loads_sweep(holder_loads, node);
-    sample->drum[node].era = 0;
+    sample->tiers[node].era = 0;
     const berthi_entry *entry = holder_loads->entry + holder_loads->holders.run[node];
     uint32_t count = holder_loads->end[node] - holder_loads->holders.run[node], alone = 0, at = 0;
     double total = 0;
@@ -216,7 +217,7 @@ static inline bool berthi_weighted_sample_try(berthi_weighted_sample *sample, ui
                                               berthi_entry *entry)
 {
     berthi_holder_loads *holder_loads = sample->holder_loads;
-    const uint32_t *end = sample->drum[node].end;
+    const uint32_t *end = sample->tiers[node].end;
     uint32_t first = holder_loads->holders.run[node];
     for (uint32_t rejections = 0; rejections < holder_loads->end[node] - first;) {
         uint32_t tier = berthi_weighted_sample_tier(sample, first, end);
@@ -248,8 +249,8 @@ static inline void berthi_weighted_sample_expect(const berthi_weighted_sample *s
                                                  uint32_t next, uint32_t later)
 {
     const berthi_holder_loads *holder_loads = sample->holder_loads;
-    BERTHI_PREFETCH(sample->drum + later);
-    BERTHI_PREFETCH(sample->drum + later + 1);
+    BERTHI_PREFETCH(sample->tiers + later);
+    BERTHI_PREFETCH(sample->tiers + later + 1);
     for (uint32_t back = 1; back <= 9 && back <= holder_loads->end[next]; back += 4)
         BERTHI_PREFETCH(holder_loads->entry + holder_loads->end[next] - back);
 }
@@ -269,7 +270,7 @@ static inline berthi_entry berthi_weighted_sample_draw(berthi_weighted_sample *s
         berthi_weighted_sample_make_tiers(sample);
     if (++sample->draws > holder_loads->nobody)
         berthi_weighted_sample_tighten(sample);
-    if (sample->drum[node].era != sample->era)
+    if (sample->tiers[node].era != sample->era)
         berthi_weighted_sample_sort(sample, node);
     berthi_entry entry;
     return berthi_weighted_sample_try(sample, node, &entry)

@@ -25,7 +25,7 @@ enum { BERTHI_REPAIR_SCAN_TURN = 8 };
 /* Dijkstra's search. It pushes a task towards room and raises prices, or it pulls tasks towards a
  * worker that has room at a price, and lowers them. */
 typedef struct berthi_reroute {
-    berthi_standing *plan;
+    berthi_repair_plan *plan;
     bool pulls;
     int64_t level, best;           /* the distance being scanned, and that of the nearest end */
     uint32_t end_task, end_worker; /* the last step there; BERTH_NONE for any worker with room */
@@ -34,7 +34,7 @@ typedef struct berthi_reroute {
 
 static inline void berthi_reroute_enqueue(berthi_reroute *search, uint32_t worker)
 {
-    berthi_standing_worker *workers = search->plan->workers;
+    berthi_plan_worker *workers = search->plan->workers;
     workers[worker].next_in_level = BERTH_NONE;
     if (search->first_in_level == BERTH_NONE)
         search->first_in_level = worker;
@@ -46,11 +46,11 @@ static inline void berthi_reroute_enqueue(berthi_reroute *search, uint32_t worke
 static inline void berthi_reroute_label(berthi_reroute *search, uint32_t number, uint32_t task,
                                         int64_t distance)
 {
-    berthi_standing_worker *worker = &search->plan->workers[number];
+    berthi_plan_worker *worker = &search->plan->workers[number];
     if (!worker->reached) {
         worker->reached = true;
         worker->unscanned = search->pulls ? search->plan->nodes[worker->node].replica_count
-                                          : berthi_standing_waiting(worker);
+                                          : berthi_plan_waiting(worker);
         worker->unscanned_moved = worker->ring_size[BERTHI_RING_MOVED];
         worker->next_reached = search->first_reached;
         search->first_reached = number;
@@ -69,7 +69,7 @@ static inline void berthi_reroute_label(berthi_reroute *search, uint32_t number,
 static inline void berthi_reroute_reach(berthi_reroute *search, uint32_t number, uint32_t task,
                                         int64_t cost)
 {
-    const berthi_standing_worker *workers = search->plan->workers, *worker = &workers[number];
+    const berthi_plan_worker *workers = search->plan->workers, *worker = &workers[number];
     int64_t distance = cost + worker->price;
     if (worker->load >= search->plan->quota) {
         if (distance < search->best && (!worker->reached || distance < worker->distance))
@@ -87,9 +87,9 @@ static inline void berthi_reroute_reach(berthi_reroute *search, uint32_t number,
  * never better than one with room, unless the task came from there. */
 static inline void berthi_reroute_offer(berthi_reroute *search, uint32_t number, int64_t base)
 {
-    const berthi_standing *plan = search->plan;
-    const berthi_standing_task *task = &plan->tasks[number];
-    uint32_t origin = berthi_standing_origin(plan, task);
+    const berthi_repair_plan *plan = search->plan;
+    const berthi_plan_task *task = &plan->tasks[number];
+    uint32_t origin = berthi_plan_origin(plan, task);
     if (base + BERTHI_REPAIR_REMOTE + 1 < search->best) {
         search->best = base + BERTHI_REPAIR_REMOTE + 1;
         search->end_task = number;
@@ -104,32 +104,31 @@ static inline void berthi_reroute_offer(berthi_reroute *search, uint32_t number,
 }
 
 /* What the task pays where it is, with the price. */
-static inline int64_t berthi_standing_cost(const berthi_standing *plan,
-                                           const berthi_standing_task *task)
+static inline int64_t berthi_plan_cost(const berthi_repair_plan *plan, const berthi_plan_task *task)
 {
     return (task->local ? 0 : BERTHI_REPAIR_REMOTE) +
-           (berthi_standing_origin(plan, task) != task->worker) + plan->workers[task->worker].price;
+           (berthi_plan_origin(plan, task) != task->worker) + plan->workers[task->worker].price;
 }
 
 /* Rings turn as they are scanned, so the next search starts with what this one left. The two
  * rings alternate while both last. */
 static inline void berthi_reroute_push_one(berthi_reroute *search, uint32_t number)
 {
-    berthi_standing *plan = search->plan;
-    berthi_standing_worker *worker = &plan->workers[number];
+    berthi_repair_plan *plan = search->plan;
+    berthi_plan_worker *worker = &plan->workers[number];
     bool moved = worker->unscanned_moved > (worker->unscanned % 2 ? 0 : worker->unscanned);
     uint32_t *ring = &worker->ring[moved ? BERTHI_RING_MOVED : BERTHI_RING_SETTLED], task = *ring;
     worker->unscanned_moved -= moved;
     *ring = plan->tasks[task].next;
     berthi_reroute_offer(search, task,
-                         worker->distance - berthi_standing_cost(plan, &plan->tasks[task]));
+                         worker->distance - berthi_plan_cost(plan, &plan->tasks[task]));
 }
 
 /* A pull ends at a worker whose price can fall to 0, since that one may have room. */
 static inline void berthi_reroute_draw_on(berthi_reroute *search, uint32_t number, uint32_t task,
                                           uint32_t parent, int64_t distance)
 {
-    berthi_standing_worker *worker = &search->plan->workers[number];
+    berthi_plan_worker *worker = &search->plan->workers[number];
     if (distance >= search->best || (worker->reached && distance >= worker->distance))
         return;
     berthi_reroute_label(search, number, task, distance);
@@ -142,24 +141,24 @@ static inline void berthi_reroute_draw_on(berthi_reroute *search, uint32_t numbe
 
 static inline void berthi_reroute_pull_one(berthi_reroute *search, uint32_t number)
 {
-    berthi_standing *plan = search->plan;
-    berthi_standing_worker *worker = &plan->workers[number];
+    berthi_repair_plan *plan = search->plan;
+    berthi_plan_worker *worker = &plan->workers[number];
     if (worker->next_replica == BERTH_NONE)
         worker->next_replica = plan->nodes[worker->node].ring;
-    const berthi_standing_replica *replica = &plan->replicas[worker->next_replica];
-    const berthi_standing_task *task = &plan->tasks[replica->task];
+    const berthi_plan_replica *replica = &plan->replicas[worker->next_replica];
+    const berthi_plan_task *task = &plan->tasks[replica->task];
     worker->next_replica = replica->next;
     if (task->worker == BERTH_NONE || task->state != BERTHI_REPAIR_WAITING)
         return;
-    int64_t cost = worker->price + (berthi_standing_origin(plan, task) != number);
+    int64_t cost = worker->price + (berthi_plan_origin(plan, task) != number);
     berthi_reroute_draw_on(search, task->worker, replica->task, number,
-                           worker->distance + cost - berthi_standing_cost(plan, task));
+                           worker->distance + cost - berthi_plan_cost(plan, task));
 }
 
 static inline void berthi_reroute_take_turn(berthi_reroute *search)
 {
     uint32_t number = search->first_in_level;
-    berthi_standing_worker *worker = &search->plan->workers[number];
+    berthi_plan_worker *worker = &search->plan->workers[number];
     search->first_in_level = worker->next_in_level;
     for (int i = 0;
          i < BERTHI_REPAIR_SCAN_TURN && worker->unscanned && search->level < search->best; i++) {
@@ -173,9 +172,9 @@ static inline void berthi_reroute_take_turn(berthi_reroute *search)
         berthi_reroute_enqueue(search, number);
 }
 
-static inline void berthi_standing_reprice(berthi_standing *plan, uint32_t number, int64_t rise)
+static inline void berthi_plan_reprice(berthi_repair_plan *plan, uint32_t number, int64_t rise)
 {
-    berthi_standing_worker *worker = &plan->workers[number];
+    berthi_plan_worker *worker = &plan->workers[number];
     worker->price += rise;
     if (worker->repriced)
         return;
@@ -184,7 +183,7 @@ static inline void berthi_standing_reprice(berthi_standing *plan, uint32_t numbe
     plan->first_repriced = number;
 }
 
-static inline berthi_reroute berthi_reroute_open(berthi_standing *plan, bool pulls)
+static inline berthi_reroute berthi_reroute_open(berthi_repair_plan *plan, bool pulls)
 {
     berthi_reroute search = {plan,       pulls,      -1,         INT64_MAX, BERTH_NONE,
                              BERTH_NONE, BERTH_NONE, BERTH_NONE, BERTH_NONE};
@@ -194,7 +193,7 @@ static inline berthi_reroute berthi_reroute_open(berthi_standing *plan, bool pul
 /* Find the nearest end, and set the prices at which the way there costs nothing. */
 static inline void berthi_reroute_run(berthi_reroute *search)
 {
-    berthi_standing *plan = search->plan;
+    berthi_repair_plan *plan = search->plan;
     berthi_heap *heap = &plan->heap;
     while (search->level < search->best) {
         if (search->first_in_level != BERTH_NONE) {
@@ -213,12 +212,12 @@ static inline void berthi_reroute_run(berthi_reroute *search)
         heap->position[at] = BERTH_NONE;
         plan->workers[at].reached = false;
         if (gap > 0)
-            berthi_standing_reprice(plan, at, search->pulls ? -gap : gap);
+            berthi_plan_reprice(plan, at, search->pulls ? -gap : gap);
     }
 }
 
 /* Place a lifted task or, if that is BERTH_NONE, take one task off a worker that has too many. */
-static inline void berthi_standing_push(berthi_standing *plan, uint32_t lifted, uint32_t worker)
+static inline void berthi_plan_push(berthi_repair_plan *plan, uint32_t lifted, uint32_t worker)
 {
     berthi_reroute search = berthi_reroute_open(plan, false);
     if (lifted != BERTH_NONE)
@@ -228,11 +227,11 @@ static inline void berthi_standing_push(berthi_standing *plan, uint32_t lifted, 
     berthi_reroute_run(&search);
     uint32_t to = search.end_worker;
     if (to == BERTH_NONE)
-        to = berthi_standing_next_with_room(plan);
+        to = berthi_plan_next_with_room(plan);
     for (uint32_t task = search.end_task; task != BERTH_NONE;) {
         uint32_t from = plan->tasks[task].worker;
-        berthi_standing_lift(plan, task);
-        berthi_standing_put(plan, task, to);
+        berthi_plan_lift(plan, task);
+        berthi_plan_put(plan, task, to);
         task = from == BERTH_NONE ? BERTH_NONE : plan->workers[from].via;
         to = from;
     }
@@ -240,21 +239,21 @@ static inline void berthi_standing_push(berthi_standing *plan, uint32_t lifted, 
 
 /* Fill the worker's room, or bring its price to 0. A change pulls before it pushes: until then a
  * remote task comes from a worker of price 0, so only replicas need be looked at. */
-static inline void berthi_standing_pull(berthi_standing *plan, uint32_t worker)
+static inline void berthi_plan_pull(berthi_repair_plan *plan, uint32_t worker)
 {
-    while (plan->workers[worker].price > 0 && berthi_standing_has_room(plan, worker)) {
+    while (plan->workers[worker].price > 0 && berthi_plan_has_room(plan, worker)) {
         berthi_reroute search = berthi_reroute_open(plan, true);
         berthi_reroute_draw_on(&search, worker, BERTH_NONE, BERTH_NONE, 0);
         berthi_reroute_run(&search);
         for (uint32_t at = search.end_worker; at != worker; at = plan->workers[at].parent) {
-            berthi_standing_lift(plan, plan->workers[at].via);
-            berthi_standing_put(plan, plan->workers[at].via, plan->workers[at].parent);
+            berthi_plan_lift(plan, plan->workers[at].via);
+            berthi_plan_put(plan, plan->workers[at].via, plan->workers[at].parent);
         }
     }
 }
 
 /* Make the task's holders dear, and stack those that were not. Gives the new top. */
-static inline uint32_t berthi_standing_crowd(berthi_standing *plan, uint32_t task, uint32_t top)
+static inline uint32_t berthi_plan_crowd(berthi_repair_plan *plan, uint32_t task, uint32_t top)
 {
     for (uint32_t r = plan->tasks[task].first_replica; r < plan->tasks[task].end_replica; r++) {
         for (uint32_t at = plan->nodes[plan->replicas[r].node].first_worker; at != BERTH_NONE;
@@ -271,55 +270,54 @@ static inline uint32_t berthi_standing_crowd(berthi_standing *plan, uint32_t tas
 
 /* The first prices, with the remote tasks lifted: dear is wherever they could get by displacing
  * others. If the plan is a maximum matching, that is its cut, and no search has anything to do. */
-static inline void berthi_standing_guess_prices(berthi_standing *plan)
+static inline void berthi_plan_guess_prices(berthi_repair_plan *plan)
 {
     uint32_t top = BERTH_NONE;
     for (uint32_t i = 0; i < plan->move_count; i++)
-        top = berthi_standing_crowd(plan, plan->moves[i].task, top);
+        top = berthi_plan_crowd(plan, plan->moves[i].task, top);
     while (top != BERTH_NONE) {
-        const berthi_standing_worker *worker = &plan->workers[top];
+        const berthi_plan_worker *worker = &plan->workers[top];
         top = worker->next_reached;
         uint32_t task = worker->ring[BERTHI_RING_SETTLED];
         for (uint32_t i = 0; i < worker->ring_size[BERTHI_RING_SETTLED];
              i++, task = plan->tasks[task].next)
-            top = berthi_standing_crowd(plan, task, top);
+            top = berthi_plan_crowd(plan, task, top);
     }
 }
 
 /* Every dear worker will take or give up a task, which is a move. With that in their prices from
  * the start, a search can stop at the first task that suits. */
-static inline void berthi_standing_set_quota(berthi_standing *plan, uint32_t quota)
+static inline void berthi_plan_set_quota(berthi_repair_plan *plan, uint32_t quota)
 {
     int64_t rise = quota < plan->quota ? 1 : -1;
     plan->quota = quota;
     for (uint32_t worker = 0; worker < plan->worker_count; worker++) {
-        berthi_standing_note_room(plan, worker);
+        berthi_plan_note_room(plan, worker);
         if (plan->workers[worker].price > 0)
-            berthi_standing_reprice(plan, worker, rise);
+            berthi_plan_reprice(plan, worker, rise);
     }
 }
 
 /* End a change, in which workers from `first_new` on have joined. Its moves are then in the past,
  * so their part of each price is rounded away. */
-static inline void berthi_standing_settle(berthi_standing *plan, uint32_t first_new)
+static inline void berthi_plan_settle(berthi_repair_plan *plan, uint32_t first_new)
 {
     uint32_t quota = plan->live_tasks ? (plan->live_tasks - 1) / plan->live_workers + 1 : 0;
     uint32_t first = quota == plan->quota && !plan->has_dear_room ? first_new : 0;
     plan->has_dear_room = false;
     if (quota != plan->quota)
-        berthi_standing_set_quota(plan, quota);
+        berthi_plan_set_quota(plan, quota);
     for (uint32_t worker = first; worker < plan->worker_count; worker++)
-        berthi_standing_pull(plan, worker);
+        berthi_plan_pull(plan, worker);
     for (uint32_t worker = first; worker < plan->worker_count; worker++)
-        while (plan->workers[worker].load > quota &&
-               berthi_standing_waiting(&plan->workers[worker]))
-            berthi_standing_push(plan, BERTH_NONE, worker);
+        while (plan->workers[worker].load > quota && berthi_plan_waiting(&plan->workers[worker]))
+            berthi_plan_push(plan, BERTH_NONE, worker);
     for (uint32_t i = 0; i < plan->move_count; i++)
         if (plan->tasks[plan->moves[i].task].worker == BERTH_NONE)
-            berthi_standing_push(plan, plan->moves[i].task, BERTH_NONE);
-    berthi_standing_close_moves(plan);
+            berthi_plan_push(plan, plan->moves[i].task, BERTH_NONE);
+    berthi_plan_close_moves(plan);
     while (plan->first_repriced != BERTH_NONE) {
-        berthi_standing_worker *worker = &plan->workers[plan->first_repriced];
+        berthi_plan_worker *worker = &plan->workers[plan->first_repriced];
         /* NOLINTNEXTLINE(clang-analyzer-core.Undefined*): the list holds only workers that exist */
         worker->price = worker->price > BERTHI_REPAIR_REMOTE / 2 ? BERTHI_REPAIR_REMOTE : 0;
         worker->repriced = false;

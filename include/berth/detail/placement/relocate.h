@@ -65,11 +65,12 @@ static inline berth_status berthi_relocator_match(berthi_relocator *relocator,
 
 static inline void berthi_relocator_offer(berthi_relocator *relocator, uint32_t node)
 {
-    uint64_t crew = berthi_node_worker_count(&relocator->by_node, node);
+    uint64_t node_workers = berthi_node_worker_count(&relocator->by_node, node);
     uint64_t quota =
         (relocator->subset.layout.block_count - 1) / relocator->by_node.worker_count + 1;
-    if (relocator->load[node] < quota * crew)
-        berthi_heap_set(&relocator->open, node, (double)relocator->load[node] / (double)crew);
+    if (relocator->load[node] < quota * node_workers)
+        berthi_heap_set(&relocator->open, node,
+                        (double)relocator->load[node] / (double)node_workers);
     else
         berthi_heap_remove(&relocator->open, node);
 }

@@ -115,8 +115,8 @@ static inline void berthi_seats_make(berthi_seats *seats, berthi_scratch *scratc
 static inline uint32_t berthi_layer_cost(const berthi_seats *seats, const berthi_seating *seating,
                                          uint32_t node, uint32_t load)
 {
-    uint32_t crew = berthi_node_worker_count(&seats->by_node, node);
-    uint32_t layer = crew <= 1 ? load : (load - 1) / crew + 1;
+    uint32_t node_workers = berthi_node_worker_count(&seats->by_node, node);
+    uint32_t layer = node_workers <= 1 ? load : (load - 1) / node_workers + 1;
     return layer > seating->quota ? layer - seating->quota : 0;
 }
 

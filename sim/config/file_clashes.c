@@ -1,4 +1,4 @@
-#include "config/clashes.h"
+#include "config/file_clashes.h"
 
 #include <string.h>
 #include <sys/stat.h>

@@ -1,7 +1,7 @@
 /* A file of moves, checked against a running HDFS and carried out there. Nothing is kept between
  * runs: where a move stands is always read off the cluster. */
-#ifndef SIM_COMMANDS_APPLY_CAMPAIGN_H
-#define SIM_COMMANDS_APPLY_CAMPAIGN_H
+#ifndef SIM_COMMANDS_APPLY_MOVE_BATCH_H
+#define SIM_COMMANDS_APPLY_MOVE_BATCH_H
 
 #include <stdatomic.h>
 
@@ -10,21 +10,21 @@
 #include "hdfs/walk.h"
 #include "input/layout/moves_csv.h"
 
-enum standing {
-    STANDING_READY,
-    STANDING_COPIED, /* and the NameNode has yet to drop the source's replica */
-    STANDING_MOVED,  /* by this run, and verified */
-    STANDING_DONE,   /* before this run */
-    STANDING_REFUSED,
-    STANDING_FAILED,
-    STANDING_COUNT
+enum move_state {
+    MOVE_READY,
+    MOVE_COPIED, /* and the NameNode has yet to drop the source's replica */
+    MOVE_MOVED,  /* by this run, and verified */
+    MOVE_DONE,   /* before this run */
+    MOVE_REFUSED,
+    MOVE_FAILED,
+    MOVE_COUNT
 };
 
 struct live_move {
     const char *block_name, *from_name, *to_name; /* as the moves file has them */
     const char *file;                             /* NULL if the block was not found */
     uint64_t bytes;
-    enum standing standing;
+    enum move_state state;
     const char *cause; /* one word for why it is refused or has failed, or NULL */
     char *reason;      /* the same as "what is wrong; what to do" */
 
@@ -36,7 +36,7 @@ struct live_move {
     struct checksum checksum; /* the source's, if it was sent */
 };
 
-struct campaign {
+struct move_batch {
     struct webhdfs *client;
     struct webhdfs_options options; /* the client's */
     struct walk_options walk;
@@ -46,7 +46,7 @@ struct campaign {
     struct live_move *moves;
     uint32_t count;
     bool is_executed;
-    const char *undo_path; /* where campaign_execute writes the moves that undo these, or NULL */
+    const char *undo_path; /* where move_batch_execute writes the moves that undo these, or NULL */
     char *secured_pool;    /* the block pool, if the DataNodes want tokens; else NULL */
     struct mover *mover;   /* while such a cluster's moves are made */
     struct catalog layout;
@@ -55,13 +55,13 @@ struct campaign {
 };
 
 /* Find where each move stands, changing nothing. False if none can be made on this cluster.
- * The file must outlive the campaign. */
-bool campaign_check(struct campaign *campaign, const struct moves_file *file, struct error *error);
+ * The file must outlive the batch. */
+bool move_batch_check(struct move_batch *batch, const struct moves_file *file, struct error *error);
 
 /* Make the moves that are ready, and verify all that are made. False, with nothing changed, if the
  * cluster will not have it. */
-bool campaign_execute(struct campaign *campaign, struct error *error);
+bool move_batch_execute(struct move_batch *batch, struct error *error);
 
-void campaign_free(struct campaign *campaign);
+void move_batch_free(struct move_batch *batch);
 
 #endif

@@ -1,6 +1,6 @@
 /* Files that one command line names twice, where that would lose one. */
-#ifndef SIM_CONFIG_CLASHES_H
-#define SIM_CONFIG_CLASHES_H
+#ifndef SIM_CONFIG_FILE_CLASHES_H
+#define SIM_CONFIG_FILE_CLASHES_H
 
 #include "config/command.h"
 

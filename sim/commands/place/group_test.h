@@ -1,6 +1,6 @@
 /* Whether a history shows groups: blocks that are read together, and apart from the rest. */
-#ifndef SIM_COMMANDS_PLACE_CHANCE_H
-#define SIM_COMMANDS_PLACE_CHANCE_H
+#ifndef SIM_COMMANDS_PLACE_GROUP_TEST_H
+#define SIM_COMMANDS_PLACE_GROUP_TEST_H
 
 #include <berth/history.h>
 

@@ -1,4 +1,4 @@
-#include "hdfs/sighting.h"
+#include "hdfs/to_catalog.h"
 
 #include <inttypes.h>
 
@@ -73,9 +73,10 @@ static bool add_replicas(struct catalog *catalog, struct located_block *located)
     return true;
 }
 
-bool sighting_add(struct sighting *sighting, const struct sighted_file *file, struct error *error)
+bool to_catalog_file(struct catalog_filler *filler, const struct listed_file *file,
+                     struct error *error)
 {
-    struct catalog *catalog = sighting->catalog;
+    struct catalog *catalog = filler->catalog;
     struct block block = {.file = names_add(&catalog->file_names, file->path, strlen(file->path)),
                           .codec = BERTH_NONE};
     if (file->ec_policy) {
@@ -85,9 +86,9 @@ bool sighting_add(struct sighting *sighting, const struct sighted_file *file, st
                             "its erasure-coding policy is not named like RS-6-3-1024k; give the "
                             "output of hdfs fsck");
     }
-    if (file->located->bytes > BERTH_MAX_BYTES - sighting->bytes)
+    if (file->located->bytes > BERTH_MAX_BYTES - filler->bytes)
         return error_at(error, file->path, 0, "the files add up to more than 4 EiB; choose fewer");
-    sighting->bytes += file->located->bytes;
+    filler->bytes += file->located->bytes;
     for (size_t i = 0; i < file->located->block_count; i++) {
         struct located_block *located = &file->located->blocks[i];
         block.bytes = located->bytes;
@@ -110,7 +111,7 @@ static int compare_members(const void *left, const void *right, void *names)
                       names_get(names, *(const uint32_t *)right));
 }
 
-void sighting_add_members(struct catalog *catalog, const struct members *members)
+void to_catalog_members(struct catalog *catalog, const struct members *members)
 {
     const struct catalog *listed = &members->catalog;
     uint32_t count = listed->node_names.count, rackless = 0, *order = NEW(uint32_t, count);

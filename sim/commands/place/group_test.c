@@ -1,4 +1,4 @@
-#include "commands/place/chance.h"
+#include "commands/place/group_test.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* The rule that keeps a name from being run by a spreadsheet, which CSV's writer and reader share.
  */
-#ifndef SIM_MODEL_FORMULA_H
-#define SIM_MODEL_FORMULA_H
+#ifndef SIM_MODEL_CSV_FORMULA_H
+#define SIM_MODEL_CSV_FORMULA_H
 
 #include <stdbool.h>
 #include <string.h>
