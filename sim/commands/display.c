@@ -97,7 +97,7 @@ static const struct setting report_settings[] = {
     {"report", "FILE.html", SETTING_TEXT, AT(report),
      .help = "write one page to hand on: the finding, the tables, the plots and the command",
      .is_written = true},
-    {"question", "TEXT", SETTING_TEXT, AT(question), .help = "that page's title"},
+    {"question", "TEXT", SETTING_TEXT, AT(question), .help = "the title of --report's page"},
 };
 const struct setting_group report_group = {SETTING_GROUP("Output", report_settings)};
 

@@ -28,6 +28,34 @@ uint32_t *application_slots(const struct application *app, double from, double u
     return most;
 }
 
+void application_infer_executors(struct application *app)
+{
+    bool *is_named = NEW(bool, app->hosts.count);
+    for (uint32_t i = 0; i < app->executor_count; i++)
+        is_named[app->executors[i].host] = true;
+    struct application as_tasks = {.hosts = app->hosts};
+    size_t capacity = 0;
+    for (const struct spark_task *task = app->tasks; task < app->tasks + app->task_count; task++) {
+        if (is_named[task->host])
+            continue;
+        /* The driver notes a task's end a little after it has filled the slot again, so only the
+         * run counts, less its rounding. */
+        RESERVE(as_tasks.executors, capacity, as_tasks.executor_count + 1);
+        as_tasks.executors[as_tasks.executor_count++] = (struct spark_executor){
+            task->host, 1, task->launched, task->launched + task->run - 5e-4};
+    }
+    uint32_t *slots = application_slots(&as_tasks, 0, INFINITY);
+    app->executors = reallocate(app->executors, (size_t)app->executor_count + app->hosts.count,
+                                sizeof *app->executors);
+    for (uint32_t host = 0; host < app->hosts.count; host++)
+        if (slots[host] > 0)
+            app->executors[app->executor_count++] =
+                (struct spark_executor){host, slots[host], app->started, INFINITY};
+    free(slots);
+    free(as_tasks.executors);
+    free(is_named);
+}
+
 void application_free(struct application *app)
 {
     for (uint32_t i = 0; i < app->stage_count; i++) {

@@ -64,6 +64,10 @@ struct application {
     bool has_racks, uses_berth;
 };
 
+/* For a log whose start is lost: a host that ran tasks and has no executor gets one for the whole
+ * application, with as many slots as it ran tasks at once. */
+void application_infer_executors(struct application *app);
+
 /* The most slots that each host had at once between two times. The caller frees them. */
 uint32_t *application_slots(const struct application *app, double from, double until);
 

@@ -158,10 +158,15 @@ static const char *other_remedy(const struct findings *findings, const struct re
     switch (best->bottleneck.part) {
     case PART_UPLINK_OUT:
     case PART_UPLINK_IN:
-        return "a rack's uplink, which a faster --uplink or replicas in more racks would relieve";
+        return findings->job->reduces
+                   ? "a rack's uplink, which a faster --uplink or a smaller shuffle would relieve"
+                   : "a rack's uplink, which a faster --uplink or replicas in more racks would "
+                     "relieve";
     case PART_LINK_OUT:
     case PART_LINK_IN:
-        return "a node's link, which a faster --nic or more local reads would relieve";
+        return findings->job->reduces
+                   ? "a node's link, which a faster --nic or a smaller shuffle would relieve"
+                   : "a node's link, which a faster --nic or more local reads would relieve";
     case PART_DISK:
         return is_of_workers ? "one disk, which a more even choice of replicas would relieve"
                              : NULL;

@@ -1,5 +1,6 @@
 """berth explain: the limits that it names, the fit and the advice."""
 
+import gzip
 import os
 import sys
 import unittest
@@ -272,6 +273,38 @@ class WithLayout(Case):
             self.write("bad.log", bad)
             self.refuses(1, cause, "explain - --layout layout.csv --audit bad.log", stdin=text)
 
+    def test_a_layout_that_the_audit_log_contradicts_gives_no_advice(self):
+        self.write("audit.log", "".join(opened(i, f"/data/f{i}", i % 5) for i in range(20)))
+        text = log(in_turn(read=1), before=[event("ApplicationStart", App_ID="app-1")])
+        (stage,) = self.explain(text, sorted("abcd" * 5), "--audit", "audit.log")["stages"]
+        self.assertIsNone(stage.get("not_reproduced"))
+        (stage,) = self.explain(text, "abcd" * 5, "--audit", "audit.log")["stages"]
+        self.assertIn("12 of 20 local tasks", stage["not_reproduced"])
+
+    def test_executors_that_the_log_has_lost_follow_from_the_tasks(self):
+        lines = gzip.decompress(SAMPLE.read_bytes()).decode().splitlines(keepends=True)
+        added = [line for line in lines if "SparkListenerExecutorAdded" in line]
+        whole = self.json("explain --layout", LAYOUT, SAMPLE)
+        for lost in added[:1], added:
+            text = "".join(line for line in lines if line not in lost)
+            found = self.json("explain - --layout", LAYOUT, stdin=text)
+            self.assertEqual(found["advice"][0]["action"], whole["advice"][0]["action"])
+            predicted = (x["stages"][0]["predicted_seconds"] for x in (found, whole))
+            self.assertClose(*predicted, 0.1)
+
+    def test_an_action_must_apply_and_its_cost_is_its_commands(self):
+        text = gzip.decompress(SAMPLE.read_bytes()).decode()
+        text = text.replace('"/uniform"', '"viewfs://all/uniform"')
+        found = self.json("explain - --layout", LAYOUT, stdin=text)
+        self.assertIn("predicted_seconds", found["stages"][0])
+        self.assertNotIn("scheduler", [x["action"] for x in found["advice"]])
+
+        self.write("audit.log", "".join(opened(i, f"/data/f{i}", i) for i in range(20)))
+        text = log(in_turn("a", 20, read=1), before=[event("ApplicationStart", App_ID="app-1")])
+        advice = self.explain(text, "a" * 50, "--audit", "audit.log")["advice"]
+        (more,) = (x for x in advice if x["action"] == "replicas")
+        self.assertEqual(more["cost"], "storing 5.00 GB more")
+
     def test_tasks_that_share_a_block_each_read_their_part(self):
         tasks = in_turn(count=6, read=0.5, size=50 * MB)
         self.write("audit.log", "".join(opened(i, f"/data/f{i // 2}") for i in range(24)))
@@ -317,6 +350,8 @@ class SimulatesAdvice(Case):
         self.assertNotRegex(page, "more replicas|faster disks|faster ones|more workers")
         self.assertIn("4 of the 16 nodes hold none of the data", page)
         self.assertNotRegex(self.prose("simulate --nodes 16"), "held back|none of the data")
+        page = self.prose("simulate --nodes 32 --racks 4 --uplink 1Gb/s --shuffle 100% --runs 1")
+        self.assertIn("or a smaller shuffle", page)
         idle = "--add-nodes 100 --compute 5s --node-wait 100s"
         self.assertIn("while most stand idle", self.prose(f"{flags} spark {idle} --blocks 600"))
 

@@ -1,7 +1,11 @@
 #include "commands/explain/actions.h"
 
+#include <math.h>
+
 #include "base/units.h"
 #include "base/words.h"
+#include "commands/event_log.h"
+#include "hdfs/address.h"
 #include "output/sentences.h"
 
 static void add_name(struct what_if *what_if, const char *name)
@@ -36,6 +40,10 @@ static void word_wait(struct action *action, const struct what_if *what_if)
 
 static bool use_jar(struct what_if *what_if)
 {
+    const struct texts *paths = &what_if->scan->stage->stage->paths;
+    for (uint32_t i = 0; i < paths->count; i++)
+        if (*paths->items[i] != '/' && !span_starts(span_of(paths->items[i]), "hdfs:"))
+            return false; /* which the jar leaves to Spark */
     what_if->policy = JAR_POLICY;
     return !what_if->site->app->uses_berth;
 }
@@ -52,15 +60,24 @@ static bool move_executors(struct what_if *what_if)
     const struct host_list *host_list = &what_if->input.host_list;
     if (stage_input_move_executors(&what_if->input) == 0)
         return false;
-    for (uint32_t i = 0; i < host_list->host_count; i++)
-        add_name(what_if, names_get(&what_if->input.catalog.node_names, host_list->hosts[i].node));
+    for (uint32_t i = 0; i < host_list->host_count; i++) {
+        const char *node = names_get(&what_if->input.catalog.node_names, host_list->hosts[i].node);
+        struct span host;
+        char *name = split_host(span_of(node), &host, &(uint32_t){0})
+                         ? text_format("%.*s", (int)span_length(host), host.at)
+                         : text_copy(node);
+        add_name(what_if, name);
+        free(name);
+    }
     return true;
 }
 
 static void word_executors(struct action *action, const struct what_if *what_if)
 {
-    action->how = text_copy("--conf spark.yarn.executor.nodeLabelExpression=LABEL, or run the "
-                            "workers there, for the hosts of");
+    action->how = text_copy(what_if->site->app->has_racks
+                                ? "--conf spark.yarn.executor.nodeLabelExpression=data, after "
+                                  "giving YARN's node label \"data\" to"
+                                : "run Spark's workers on");
     append_names(&action->how, what_if);
     action->cost = text_copy("room on those nodes");
 }
@@ -130,6 +147,21 @@ static void word_rebalance(struct action *action, const struct what_if *what_if)
                                show_time(what_if->balanced->seconds).text);
 }
 
+/* setrep takes every file under the stage's paths, read or not. */
+static double bytes_under_paths(const struct what_if *what_if)
+{
+    const struct catalog *catalog = what_if->site->catalog;
+    bool *is_under = stage_files(what_if->scan->stage->stage, catalog);
+    double bytes = 0;
+    for (uint32_t i = 0; i < catalog->block_names.count; i++) {
+        const struct block *block = &catalog->blocks[i];
+        if (block->file != BERTH_NONE && is_under[block->file])
+            bytes += (double)block->bytes;
+    }
+    free(is_under);
+    return fmax(bytes, what_if->input.bytes);
+}
+
 static bool add_replica(struct what_if *what_if)
 {
     const struct texts *paths = &what_if->scan->stage->stage->paths;
@@ -143,7 +175,7 @@ static bool add_replica(struct what_if *what_if)
     what_if->scenario.recipe.replicas = what_if->replicas = replicas;
     for (uint32_t i = 0; i < paths->count; i++)
         add_name(what_if, paths->items[i]);
-    what_if->bytes += what_if->names.count > known ? what_if->input.bytes : 0;
+    what_if->bytes += what_if->names.count > known ? bytes_under_paths(what_if) : 0;
     return true;
 }
 
@@ -151,7 +183,8 @@ static void word_replicas(struct action *action, const struct what_if *what_if)
 {
     action->how = text_format("hdfs dfs -setrep %u", what_if->replicas);
     append_names(&action->how, what_if);
-    action->cost = text_format("storing %s more", show_bytes(what_if->bytes).text);
+    action->cost = text_format("storing %s%s more", what_if->site->is_narrowed ? "at least " : "",
+                               show_bytes(what_if->bytes).text);
 }
 
 const struct action_kind action_kinds[] = {

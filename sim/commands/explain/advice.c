@@ -145,7 +145,9 @@ double locality_share(const struct breakdown *breakdown)
 static const char *why_nothing(const struct explanation *explanation)
 {
     if (locality_share(&explanation->breakdown) < MUCH_LOCALITY)
-        return "nothing here will help, as locality is not the problem";
+        return explanation->breakdown.main_limit == LIMIT_UNKNOWN
+                   ? "no advice, as the log shows no problem of locality"
+                   : "nothing here will help, as locality is not the problem";
     if (!explanation->has_layout)
         return "give --layout, to have actions simulated";
     return explanation->rejected ? "leave it as it is: no action that was simulated gains 3%"

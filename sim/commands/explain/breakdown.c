@@ -289,14 +289,18 @@ static void add_totals(struct breakdown *breakdown)
         has_run[app->tasks[i].host] |= app->tasks[i].succeeded;
     }
     free(has_run);
-    double first = app->ended;
+    double first = app->ended, limited[LIMIT_UNKNOWN + 1] = {0};
+    breakdown->main_limit = LIMIT_UNKNOWN;
     for (uint32_t i = 0; i < breakdown->stage_count; i++) {
         const struct stage_breakdown *stage = &breakdown->stages[i];
         breakdown->tasks += stage->tasks;
         breakdown->input_bytes += stage->input_bytes;
         breakdown->stage_seconds += stage->seconds;
         first = fmin(first, stage->stage->submitted);
+        if ((limited[stage->limit] += stage->seconds) > limited[breakdown->main_limit])
+            breakdown->main_limit = stage->limit;
     }
+    breakdown->main_share = limited[breakdown->main_limit] / breakdown->stage_seconds;
     breakdown->busy_seconds = round(busy_seconds(breakdown, NULL) * 1e3) / 1e3;
     breakdown->seconds =
         fmax(round((app->ended - (app->has_ended ? app->started : first)) * 1e3) / 1e3,

@@ -41,6 +41,8 @@ struct breakdown {
     double seconds;              /* of the application; if it has not ended, from its first stage */
     double busy_seconds;         /* in which some stage ran */
     double stage_seconds;        /* their sum, which is more if they overlap */
+    enum limit main_limit;       /* that of the most of them */
+    double main_share;
 };
 
 void breakdown_make(struct breakdown *breakdown, const struct application *app);

@@ -58,6 +58,7 @@ static void explain_on_layout(struct explanation *explanation, const struct comm
                         .host_list = &input->host_list,
                         .opens = &opens,
                         .moves_path = asked->moves,
+                        .is_narrowed = input->paths.count > 0,
                         .hardware = hardware_of_set(0),
                         .threads = line->threads};
     site.hardware.nic_rate = asked->hardware.nic_rate;

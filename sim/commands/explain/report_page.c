@@ -19,23 +19,19 @@ static double share_of(const struct stage_breakdown *stage, enum use use)
 static void add_finding(struct page *page, const struct explanation *explanation)
 {
     const struct breakdown *breakdown = &explanation->breakdown;
-    double seconds[LIMIT_UNKNOWN + 1] = {0}, share = locality_share(breakdown);
-    enum limit main_limit = LIMIT_UNKNOWN;
-    for (uint32_t i = 0; i < breakdown->stage_count; i++) {
-        enum limit limit = breakdown->stages[i].limit;
-        seconds[limit] += breakdown->stages[i].seconds;
-        main_limit = seconds[limit] > seconds[main_limit] ? limit : main_limit;
-    }
-    if (share >= MUCH_LOCALITY)
+    bool matters = locality_share(breakdown) >= MUCH_LOCALITY;
+    if (matters)
         page_paragraph(page, "Locality matters here. ");
-    else if (main_limit == LIMIT_UNKNOWN)
+    else if (breakdown->main_limit == LIMIT_UNKNOWN)
         page_paragraph(page, "The log shows no problem of locality. ");
     else
         page_paragraph(page, "Locality is not the problem, and nothing here will help. ");
     page_mark_finding(page);
     page_more(page, "%s of the time is in stages that are %s.",
-              show_share(seconds[main_limit] / breakdown->stage_seconds).text,
-              limit_words[main_limit]);
+              show_share(breakdown->main_share).text, limit_words[breakdown->main_limit]);
+    if (matters && breakdown->stages->waits)
+        page_more(page,
+                  " In the longest, slots stood free while tasks waited to run beside their data.");
     if (breakdown->stages->slow_host != BERTH_NONE)
         page_more(page, " The longest has a slow host, %.200s.",
                   names_get(&breakdown->app->hosts, breakdown->stages->slow_host));

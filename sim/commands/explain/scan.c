@@ -9,7 +9,7 @@
 
 enum { FIT_STEPS = 12, LEAST_SAMPLES = 5, READS_OF_A_TRIAL = 10000 };
 static const double LEAST_SHARED = 0.3, TASK_COUNT_SLACK = 0.1, CAPPED_REMOTE = 0.8;
-static const double LEAST_READING = 0.1;
+static const double LEAST_READING = 0.1, MOST_MISPLACED = 0.1;
 static const struct estimate UNKNOWN = {NAN, NAN, NAN};
 
 struct watch {
@@ -302,11 +302,12 @@ static bool fit(const struct site *site, struct scan *scan, const struct stage_i
     return predict(site, scan, input);
 }
 
-static char *find_obstacle(const struct stage_breakdown *stage, const struct stage_input *input)
+static char *find_obstacle(const struct scan *scan, const struct stage_input *input)
 {
+    const struct stage_breakdown *stage = scan->stage;
     uint32_t empty, hosts = stage_input_hosts(input, &empty);
     if (stage->stage->paths.count == 0 && input->bytes == 0)
-        return text_copy("the log does not name its files; give --audit");
+        return text_copy("the log gives no full path of its files; give --audit");
     if (stage->is_elsewhere)
         return text_copy("its files are not in HDFS");
     if (input->bytes == 0)
@@ -315,6 +316,11 @@ static char *find_obstacle(const struct stage_breakdown *stage, const struct sta
         return text_copy("the log names no executor that was there");
     if (stage->local_tasks > 0 && empty == hosts)
         return text_copy("it had local tasks, but the layout has none of its data on their hosts");
+    if (scan->files.misplaced > MOST_MISPLACED * scan->files.local_tasks)
+        return text_format(
+            "the layout is not that of the run, as %s of %s local tasks ran on a host "
+            "that it gives none of their files; take one nearer to the run",
+            show_count(scan->files.misplaced).text, show_count(scan->files.local_tasks).text);
     if (stage->stage->computes_outside)
         return text_copy("it computes outside the JVM, which the log does not tell from reading");
     return stage->stage->has_ended ? NULL : text_copy("it had not ended");
@@ -351,7 +357,7 @@ struct scan scan_rebuild(const struct site *site, const struct stage_breakdown *
                         .policy = site->app->uses_berth ? JAR_POLICY : STOCK_POLICY};
     struct stage_input input =
         stage_input_make(site, stage->stage, &scan.files, site->catalog->replicas);
-    scan.obstacle = find_obstacle(stage, &input);
+    scan.obstacle = find_obstacle(&scan, &input);
     if (!scan.obstacle)
         rebuild(site, &scan, &input);
     stage_input_free(&input);

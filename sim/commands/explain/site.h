@@ -14,6 +14,7 @@ struct site {
     const struct task_opens *opens;    /* empty without an audit log */
     struct hardware hardware;          /* where the log says nothing */
     const char *moves_path;            /* may be NULL */
+    bool is_narrowed;                  /* by --path, so the catalog lacks some files */
     uint32_t threads;
 };
 

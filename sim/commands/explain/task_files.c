@@ -85,6 +85,24 @@ static void add_share(struct task_files *files, const struct catalog *catalog,
     } while (++at < end);
 }
 
+static bool holds(const struct site *site, uint32_t host, uint32_t index)
+{
+    const struct block *block = &site->catalog->blocks[index];
+    for (uint32_t i = block->first_replica; i < block->first_replica + block->replica_count; i++)
+        if (site->host_list->host_node[site->catalog->replicas[i].node] == site->host_node[host])
+            return true;
+    return false;
+}
+
+static bool holds_some_of(const struct site *site, const struct file_blocks *index,
+                          struct reading reading)
+{
+    for (uint32_t at = index->first[reading.file]; at < index->first[reading.file + 1]; at++)
+        if (holds(site, reading.task->host, index->block[at]))
+            return true;
+    return false;
+}
+
 /* A task may open other files than its input, so the stage's paths count where it has any. */
 static void join_by_audit(struct task_files *files, const struct site *site,
                           const struct file_blocks *index, const bool *is_input,
@@ -96,6 +114,7 @@ static void join_by_audit(struct task_files *files, const struct site *site,
     size_t reading_count = 0, capacity = 0, joined = 0, expected = 0;
     for (uint32_t i = 0; i < count; i++) {
         size_t opened, before = reading_count;
+        bool is_held = false;
         for (const struct task_open *open = task_opens_of(site->opens, tasks[i]->id, &opened);
              opened-- > 0; open++) {
             if ((has_paths && !is_input[open->file]) ||
@@ -104,7 +123,11 @@ static void join_by_audit(struct task_files *files, const struct site *site,
             RESERVE(readings, capacity, reading_count + 1);
             readings[reading_count++] =
                 (struct reading){tasks[i], open->file, open->time, readers[open->file]++};
+            is_held = is_held || holds_some_of(site, index, readings[reading_count - 1]);
         }
+        bool is_local = reading_count > before && tasks[i]->locality == LOCALITY_NODE;
+        files->local_tasks += is_local;
+        files->misplaced += is_local && !is_held;
         joined += reading_count > before;
         expected += reading_count > before || tasks[i]->input_bytes > 0;
     }
@@ -114,15 +137,6 @@ static void join_by_audit(struct task_files *files, const struct site *site,
         add_share(files, site->catalog, index, readings[i], readers[readings[i].file]);
     free(readings);
     free(readers);
-}
-
-static bool holds(const struct site *site, uint32_t host, uint32_t index)
-{
-    const struct block *block = &site->catalog->blocks[index];
-    for (uint32_t i = block->first_replica; i < block->first_replica + block->replica_count; i++)
-        if (site->host_list->host_node[site->catalog->replicas[i].node] == site->host_node[host])
-            return true;
-    return false;
 }
 
 /* Hadoop's input formats make their splits in the order in which HDFS lists the files. */

@@ -22,6 +22,8 @@ struct task_files {
     struct split *splits;
     uint32_t count;
     size_t capacity;
+    uint32_t local_tasks,
+        misplaced; /* by the audit log; those whose host holds none of their files */
 };
 
 /* By the audit log, if it has nine in ten of the tasks. Else by the order of the files, if there is

@@ -259,7 +259,8 @@ static void warn_of_strangers(const struct worker_reader *reader)
     char *names = some_names(nodes, reader->known_nodes);
     warn("%s: %" PRIu32 " of %" PRIu32 " worker host%s matched no node (%s), so nothing is local "
          "there; the layout has names like %.200s: if these are the same machines, give --topology "
-         "a CSV file with node,rack,alias and each worker's name as an alias",
+         "a CSV file with node,rack,alias and each worker's name as an alias; if they are "
+         "DataNodes that hold none of these files, give it the output of hdfs dfsadmin -report",
          reader->source.name, nodes->count - reader->known_nodes, reader->host_list->host_count,
          plural(reader->host_list->host_count), names, node_name(reader, 0));
     free(names);

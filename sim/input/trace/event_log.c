@@ -389,6 +389,7 @@ bool event_reader_close(struct event_reader *reader, const char *name, bool is_r
         app->stages[i].completed = fmax(app->stages[i].completed, app->stages[i].submitted);
     for (uint32_t i = 0; reader->task_cores > 1 && i < app->executor_count; i++)
         app->executors[i].slots /= reader->task_cores;
+    application_infer_executors(app);
     names_free(&reader->stage_keys);
     names_free(&reader->executor_ids);
     scans_free(&reader->scans);
