@@ -91,7 +91,9 @@ const char *parse_time(const char *text, double *seconds)
     for (size_t i = 0; unit && i < COUNT_OF(units); i++) {
         if (strcmp(unit, units[i].name) == 0) {
             *seconds = *seconds * units[i].times / units[i].over;
-            return *seconds <= MOST_SECONDS ? NULL : "give a time of at most 1e12s";
+            return *seconds <= MOST_SECONDS ? NULL
+                                            : "give a time of at most 1e12s; a number without a "
+                                              "unit, such as ms, is seconds";
         }
     }
     return "give a time such as 10ms, 3s or 2min";

@@ -65,6 +65,7 @@ uint32_t catalog_add_codec(struct catalog *catalog, const char *name, size_t len
 bool catalog_set_rack(struct catalog *catalog, uint32_t node, const char *name, size_t length)
 {
     uint32_t *rack = &catalog->nodes[node].rack;
+    length -= length > 1 && name[length - 1] == '/'; /* as Hadoop does */
     if (*rack != BERTH_NONE) {
         const char *known = names_get(&catalog->rack_names, *rack);
         return strncmp(known, name, length) == 0 && !known[length];

@@ -38,7 +38,7 @@ class Tables(Case):
         ]:
             self.assertEqual(self.simulate("--tasks", text), due, text)
         due = self.simulate("--workers", "node,slots\na,2\nb,1\n")
-        for header in ("node,cores", "Hostname,vCores", "host,num_cpus"):
+        for header in ("node,cores", "Hostname,vCores", "host,num_cpus", "node,nproc"):
             self.assertEqual(self.simulate("--workers", header + "\na,2\nb,1\n"), due, header)
 
     def test_sizes_in_the_unit_of_their_heading(self):
@@ -50,14 +50,15 @@ class Tables(Case):
         for heading in ("comptue", "compute (fortnights)", "duration", "arrivals", "runtime_ms"):
             self.simulate("--tasks", f"task,block,{heading}\nt,b0,5\n", f"'{heading}' is ignored")
         self.simulate("--workers", "node,cores,cpus\na,1,2\n", "'cpus' is ignored")
-        self.simulate("--tasks", "task,block,colour,compute,compute_ms\nt,b0,red,1,1000\n")
+        self.simulate("--tasks", "task,block,colour,compute\nt,b0,red,1\n")
+        self.simulate("--tasks", "task,block,compute,compute_ms\nt,b0,,9\n", "'compute_ms' is ig")
         self.write("t", "block,bytes,location\nb,1,a\n")
         self.refuses(1, "if 'location' is meant", "inspect t")
 
     def test_totals_and_units_are_no_data(self):
         due = self.simulate("--tasks", "task,block,compute\nt,b0,2\nsum,b1,3\n")
         head, rows = "task,block,compute\n", "t,b0,2\nsum,b1,3\n"
-        for last in ("Total,,5", "TOTAL:,2,5", "Grand total,5", "(2 rows)"):
+        for last in ("Total,,5", "TOTAL:,2,5", "Grand total,5", "Total (2 tasks),,5", "(2 rows)"):
             self.assertEqual(self.simulate("--tasks", head + rows + last + "\n", "left out"), due)
         text = head + "-,-,(ms)\nt,b0,2000\nsum,b1,3000\n"
         self.assertEqual(self.simulate("--tasks", text, "units"), due)
@@ -91,6 +92,7 @@ class Topologies(Case):
         for text in [
             each("{ip} {rack}"),
             each("{ip},{rack}"),
+            each("{ip} {rack}").replace("/row0", "/row0/", 1),
             "ip,rack\n" + each("{ip},{rack}"),
             "hostname,ip,rack\n" + each("{name},{ip},{rack}"),
             each("{ip} {rack}").replace("/row0", "east").replace("/row1", "west"),
@@ -152,6 +154,8 @@ class Paths(Case):
             ("http://nn:9870/webhdfs/v1/sales/b?op=OPEN", 1),
             ("http://nn:9870/explorer.html#/sales/a", 1),
             ("/sales/{a,b,absent}", 2),
+            ("{hdfs://nn/sales/a,hdfs://nn/sales/b}", 2),
+            ("webhdfs://nn:9870/webhdfs/v1/sales/b?op=OPEN", 1),
             ("viewfs://c/{sales/{a,c*},other}", 2),
             ("/sales/\\{a\\}", 1),
         ]:
@@ -175,6 +179,9 @@ class Traces(Case):
             ("time obj_id obj_size\n", "{i} {x} 4"),
             ("", "{i},ns:k{x},12,100,7,get,0"),
             ("", "12816637{i},web,0,Read,{x}000,4096,7"),
+            ("", "{i},ns,k,{x},12,100,7,get,0"),
+            ("", "{i}::{x}::a:b", "--column", 2),
+            ("", "fe80::{x}"),
             ("", "{x} 1 0 {i}"),
             ("*\n", "{x}\n*"),
             ("", "{i} REST.GET.OBJECT c0ffee{x} 512", "--column", 3),
@@ -199,6 +206,7 @@ class Traces(Case):
         self.refuses(2, "a number from 1", "cache t --column 0")
         self.write("t", '1,"a\nb",7\n2,c,7\n3,d,7\n')
         self.refuses(1, "t:1: a quote is not closed", "cache t --column 2")
+        self.refuses(1, "this is JSON", "cache", self.write("t", '{"t":0,"key":"a"}\n' * 3))
 
 
 class AuditLogs(Case):

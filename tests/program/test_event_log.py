@@ -167,7 +167,8 @@ class Forms(Case):
         }.items():
             found = self.json("explain", CORPUS / "spark/public" / name)
             self.assertEqual(counts(found), expected)
-            self.assertIn("locality is not the problem", found["advice"][0]["how"])
+            said = "no problem of locality" if "gpu" in name else "locality is not the problem"
+            self.assertIn(said, found["advice"][0]["how"])
 
 
 if __name__ == "__main__":

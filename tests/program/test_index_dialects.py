@@ -74,10 +74,15 @@ class Separators(Indexing):
         self.refuses(1, "either ';' or ','", "index build data --key 2 -o i")
 
     def test_a_row_with_too_many_fields_is_told(self):
-        self.write("data", "1,a,k\n2,'b, c',k\n3,d,k\n")
-        self.assertIn(
-            "1 of the first rows has more", self.call("index build data --key 3 -o i").stderr
-        )
+        for text, words in [
+            ("1,a,k\n" * 30000 + "2,b, c,k\n", "1 row has more fields"),
+            ('1,"a",k\n' * 3 + '2,"b",c,k\n' * 2, "2 rows have more fields"),
+            ("1,'b, c',k\n" * 3, "a field in single quotes"),
+            ("1,'Til then,k\n" * 3, ""),
+        ]:
+            said = self.call("index build --key 3 -o i", self.write("data", text)).stderr
+            self.assertIn(words, said)
+            self.assertEqual(bool(words), bool(said), said)
 
     def test_spellings_of_a_separator(self):
         lines = [b"a b\x01c\n", b"d\x01e f\n"]

@@ -188,7 +188,7 @@ class Recorder:
         rig.start_spark()
         with rig.application(*PLUGIN) as app:
             self.warm_up(app)
-            self.measure(app, "scheduler", 1)
+            self.measure(app, "scheduler", self.rounds)
         with rig.application(*rig.event_log_flags()) as app:
             self.warm_up(app)
             for case in self.cases:
@@ -198,7 +198,7 @@ class Recorder:
                     runs = [self.run(app, case) for _ in range(self.rounds)]
                     self.seconds[case.name]["slow-disk"] = runs
             for wait in WAITS:
-                self.measure(app, wait, 1, wait=wait)
+                self.measure(app, wait, self.rounds, wait=wait)
             self.change_the_data(app)
             self.try_another_layout(app)
         for case in self.cases:
@@ -277,7 +277,7 @@ def main(words: list[str]) -> None:
         type=int,
         choices=range(1, 10),
         default=2,
-        help="runs after a change to data or disks, which vary most (2)",
+        help="runs of each action (2)",
     )
     add("--spark", choices=VERSIONS, default="3.5", help="its version (3.5)")
     add("--json", action="store_true", help="write JSON in place of the table")

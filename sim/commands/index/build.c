@@ -88,7 +88,7 @@ static struct desk *take_desk(struct build *build, uint32_t block)
 static bool digest(const struct build *build, struct desk *desk, uint64_t *offset, bool is_guess)
 {
     berth_elastic_tally_clear(&desk->tally);
-    desk->records = desk->keyless_records = desk->scanner.mended_keys = 0;
+    desk->records = desk->keyless_records = desk->scanner.mended_keys = desk->scanner.wide_rows = 0;
     if (!scan_records(&desk->scanner, desk->file, offset, desk->limit, is_guess))
         return false;
     if (build->is_measuring) {
@@ -123,6 +123,7 @@ static void pass_turn(struct build *build, struct desk *desk, uint64_t next_star
         require(status == BERTH_IO_ERROR ? BERTH_OK : status);
         build->counts.records += desk->records;
         build->counts.keyless_records += desk->keyless_records;
+        build->counts.wide_rows += desk->scanner.wide_rows;
         build->counts.mended_keys += desk->scanner.mended_keys;
     }
     build->next_start = next_start;

@@ -9,7 +9,7 @@
 
 struct index_counts {
     uint64_t data_bytes, index_bytes;
-    uint64_t records, keyless_records, mended_keys;
+    uint64_t records, keyless_records, mended_keys, wide_rows;
     uint32_t blocks;
 };
 

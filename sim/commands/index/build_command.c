@@ -120,13 +120,12 @@ static struct data_file *examine_files(const struct command_line *line, const st
     names_free(&met);
     struct data_file *files = NEW(struct data_file, line->operand_count);
     for (uint32_t i = 0; i < line->operand_count; i++) {
-        const struct dialect *dialect = &files[i].dialect;
         files[i] = data_file_examine(line->operands[i], &flags->recipe.choice);
-        if (dialect->wide_rows > 0 && dialect->column > 0)
-            warn("%s: %s of the first rows %s more than %u fields, so the wrong one may be taken "
-                 "for the key; put double quotes round a field that holds the separator",
-                 files[i].path, show_count(dialect->wide_rows).text,
-                 dialect->wide_rows == 1 ? "has" : "have", dialect->width);
+        if (files[i].dialect.has_single_quotes)
+            warn(
+                "%s: a field in single quotes seems to hold the separator, so the wrong one may be "
+                "taken for the key; only double quotes count",
+                files[i].path);
     }
     return files;
 }
@@ -143,6 +142,10 @@ static void judge_counts(const struct index_counts *counts, const struct data_fi
         warn("%s record%s of %s without the key \"%.200s\" %s left out",
              show_count(counts->keyless_records).text, plural(counts->keyless_records),
              show_count(counts->records).text, key, counts->keyless_records == 1 ? "is" : "are");
+    if (counts->wide_rows > 0)
+        warn("%s row%s more fields than the table, so the wrong one may be taken for the key; put "
+             "double quotes round a field that holds the separator",
+             show_count(counts->wide_rows).text, counts->wide_rows == 1 ? " has" : "s have");
     if (counts->mended_keys > 0)
         warn("the key of %s record%s is not UTF-8, and was read as Latin-1; if that is wrong, "
              "convert the file with iconv",

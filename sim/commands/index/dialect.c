@@ -238,9 +238,9 @@ static void find_column(struct dialect *dialect, const struct head *head, uint32
     }
     check_matches(head, &header, dialect);
     dialect->width = header.width;
+    dialect->column = header.column;
     fit_rows((struct span){header.at, head->text.end}, dialect);
     struct span line = span_trim(span_strip((struct span){header.at, header.newline}));
-    dialect->column = header.column;
     dialect->start = offset_after(head, header.newline);
     dialect->heading_length = header.heading_length;
     dialect->header_length = span_length(line);

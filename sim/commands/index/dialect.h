@@ -36,8 +36,8 @@ struct dialect {
     char newline;
     bool quotes;
     bool has_directives;    /* as in a W3C log: lines that start with # are no records */
+    bool has_single_quotes; /* round a separator before the key's end, in one of the first rows */
     uint32_t column, width; /* the key's field, from 0; the fields of a row */
-    uint32_t wide_rows;     /* among the first, with more fields than that */
     const char *path;       /* to the key, in JSON */
     uint64_t start;         /* of the first record, after any byte-order mark, title and header */
     /* To know the header again in files that were joined: the length of the key's heading, which is

@@ -17,9 +17,10 @@ static inline uint32_t through_first(uint32_t mask)
 /* Each `line` function gives the record's newline, and sets the key if the record has that field.
  */
 
-/* For a separator of one byte. NULL if the line has a quote or a backslash that may count. */
+/* For a separator of one byte. NULL if the line has a quote or a backslash that may count.
+ * Else it sets whether the row has more fields than the dialect. */
 static inline const char *plain_line(const char *at, const struct dialect *dialect,
-                                     struct span *key)
+                                     struct span *key, bool *is_wide)
 {
     const char *field = at;
     uint32_t quotes = dialect->quotes ? UINT32_MAX : 0;
@@ -30,12 +31,13 @@ static inline const char *plain_line(const char *at, const struct dialect *diale
         uint32_t escapes = byte_mask(at, '\\') & (stops >> 1 | escaping);
         if (((byte_mask(at, '"') & quotes) | escapes) & line)
             return NULL;
-        for (; stops && ahead >= 0; stops &= stops - 1) {
+        for (; stops; stops &= stops - 1) {
             const char *stop = at + __builtin_ctz(stops);
             if (ahead-- == 0)
                 *key = span_strip((struct span){field, stop});
             field = stop + 1;
         }
+        *is_wide = dialect->column - ahead > dialect->width;
         if (ends)
             return at + __builtin_ctz(ends);
     }

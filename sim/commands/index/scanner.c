@@ -103,7 +103,7 @@ static bool needs_escape(const struct dialect *dialect, const char *at, const st
 
 /* Gives the newline, or as far as it came if the row is broken. */
 static const char *careful_line(struct scanner *scanner, struct row row, struct span *key,
-                                enum fault *fault)
+                                bool *is_wide, enum fault *fault)
 {
     const struct dialect *dialect = &scanner->file->dialect;
     const char *start = row.at;
@@ -111,6 +111,7 @@ static const char *careful_line(struct scanner *scanner, struct row row, struct 
     for (; row_next(&row, dialect); column++)
         if (column == dialect->column)
             *key = row_text(&row, dialect, &scanner->unquoted);
+    *is_wide = column > dialect->width;
     *fault = needs_escape(dialect, start, &row, column) ? OTHER_ESCAPE
              : row.is_broken                            ? OPEN_QUOTE
                                                         : NO_FAULT;
@@ -136,7 +137,7 @@ static const char *scan_window(struct scanner *scanner, struct window window, co
     while (at < stop) {
         struct span key = {at, at};
         const char *newline;
-        bool is_directive = dialect.has_directives && *at == '#';
+        bool is_directive = dialect.has_directives && *at == '#', is_wide = false;
         if (is_directive) {
             newline = rawmemchr(at, dialect.newline);
             *fault = check_directive(&dialect, (struct span){at, newline});
@@ -145,10 +146,11 @@ static const char *scan_window(struct scanner *scanner, struct window window, co
         } else if (dialect.format == FORMAT_JSONL) {
             newline = rawmemchr(at, dialect.newline);
             key = json_key((struct span){at, newline}, dialect.path, &scanner->unquoted);
-        } else if (dialect.separator.text[1] || !(newline = plain_line(at, &dialect, &key))) {
+        } else if (dialect.separator.text[1] ||
+                   !(newline = plain_line(at, &dialect, &key, &is_wide))) {
             struct span found = {at, at};
-            newline =
-                careful_line(scanner, (struct row){.at = at, .end = window.end}, &found, fault);
+            newline = careful_line(scanner, (struct row){.at = at, .end = window.end}, &found,
+                                   &is_wide, fault);
             key = found;
         }
         if (newline == window.end && !window.is_last) {
@@ -161,9 +163,11 @@ static const char *scan_window(struct scanner *scanner, struct window window, co
         bool is_plain = is_ascii(key);
         if (!is_plain)
             take(&key, "\ufeff");
-        if (!is_directive && !is_no_record(&dialect, (struct span){at, newline}, key))
+        if (!is_directive && !is_no_record(&dialect, (struct span){at, newline}, key)) {
+            scanner->wide_rows += is_wide && dialect.column > 0 && *at != '#';
             scanner->use(scanner->context, is_plain ? key : mend(scanner, key),
                          window.offset + (uint64_t)(at - buffer), (uint64_t)(next - at));
+        }
         at = next;
     }
     return at;

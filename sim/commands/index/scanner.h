@@ -12,6 +12,7 @@ struct scanner {
     void (*use)(void *context, struct span key, uint64_t offset, uint64_t bytes);
     void *context;
     uint64_t mended_keys; /* that were not UTF-8, and were read as Latin-1 */
+    uint64_t wide_rows;   /* with more fields than their table, of which the key is not the first */
 
     const struct data_file *file;
     int descriptor;

@@ -68,7 +68,6 @@ struct separators list_separators(struct span text, char newline)
 struct shape {
     uint32_t rows, width; /* that most rows have */
     uint32_t misfits;     /* rows of another width */
-    uint32_t wide;        /* rows with more fields than the dialect or most rows have */
     uint32_t strays;      /* rows with a quote that does not end its field */
 };
 
@@ -93,10 +92,8 @@ static struct shape shape_of(struct span text, const struct dialect *dialect, ui
             shape.width = width;
         lead = width == shape.width ? lead + 1 : lead - (lead > 0);
     }
-    for (uint32_t row = 0; row < shape.rows; row++) {
+    for (uint32_t row = 0; row < shape.rows; row++)
         shape.misfits += widths[row] != shape.width;
-        shape.wide += widths[row] > (dialect->width ? dialect->width : shape.width);
-    }
     free(widths);
     return shape;
 }
@@ -119,11 +116,29 @@ static struct shape best_shape(struct span text, struct dialect *dialect, uint32
     return best;
 }
 
+/* As in 1,'Smith, J',x. */
+static bool splits_single_quotes(struct row row, const struct dialect *dialect)
+{
+    bool is_open = false;
+    for (uint32_t column = 0; row_next(&row, dialect); column++) {
+        bool closes = take_last(&row.field, "'");
+        if (is_open && closes)
+            return true;
+        is_open |= column <= dialect->column && !closes && !row.is_quoted && take(&row.field, "'");
+    }
+    return false;
+}
+
 void fit_rows(struct span text, struct dialect *dialect)
 {
     struct shape shape = best_shape(text, dialect, UINT32_MAX);
     dialect->width = dialect->width ? dialect->width : shape.width;
-    dialect->wide_rows = shape.wide;
+    const char *at = text.at;
+    for (int row = 0; row < SAMPLE_ROWS && at < text.end; row++) {
+        dialect->has_single_quotes |=
+            splits_single_quotes((struct row){.at = at, .end = text.end}, dialect);
+        at = line_after(text, at, dialect->newline);
+    }
 }
 
 /* How a separator stands in the first lines. The counts are of lines. */

@@ -149,7 +149,8 @@ static void add_path(struct texts *patterns, struct span url)
     const char *prefix = is_url ? span_find(url, "/webhdfs/v1") : NULL;
     if (prefix)
         url.at = prefix + strlen("/webhdfs/v1");
-    if (is_web && is_url && !take(&url, "/explorer.html#") && span_find(url, "?"))
+    if (((is_web && is_url) || (prefix && span_find(url, "?op="))) &&
+        !take(&url, "/explorer.html#") && span_find(url, "?"))
         url.end = span_find(url, "?");
     file_key(&path, span_is_empty(url) && is_url ? span_of("/") : url);
     if (is_url || path.length != span_length(url))
@@ -165,12 +166,15 @@ static void add_path(struct texts *patterns, struct span url)
 bool lookup_patterns(const char *pasted, struct texts *patterns)
 {
     enum { MOST_PATTERNS = 10000 };
-    uint32_t next = patterns->count;
+    uint32_t first = patterns->count, next = first;
     texts_add(patterns, pasted, strlen(pasted));
-    add_path(patterns, span_of(pasted));
     while (next < patterns->count && patterns->count <= MOST_PATTERNS)
         add_choices(patterns, patterns->items[next++]);
-    return patterns->count <= MOST_PATTERNS;
+    if (next < patterns->count)
+        return false;
+    while (first < next)
+        add_path(patterns, span_of(patterns->items[first++]));
+    return true;
 }
 
 void lookup_free(struct lookup *lookup)

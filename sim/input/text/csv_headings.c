@@ -32,7 +32,8 @@ static const struct column {
     {"compute", TIME, " cpu ", " duration runtime elapsed time seconds secs cost "},
     {"arrival", TIME, " submit arrive ", " start timestamp release submitted "},
     {"ready", TIME, "", ""},
-    {"slots", NUMBER, " slot cores vcores cpus workers ", " cpu threads count executors n "},
+    {"slots", NUMBER, " slot cores vcores cpus ncpu ncpus nproc nprocs workers ",
+     " cpu threads count executors n np procs processes processors tasks "},
     {"speed", NUMBER, "", " weight factor "},
 };
 

@@ -32,6 +32,8 @@ bool csv_is_total(struct span label)
     if (span_is_empty(label) || !strchr("tgs", *label.at | 0x20))
         return false;
     take_last(&label, ":");
+    if (take(&label, "Total ") || take(&label, "TOTAL ")) /* as in "Total (2 nodes)" */
+        return true;
     for (size_t i = 0; i < COUNT_OF(labels); i++)
         if (csv_is_word(label, labels[i]))
             return true;
@@ -45,6 +47,19 @@ bool csv_skip_total(const struct csv_row *row)
     return true;
 }
 
+static void note_rival(struct header *header, unsigned column, struct span heading, size_t field)
+{
+    snprintf(header->rivals[column], sizeof *header->rivals, "%.*s", SHOWN(heading));
+    header->rival_field[column] = field;
+}
+
+/* As "compute_ms" is beside "compute". */
+static bool is_same_in_a_unit(struct span heading, const char *column)
+{
+    struct unit unit;
+    return heading_likeness(heading, column, &unit) == MEANS && *unit.text;
+}
+
 static void offer_heading(struct header *header, const struct csv_format *format, unsigned column,
                           struct span heading, size_t field)
 {
@@ -52,10 +67,8 @@ static void offer_heading(struct header *header, const struct csv_format *format
     enum likeness likeness = heading_likeness(heading, format->columns[column], &unit);
     if (likeness == SPELLS_IT && header->likeness[column] == SPELLS_IT)
         header->repeated = format->columns[column];
-    if (likeness == MEANS && header->likeness[column] == MEANS) {
-        snprintf(header->rivals[column], sizeof *header->rivals, "%.*s", SHOWN(heading));
-        header->rival_field[column] = field;
-    }
+    if (likeness == MEANS && header->likeness[column] == MEANS)
+        note_rival(header, column, heading, field);
     if (likeness <= header->likeness[column])
         return;
     header->likeness[column] = likeness;
@@ -95,6 +108,10 @@ static void match_columns(const struct csv_fields *fields, const struct csv_form
             header->required_found += header->has[column] && column < format->required;
         }
     }
+    for (unsigned column = 0; has_words && column < CSV_MAX_COLUMNS; column++)
+        for (size_t i = 0; header->likeness[column] == SPELLS_IT && i < header->width; i++)
+            if (is_same_in_a_unit(fields->fields[i], format->columns[column]))
+                note_rival(header, column, fields->fields[i], i);
 }
 
 static void warn_of_headings(const struct source *source, const struct csv_format *format,

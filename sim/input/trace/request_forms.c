@@ -21,7 +21,7 @@ bool next_request_line(struct source *source, struct span *line)
 
 bool split_request(struct csv_fields *fields, struct span line, char separator)
 {
-    if (separator != ' ') {
+    if (separator != ' ' && separator != ':') {
         if (csv_split(fields, line, "", separator) == CSV_ROW_ENDED)
             return true;
         csv_fields_reset(fields);
@@ -30,10 +30,12 @@ bool split_request(struct csv_fields *fields, struct span line, char separator)
     }
     for (fields->count = 0; !span_is_empty(line); skip_blanks(&line)) {
         const char *start = line.at;
-        while (!span_is_empty(line) && *line.at != ' ' && *line.at != '\t')
+        while (!span_is_empty(line) &&
+               (separator == ':' ? !span_starts(line, "::") : *line.at != ' ' && *line.at != '\t'))
             line.at++;
         RESERVE(fields->fields, fields->capacity, fields->count + 1);
         fields->fields[fields->count++] = (struct span){start, line.at};
+        take(&line, "::");
     }
     return true;
 }
@@ -56,7 +58,8 @@ static bool is_twitter(const struct span *cell, size_t count)
     static const char *const operations[] = {"get",     "gets", "set",    "add",
                                              "replace", "cas",  "append", "prepend",
                                              "delete",  "incr", "decr",   NULL};
-    return count == 7 && is_number(cell[2]) && is_number(cell[3]) && is_one_of(cell[5], operations);
+    return count >= 7 && is_number(cell[count - 5]) && is_number(cell[count - 4]) &&
+           is_one_of(cell[count - 2], operations);
 }
 
 /* time, host, disk, Read or Write, offset, size, response time */
@@ -77,7 +80,7 @@ static const struct {
     bool (*fits)(const struct span *cell, size_t count);
     struct request_form form;
 } public_forms[] = {
-    {is_twitter, {"Twitter's", ',', .id = 2, .bytes = {3, 4}}},
+    {is_twitter, {"Twitter's", ',', .id = 2, .bytes = {3, 4}, .width = 7}},
     {is_msr, {"MSR Cambridge's", ',', .id = 5, .volume = {2, 3}, .bytes = {6}}},
     {is_arc, {"the ARC paper's", ' ', .id = 1, .run = 2}},
 };
@@ -87,13 +90,21 @@ static bool is_quoted_whole(struct span line)
     return take(&line, "\"") && take_last(&line, "\"") && !span_find(line, "\"");
 }
 
+/* An IPv6 address has :: once. */
+static bool has_separator(const char *line, char separator)
+{
+    const char *first = separator == ':' ? strstr(line, "::") : strchr(line, separator);
+    return first && (separator != ':' || strstr(first + 2, "::")) &&
+           !is_quoted_whole(span_of(line));
+}
+
 /* The first that most lines have. A few ids may hold blanks. */
 static char find_separator(const struct texts *lines)
 {
-    for (const char *mark = "\t;,| "; *mark; mark++) {
+    for (const char *mark = "\t;,|: "; *mark; mark++) {
         uint32_t count = 0;
         for (uint32_t i = 0; i < lines->count; i++)
-            count += strchr(lines->items[i], *mark) && !is_quoted_whole(span_of(lines->items[i]));
+            count += has_separator(lines->items[i], *mark);
         if (count > lines->count / 2 &&
             (strchr("\t;,", *mark) || count >= lines->count - lines->count / 4))
             return *mark;
@@ -181,7 +192,9 @@ struct request_form find_request_form(struct source *source, const char *column)
         if (!is_named)
             match_public_form(&form, &lines, &fields);
     }
-    if (is_named && !form.id)
+    if (form.separator && span_starts(span_of(lines.items[0]), "{\""))
+        source_refuse(source, "this is JSON; take the ids out first, as jq -r .key does");
+    else if (is_named && !form.id)
         source_refuse(source,
                       "no column is called '%.200s'; give --column a name from the header, or a "
                       "number from 1",

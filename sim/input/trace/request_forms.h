@@ -8,11 +8,12 @@
 /* Columns count from 1, and 0 is none. */
 struct request_form {
     const char *name; /* of a public form, or NULL */
-    char separator;   /* ' ' for runs of blanks; 0 if a line is one id */
+    char separator;   /* ' ' for runs of blanks; ':' for ::; 0 if a line is one id */
     uint32_t id;
     uint32_t volume[2]; /* within which an id holds */
     uint32_t bytes[2];  /* to be added up */
     uint32_t run;       /* how many numbered blocks are asked for, from the id on */
+    uint32_t width;     /* if known; a longer line has the separator in its id */
     bool has_header;
     bool has_stars; /* a line "*" among numbers parts a LIRS trace, and is no request */
 };

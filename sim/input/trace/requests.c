@@ -112,15 +112,21 @@ static bool add_fields(struct reader *reader, struct source *source,
     if (form->run)
         return add_run(reader, source, fields, form);
     uint64_t bytes[2] = {0, 0};
+    uint32_t extra =
+        form->width && fields->count > form->width ? (uint32_t)fields->count - form->width : 0;
     room->length = 0;
     for (int i = 0; i < 2; i++) {
         if (form->bytes[i] &&
-            !read_number(source, fields, form->bytes[i], INT64_MAX / 2, &bytes[i]))
+            !read_number(source, fields, form->bytes[i] + extra, INT64_MAX / 2, &bytes[i]))
             return false;
         if (form->volume[i]) {
             text_append(room, fields->fields[form->volume[i] - 1]);
             text_append(room, span_of(","));
         }
+    }
+    for (uint32_t i = 0; i < extra; i++, id = fields->fields[form->id - 1 + i]) {
+        text_append(room, id);
+        text_append(room, span_of(","));
     }
     if (room->length) {
         text_append(room, id);
