@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import json
 import math
 import statistics
@@ -54,6 +55,14 @@ class Case:
     @property
     def path(self) -> str:
         return self.job.split()[1]
+
+    @property
+    def jar_waits(self) -> list[str]:
+        return self.waits if self.partly_stock else ["3s"]
+
+    @property
+    def has_both_sides(self) -> bool:
+        return f"berth {self.jar_waits[-1]}" in self.runs
 
 
 def all_cases() -> list[Case]:
@@ -151,7 +160,7 @@ def run_cases(rig: Rig, cases: list[Case], rounds: int) -> None:
                 application.run("convert /uniform")
             warm_up(rig, application, cases)
             for case in cases:
-                for wait in ["3s"] if with_jar and not case.partly_stock else case.waits:
+                for wait in case.jar_waits if with_jar else case.waits:
                     run = measure(rig, application, case, wait)
                     name = f"berth {wait}" if with_jar else wait
                     say(f"{case.name}, {name}: {run.seconds} s")
@@ -242,15 +251,22 @@ def main() -> None:
     if options.fetch:
         fetch_spark(VERSIONS[options.spark])
         return
+    is_whole = False
     with tempfile.TemporaryDirectory() as state:
         rig = Rig(Path(state), VERSIONS[options.spark])
         try:
-            run_cases(rig, cases, options.rounds or (2 if options.quick else 3))
+            with contextlib.suppress(KeyboardInterrupt):
+                run_cases(rig, cases, options.rounds or (2 if options.quick else 3))
+                is_whole = True
+            cases = [case for case in cases if case.has_both_sides]
             summaries = [summarise(rig, case) for case in cases]
         finally:
             rig.close()
     report = {"spark": VERSIONS[options.spark], "cases": summaries}
     print(json.dumps(report, indent=2) if options.json else table(summaries))
+    if not is_whole:
+        print("testbed: interrupted; these are the runs that had ended", file=sys.stderr)
+        raise KeyboardInterrupt
 
 
 if __name__ == "__main__":

@@ -137,7 +137,7 @@ static void schedule(void)
     OK(berth_scheduler_ask(SELF, 5, BERTH_NO_ID, 0, &first));
     CHECK(first.attempt && first.job == 3 && first.task == 9 && first.node == 5);
     CHECK(first.source_count == 1 && first.sources->replica == 0);
-    CHECK(first.sources->node == 5 && first.sources->disk == 70 && !first.sources->retry_at);
+    CHECK(first.sources->node == 5 && first.sources->disk == 70 && first.sources->retry_at == 0);
     CHECK(!policy.read_done(state, first.attempt, 0, 1));
     policy.finished(state, first.attempt, 1.5);
     berth_outcome outcome = berth_scheduler_finished(SELF, first.attempt, 1.5);
