@@ -21,4 +21,5 @@ endif
 
 # The live tests need Java, so they run only when asked for.
 add_test_setup('quick', exclude_suites: 'live', is_default: true)
-add_test_setup('all')
+# Timeouts only catch a hang, and in this setup Hadoop takes most of the processors.
+add_test_setup('all', timeout_multiplier: 3)

@@ -103,9 +103,13 @@ final class Driver implements DriverPlugin {
         return answer[0];
     }
 
+    /** A stage that has ended may still be open, for a speculative copy that is being killed. */
     @Override
     public void shutdown() {
-        if (scheduler != null) locked(() -> stages.removeIf(Stage::closeIfOver));
+        if (scheduler != null) locked(() -> {
+            stages.forEach(Stage::close);
+            stages.clear();
+        });
         off = true;
         timer.shutdownNow();
         lookups.shutdownNow();

@@ -93,11 +93,15 @@ final class Stage extends TaskSetManager {
     /** Whether the stage is over, and Berth has now forgotten it. */
     boolean closeIfOver() {
         if (!isZombie() || runningTasks() > 0) return false;
-        if (job == 0) return true;
+        close();
+        return true;
+    }
+
+    void close() {
+        if (job == 0) return;
         driver.cluster().endJob(job);
         Driver.LOG.info("Berth scheduled {} of {} tasks of stage {}; {} began on their own host's disk",
                 scheduled, numTasks(), taskSet().id(), local);
-        return true;
     }
 
     @Override
