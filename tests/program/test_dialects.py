@@ -64,6 +64,10 @@ class Tables(Case):
         self.assertEqual(self.simulate("--tasks", text, "units"), due)
         self.simulate("--topology", "node,rack\na,/r\nb,/r\nc,/r\nTotal,3\n", "left out")
 
+    def test_a_name_that_starts_as_a_total_is_data(self):
+        self.write("t", "object,bytes\nAlien,1\nTotal Recall,1\nAlien,1\n")
+        self.assertEqual(self.json("cache t")["requests"], 3)
+
     def test_times_that_cannot_be(self):
         due = self.simulate("--tasks", "task,block,arrival\nt,b0,0\nu,b1,2\n")
         text = "task,block,arrival_ms\nt,b0,1714521600000\nu,b1,1714521602000\n"

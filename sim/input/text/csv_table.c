@@ -27,13 +27,14 @@ struct header {
 
 bool csv_is_total(struct span label)
 {
-    static const char *const labels[] = {"total", "totals", "grand total", "subtotal",
-                                         "sum",   "summe",  "gesamt"};
+    static const char *const labels[] = {"total",       "totals",      "total size",
+                                         "total bytes", "grand total", "subtotal",
+                                         "sum",         "summe",       "gesamt"};
     if (span_is_empty(label) || !strchr("tgs", *label.at | 0x20))
         return false;
     take_last(&label, ":");
-    if (take(&label, "Total ") || take(&label, "TOTAL ")) /* as in "Total (2 nodes)" */
-        return true;
+    if (span_find(label, " (")) /* as in "Total (2 nodes)" */
+        label.end = span_find(label, " (");
     for (size_t i = 0; i < COUNT_OF(labels); i++)
         if (csv_is_word(label, labels[i]))
             return true;
