@@ -51,25 +51,30 @@ static inline bool berthi_load_fits(berthi_keyed_load load, const berthi_hashed_
     return node->load + load.bytes <= node->bound || node->load == 0;
 }
 
-/* The load's best node: of all, or of those where it fits, or else the one with the most room. */
+/* The load's best node: of all, or of those where it fits, or else the one with the most room.
+ * Once one fits, most others need only their hash: it would lose even with the heaviest weight. */
 static inline uint32_t berthi_best_hashed_node(berthi_keyed_load load, bool must_fit,
                                                const berthi_hashed_node *node, uint32_t count,
-                                               bool weighted)
+                                               double heaviest)
 {
+    const double range = 18446744073709551616.0, rounded_down = 1 - 1e-9;
     uint32_t best = 0;
+    uint64_t least_bits = 0;
     double best_room = -INFINITY, best_score = -INFINITY;
     for (uint32_t at = 0; at < count; at++) {
+        uint64_t bits = berthi_mix(load.hash ^ node[at].hash);
+        if (bits < least_bits)
+            continue;
         bool fits = !must_fit || berthi_load_fits(load, &node[at]);
         double room = fits ? INFINITY : node[at].bound - node[at].load;
         if (room < best_room)
             continue;
-        double draw =
-            (double)(berthi_mix(load.hash ^ node[at].hash) >> 11 | 1) / 9007199254740992.0;
-        double score = weighted ? log(draw) / node[at].weight : draw;
+        double score = log((double)(bits >> 11 | 1) * 2048 / range) / node[at].weight;
         if (room > best_room || score > best_score) {
             best_room = room;
             best_score = score;
             best = at;
+            least_bits = fits ? (uint64_t)(exp(score * heaviest) * rounded_down * range) : 0;
         }
     }
     return best;
@@ -81,14 +86,13 @@ static inline void berthi_bound_loads(berthi_keyed_load *load, uint32_t count,
                                       berthi_hashed_node *node, uint32_t node_count, double times,
                                       double least, uint32_t *node_of_load)
 {
-    double bytes = 0, weight = 0;
-    bool weighted = false;
+    double bytes = 0, weight = 0, heaviest = 0;
     for (uint32_t at = 0; at < count; at++)
         bytes += load[at].bytes;
     for (uint32_t at = 0; at < node_count; at++) {
         bytes += node[at].load;
         weight += node[at].weight;
-        weighted |= node[at].weight != node[0].weight;
+        heaviest = node[at].weight > heaviest ? node[at].weight : heaviest;
     }
     for (uint32_t at = 0; at < node_count; at++)
         node[at].bound = fmax(times * bytes / weight, least) * node[at].weight;
@@ -101,7 +105,7 @@ static inline void berthi_bound_loads(berthi_keyed_load *load, uint32_t count,
         qsort(load, count, sizeof *load, berthi_keyed_load_compare);
         for (uint32_t at = 0; at < count; at++) {
             uint32_t best =
-                berthi_best_hashed_node(load[at], load[at].large, node, node_count, weighted);
+                berthi_best_hashed_node(load[at], load[at].large, node, node_count, heaviest);
             if (load[at].large || berthi_load_fits(load[at], &node[best])) {
                 node[best].load += load[at].bytes;
                 node_of_load[load[at].index] = best;
