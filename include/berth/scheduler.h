@@ -167,7 +167,8 @@ static inline berth_status berth_scheduler_progress(const berth_scheduler *sched
  *
  * Gives:  an assignment, whose attempt is 0 if the slot should wait or the node has none free.
  * Fails:  BERTH_UNKNOWN_NODE for one that is not present, BERTH_UNKNOWN_JOB, BERTH_NO_MEMORY.
- * Cost:   O(the node's disks + log the job's disks) for each job that is tried.
+ * Cost:   O(the node's disks + log the job's disks) for each job that is tried: some twenty
+ *         at most, but all once patience has run out.
  */
 static inline berth_status berth_scheduler_ask(berth_scheduler *scheduler, uint64_t node_id,
                                                uint64_t job_id, double now,

@@ -220,6 +220,50 @@ TEST(jobs_that_wait_for_busy_disks_are_all_served_and_in_turn)
     berth_scheduler_free(scheduler);
 }
 
+/* Node 0 has the slots. The first jobs are tied to node 1, which has none. */
+static berth_scheduler *make_behind_tied_jobs(uint64_t tied, uint32_t slots)
+{
+    berth_scheduler *scheduler = make((berth_scheduler_options){0}, 1, slots);
+    REQUIRE(!berth_scheduler_join(scheduler, &(berth_node_spec){.id = 1}, 0));
+    for (uint64_t job = 1; job <= tied + 2; job++)
+        REQUIRE(!berth_scheduler_add_job(scheduler, &(berth_job_spec){.id = job}));
+    for (uint64_t job = 0; job < tied; job++)
+        REQUIRE(!berth_scheduler_add_tasks(scheduler, job,
+                                           &(berth_task_spec){.tied = true, .node = 1}, 1, 0));
+    return scheduler;
+}
+
+TEST(a_slot_finds_its_own_data_behind_any_number_of_jobs)
+{
+    for (uint64_t tied = 0; tied < 300; tied += 1 + tied / 8) {
+        berth_scheduler *scheduler = make_behind_tied_jobs(tied, 2);
+        add(scheduler, tied + 1, 0, 1, (berth_replica[]){{0, 0}});
+        add(scheduler, tied, 0, 1, (berth_replica[]){{0, 1}});
+        for (uint64_t job = tied; job <= tied + 1; job++) {
+            berth_assignment given = next(scheduler, 0);
+            assert_true(given.attempt && given.job == job);
+        }
+        berth_scheduler_free(scheduler);
+    }
+}
+
+TEST(jobs_that_no_node_suits_hold_up_no_other)
+{
+    enum { TIED = 200, SLOTS = 8 };
+    for (int waits = 0; waits < 2; waits++) {
+        berth_scheduler *scheduler = make_behind_tied_jobs(TIED, SLOTS);
+        for (uint64_t task = 0; task < SLOTS; task++)
+            add(scheduler, TIED, task, 0, NULL);
+        double now = waits ? next(scheduler, 0).retry_at : 0;
+        uint32_t refusals = 0;
+        while (!next(scheduler, now).attempt)
+            REQUIRE(++refusals <= (waits ? 0 : TIED / 2));
+        for (int more = 1; more < SLOTS; more++)
+            assert_int_equal(next(scheduler, now).job, TIED);
+        berth_scheduler_free(scheduler);
+    }
+}
+
 TEST(a_job_sees_the_disk_that_another_is_reading)
 {
     berth_scheduler *scheduler = make((berth_scheduler_options){0}, 1, 2);
@@ -338,6 +382,8 @@ int main(void)
         cmocka_unit_test(disks_mostly_end_together_where_they_can),
         cmocka_unit_test(a_task_waits_between_its_inputs_for_a_disk_but_not_for_ever),
         cmocka_unit_test(jobs_that_wait_for_busy_disks_are_all_served_and_in_turn),
+        cmocka_unit_test(a_slot_finds_its_own_data_behind_any_number_of_jobs),
+        cmocka_unit_test(jobs_that_no_node_suits_hold_up_no_other),
         cmocka_unit_test(a_job_sees_the_disk_that_another_is_reading),
         cmocka_unit_test(slots_go_by_weight_or_to_the_first_job),
         cmocka_unit_test(a_task_that_failed_goes_to_each_other_node_first),

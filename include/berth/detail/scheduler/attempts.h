@@ -182,19 +182,13 @@ static inline void berthi_attempt_launch(berth_scheduler *scheduler, berthi_atte
 
 /* Give the node a task of this job, or of the first in turn that has one. An attempt must be
  * reserved. */
-static inline bool berthi_serve(berthi_request *request, berthi_job *only,
+static inline bool berthi_serve(berthi_request *request, berthi_job *job,
                                 berth_assignment *assignment)
 {
     berth_scheduler *scheduler = request->scheduler;
-    berthi_task_choice choice = {NULL, NULL};
-    berthi_job *job = only;
-    if (only)
-        choice = berthi_choose(request, only);
-    for (uint32_t at = 0; !only && !choice.task && at < scheduler->order_count; at++)
-        choice = berthi_choose(request, job = scheduler->order[at]);
+    berthi_task_choice choice =
+        job ? berthi_choose(request, job) : berthi_choose_any(request, &job);
     if (!choice.task) {
-        if (!only && !request->impatient)
-            berthi_block_jobs(scheduler);
         BERTHI_ZERO(*assignment);
         assignment->retry_at = request->retry_at;
         return false;

@@ -276,6 +276,46 @@ static inline berthi_task_choice berthi_choose(berthi_request *request, berthi_j
     return choice;
 }
 
+/* Of the jobs that have waited longest at the node's own disks, the first in turn that would give
+ * it a task; or NULL. */
+static inline berthi_job *berthi_local_job(berthi_request *request)
+{
+    enum { QUEUES_TRIED = 4 };
+    berthi_job *first = NULL;
+    for (uint32_t at = 0; at < request->node->disk_count; at++) {
+        berthi_member *member = request->node->disks[at].disk->waiting.first;
+        for (int tries = 0; member && tries < QUEUES_TRIED; tries++, member = member->next) {
+            const berthi_queue *queue = BERTHI_OWNER(member, berthi_queue, among_waiting);
+            if (first && !berthi_job_goes_before(request->scheduler, queue->job, first))
+                break;
+            if (berthi_queue_offer(request, queue)) {
+                first = queue->job;
+                break;
+            }
+        }
+    }
+    return first;
+}
+
+/* A task of the first job that has one for the node, which is written to *job. */
+static inline berthi_task_choice berthi_choose_any(berthi_request *request, berthi_job **job)
+{
+    berth_scheduler *scheduler = request->scheduler;
+    berthi_task_choice choice = {NULL, NULL};
+    berthi_job_walk walk;
+    do {
+        berthi_job_walk_start(scheduler, &walk);
+        while (!choice.task && (*job = berthi_job_in_turn(scheduler, &walk)))
+            choice = berthi_choose(request, *job);
+        if (!choice.task && walk.width > 0 && (*job = berthi_local_job(request)))
+            choice = berthi_choose(request, *job);
+        while (!choice.task &&
+               (*job = berthi_job_out_of_turn(scheduler, &walk, request->impatient)))
+            choice = berthi_choose(request, *job);
+    } while (!choice.task && !request->impatient && berthi_block_jobs(scheduler));
+    return choice;
+}
+
 /* The replica that would be read soonest, then the nearest, then the least loaded. The disk to
  * avoid, which may be NULL, is taken only if there is no other.
  *

@@ -59,11 +59,14 @@ static inline void berthi_offer_next(berth_scheduler *scheduler, berth_assignmen
                 scheduler, BERTHI_OWNER(scheduler->changed_nodes.first, berthi_node, among_changed),
                 NULL, assignment))
             return;
-    for (uint32_t at = 0; at < scheduler->order_count; at++)
-        if (berthi_offer_job(scheduler, scheduler->order[at], assignment))
-            return;
-    if (!any.impatient)
-        berthi_block_jobs(scheduler);
+    berthi_job_walk walk;
+    do {
+        berthi_job_walk_start(scheduler, &walk);
+        for (berthi_job *job; (job = berthi_job_in_turn(scheduler, &walk)) ||
+                              (job = berthi_job_out_of_turn(scheduler, &walk, any.impatient));)
+            if (berthi_offer_job(scheduler, job, assignment))
+                return;
+    } while (!any.impatient && berthi_block_jobs(scheduler));
 }
 
 #endif

@@ -107,23 +107,26 @@ static inline berthi_queue *berthi_queue_ranked(berthi_job *job, uint32_t place)
     return NULL;
 }
 
-/* After all jobs have been tried in vain. Those whose every disk is busy leave the order until a
- * read ends on one, so that a thousand of them cost a free slot no more than a few. */
-static inline void berthi_block_jobs(berth_scheduler *scheduler)
+/* After the jobs in turn have been tried in vain. Those whose every disk is busy leave the order
+ * until a read ends on one. True if that gives others a turn. */
+static inline bool berthi_block_jobs(berth_scheduler *scheduler)
 {
-    uint32_t kept = 0;
-    for (uint32_t at = 0; at < scheduler->order_count; at++) {
-        berthi_job *job = scheduler->order[at];
-        bool stays = at < BERTHI_JOBS_ALWAYS_TRIED || job->strays.first || job->has_other_queues;
+    enum { ALWAYS_TRIED = 4 };
+    berthi_job *busy[BERTHI_JOBS_IN_TURN];
+    uint32_t count = 0;
+    berthi_job_walk walk;
+    berthi_job_walk_start(scheduler, &walk);
+    for (berthi_job *job; (job = berthi_job_in_turn(scheduler, &walk));) {
+        bool stays = walk.steps <= ALWAYS_TRIED || job->strays.first || job->has_other_queues;
         const berthi_queue *best = stays ? NULL : berthi_queue_ranked(job, 0);
-        if (best && !berthi_disk_has_room(scheduler, job, best->disk)) {
-            job->place = BERTH_NONE;
-            berthi_enlist(&scheduler->blocked_jobs, &job->among_blocked);
-        } else {
-            scheduler->order[job->place = kept++] = job;
-        }
+        if (best && !berthi_disk_has_room(scheduler, job, best->disk))
+            busy[count++] = job;
     }
-    scheduler->order_count = kept;
+    for (uint32_t at = 0; at < count; at++) {
+        berthi_job_leave_order(scheduler, busy[at]);
+        berthi_enlist(&scheduler->blocked_jobs, &busy[at]->among_blocked);
+    }
+    return count > 0 && walk.width > 0;
 }
 
 /* Count a task's inputs in their holders' backlogs, with a sign of 1, or take them out, with -1. */
@@ -209,6 +212,7 @@ static inline void berthi_task_enqueue(berthi_task *task)
         replica[r].position = queue->end;
         queue->entry[queue->end++] = entry;
         queue->waiting++;
+        berthi_enlist(&queue->disk->waiting, &queue->among_waiting);
         if (r == 0 || queue->meant + task->bytes < task->meant_for->meant)
             berthi_task_mean_for(task, queue);
     }
@@ -223,8 +227,10 @@ static inline void berthi_task_dequeue(const berth_allocator *allocator, berthi_
     for (uint32_t r = 0; r < task->entries.replica_count; r++) {
         berthi_queue *queue = replica[r].queue;
         queue->entry[replica[r].position].task = NULL;
-        if (--queue->waiting == 0)
+        if (--queue->waiting == 0) {
             queue->head = queue->end = 0;
+            berthi_unlist(&queue->disk->waiting, &queue->among_waiting);
+        }
         while (queue->head < queue->end && !queue->entry[queue->head].task)
             queue->head++;
         if (queue->waiting == 0 && queue->capacity > KEPT_WHEN_EMPTY) {

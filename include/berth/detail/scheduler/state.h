@@ -37,6 +37,7 @@ typedef struct berthi_disk {
     berthi_disk_kind kind;
     uint32_t number;            /* unique in the scheduler */
     berthi_linked_list reads;   /* attempts */
+    berthi_linked_list waiting; /* queues that have tasks, the longest so first */
     berthi_linked_list stalled; /* queues that are ranked as if it were busy or absent */
     uint64_t id;
     double expected, served; /* fading sums of seconds, whose ratio is the speed */
@@ -117,7 +118,7 @@ typedef struct berthi_queue {
     double backlog;    /* bytes: each waiting input counts in equal parts for its holders */
     double meant;      /* bytes: of the tasks that are meant for it */
     uint32_t searched; /* the last of its job's searches to reach it */
-    berthi_member among_stalled;
+    berthi_member among_waiting, among_stalled;
 } berthi_queue;
 
 /* What a disk gave a job, as a share of its rate: a ratio of fading sums of seconds. */
@@ -180,7 +181,7 @@ struct berthi_scheduler {
     uint32_t disks_made;
     uint64_t jobs_made, attempts_made, attempts_running, slots;
     berthi_job **order; /* see job_order.h */
-    uint32_t order_count, order_capacity;
+    uint32_t order_count, order_capacity, rotation;
     berthi_linked_list blocked_jobs, free_nodes;
     berthi_linked_list changed_nodes; /* free ones that may now have work of their own */
     double now, event_at;
