@@ -13,4 +13,5 @@ sim_sources += files(
   'planned.c',
   'policy.c',
   'spark.c',
+  'turns.c',
 )

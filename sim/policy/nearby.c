@@ -171,3 +171,13 @@ berth_status nearby_open(berth_dispatcher *dispatcher, berth_dispatch_open *open
     }
     return status;
 }
+
+const berth_dispatcher *nearby_inner(const berth_dispatcher *dispatcher)
+{
+    return &((const struct nearby *)dispatcher->state)->inner;
+}
+
+uint32_t nearby_worker(const berth_dispatcher *dispatcher, uint32_t inner)
+{
+    return ((const struct nearby *)dispatcher->state)->near.worker_origin[inner];
+}

@@ -21,4 +21,8 @@ berth_status nearby_open(berth_dispatcher *dispatcher, berth_dispatch_open *open
                          const struct stand_ins *all, const struct workload *work,
                          const berth_dispatch_options *options);
 
+/* What `open` made for such a dispatcher, and the whole cluster's number for a worker of that. */
+const berth_dispatcher *nearby_inner(const berth_dispatcher *dispatcher);
+uint32_t nearby_worker(const berth_dispatcher *dispatcher, uint32_t inner);
+
 #endif

@@ -6,38 +6,54 @@ enum { PREFERRED_HOSTS = 3 };
 
 struct pending pending_make(const struct cluster *cluster, const struct workload *work)
 {
-    return (struct pending){cluster, work, NEW(bool, work->tasks.count),
-                            NEW(uint32_t, (size_t)cluster->node_count + cluster->rack_count + 1),
+    size_t all = (size_t)cluster->node_count + cluster->rack_count + 1, slots = 2;
+    while (slots <= all && slots <= 4 * (size_t)berth_replica_count(work->layout))
+        slots *= 2;
+    return (struct pending){cluster,
+                            work,
+                            NEW(bool, work->tasks.count),
+                            NEW(struct pending_list, slots),
+                            (uint32_t)slots - 1,
                             .count = 1};
 }
 
 void pending_free(struct pending *pending)
 {
     free(pending->waits);
-    free(pending->top);
+    free(pending->lists);
     free(pending->entries);
     *pending = (struct pending){0};
 }
 
-static uint32_t *top_of(const struct pending *pending, uint32_t node, unsigned level)
+static uint32_t list_name(const struct cluster *cluster, uint32_t node, unsigned level)
 {
-    const struct cluster *cluster = pending->cluster;
     if (level == BERTH_SAME_NODE)
-        return &pending->top[node];
-    return &pending->top[cluster->node_count + (level == BERTH_SAME_RACK ? cluster->node_rack[node]
-                                                                         : cluster->rack_count)];
+        return 1 + node;
+    return 1 + cluster->node_count +
+           (level == BERTH_SAME_RACK ? cluster->node_rack[node] : cluster->rack_count);
+}
+
+/* That list, or an unused one that may become so. */
+static struct pending_list *list_of(const struct pending *pending, uint32_t node, unsigned level)
+{
+    for (uint32_t name = list_name(pending->cluster, node, level), at = name;; at++) {
+        struct pending_list *list = &pending->lists[at & pending->mask];
+        if (list->name == name || list->name == 0)
+            return list;
+    }
 }
 
 static void push(struct pending *pending, uint32_t task, uint32_t node, unsigned level)
 {
-    uint32_t *top = top_of(pending, node, level);
-    if (*top && pending->entries[*top].task == task)
+    struct pending_list *list = list_of(pending, node, level);
+    if (list->top && pending->entries[list->top].task == task)
         return;
     if (pending->count == UINT32_MAX)
         out_of_memory();
     RESERVE(pending->entries, pending->capacity, pending->count + 1);
-    pending->entries[pending->count] = (struct pending_entry){task, *top};
-    *top = (uint32_t)pending->count++;
+    pending->entries[pending->count] = (struct pending_entry){task, list->top};
+    *list =
+        (struct pending_list){list_name(pending->cluster, node, level), (uint32_t)pending->count++};
 }
 
 static void prefer(struct pending *pending, uint32_t task, uint32_t node)
@@ -98,12 +114,12 @@ void pending_add(struct pending *pending, uint32_t task, uint64_t *held)
 
 bool pending_lists(const struct pending *pending, uint32_t node, unsigned level)
 {
-    return *top_of(pending, node, level) != 0;
+    return list_of(pending, node, level)->top != 0;
 }
 
 uint32_t pending_take(struct pending *pending, uint32_t node, unsigned level)
 {
-    for (uint32_t *top = top_of(pending, node, level); *top;) {
+    for (uint32_t *top = &list_of(pending, node, level)->top; *top;) {
         struct pending_entry entry = pending->entries[*top];
         *top = entry.below;
         if (pending->waits[entry.task]) {

@@ -12,8 +12,11 @@
 struct pending {
     const struct cluster *cluster;
     const struct workload *work;
-    bool *waits;   /* by task; a list may still have one that does not */
-    uint32_t *top; /* by list: an entry, or 0 */
+    bool *waits; /* by task; a list may still have one that does not */
+    struct pending_list {
+        uint32_t name, top; /* 0 until it is used; an entry, or 0 */
+    } * lists;              /* open addressing, since a job may use few of them */
+    uint32_t mask;
     struct pending_entry {
         uint32_t task, below;
     } * entries; /* from 1 */

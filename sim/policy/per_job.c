@@ -8,6 +8,7 @@
 struct open_job {
     berth_dispatcher dispatcher; /* zeroed before the job arrives, and after it ends */
     uint32_t waiting, running, unfinished;
+    bool is_nearby;
 };
 
 struct per_job {
@@ -16,25 +17,23 @@ struct per_job {
     const struct policy *policy;
     struct plans *plans;         /* NULL unless the policy plans */
     struct stand_ins *stand_ins; /* NULL unless there are several jobs, and it looks nearby */
-    struct woken holders;        /* of the small jobs that have just arrived */
+    struct woken awaited;        /* by the small jobs that have just arrived */
     struct open_job *jobs;
     bool *down;
     uint32_t down_count;
-    berthi_heap turns; /* the jobs with waiting tasks, the next to be served first */
-    uint32_t *passed;  /* scratch: those that refused a worker */
-    berthi_scratch memory;
+    struct turns *turns;
 };
 
 static void requeue(struct per_job *all, uint32_t number)
 {
     const struct open_job *job = &all->jobs[number];
-    turns_update(&all->turns, all->view, number, job->waiting, job->running);
+    turns_update(all->turns, number, job->waiting, job->running);
 }
 
 /* Only a sole job numbers its blocks as the directory does. */
-static void open_dispatcher(const struct per_job *all, berth_dispatcher *dispatcher,
-                            const struct job_view *job, double now)
+static void open_dispatcher(const struct per_job *all, const struct job_view *job, double now)
 {
+    berth_dispatcher *dispatcher = &all->jobs[job->number].dispatcher;
     const struct cluster_view *view = all->view;
     const char *name = all->policy->name;
     berth_workers workers = cluster_workers(&view->cluster);
@@ -50,7 +49,7 @@ static void open_dispatcher(const struct per_job *all, berth_dispatcher *dispatc
         .rack_wait = view->rack_wait > 0 ? view->rack_wait : -1,
     };
     berth_status status =
-        all->stand_ins && vicinity_pays(&view->cluster, &job->work)
+        all->jobs[job->number].is_nearby
             ? nearby_open(dispatcher, all->policy->open, all->stand_ins, &job->work, &options)
             : all->policy->open(dispatcher, job->work.layout, &job->work.tasks, &workers, &options);
     if (status != BERTH_OK)
@@ -75,16 +74,34 @@ static uint32_t pick(void *state, double now, double *retry_at)
     return berth_dispatch_pick(&all->jobs->dispatcher, now);
 }
 
+static void note_awaited(struct per_job *all, const struct job_view *job)
+{
+    const berth_dispatcher *dispatcher = &all->jobs[job->number].dispatcher;
+    const berth_layout *layout = job->work.layout;
+    if (all->policy->owners) {
+        const uint32_t *owner = all->policy->owners(nearby_inner(dispatcher));
+        for (uint32_t task = 0; task < job->work.tasks.count; task++) {
+            turns_add_place(all->turns, job->number, nearby_worker(dispatcher, owner[task]));
+            woken_add(&all->awaited, nearby_worker(dispatcher, owner[task]));
+        }
+        return;
+    }
+    for (uint32_t r = 0; r < berth_replica_count(layout); r++)
+        turns_add_place(all->turns, job->number, layout->replica_node[r]);
+    wake_holders(all->stand_ins, layout, &all->awaited);
+}
+
 static void arrive(void *state, const struct job_view *view, double now)
 {
     struct per_job *all = state;
     struct open_job *job = &all->jobs[view->number];
+    job->is_nearby = all->stand_ins && vicinity_pays(&all->view->cluster, &view->work);
     if (all->plans)
         plans_open(all->plans, &job->dispatcher, view);
     else
-        open_dispatcher(all, &job->dispatcher, view, now);
-    if (all->scheduler->woken == &all->holders && vicinity_pays(&all->view->cluster, &view->work))
-        wake_holders(all->stand_ins, view->work.layout, &all->holders);
+        open_dispatcher(all, view, now);
+    if (all->scheduler->woken == &all->awaited && job->is_nearby && job->dispatcher.state)
+        note_awaited(all, view);
     if (all->view->job_count == 1 && job->dispatcher.pick)
         all->scheduler->pick = pick;
     job->unfinished = view->work.tasks.count;
@@ -108,20 +125,19 @@ static struct answer ask_job(struct per_job *all, uint32_t number, uint32_t work
         return (struct answer){{number, BERTH_NONE}, answer.retry_at, NULL};
     job->waiting--;
     job->running++;
-    if (job->waiting == 0 || all->view->is_fair)
+    if (job->waiting == 0 || all->view->job_count > 1)
         requeue(all, number);
     return (struct answer){
         .id = {number, answer.task},
         .sources = all->plans ? planned_sources(&job->dispatcher, answer.task, worker) : NULL};
 }
 
-static uint32_t first_in_turn(const struct per_job *all, const struct job_list *list)
+static bool waits_for_few(const struct per_job *all, const struct open_job *job)
 {
-    uint32_t first = list->jobs[0];
-    for (uint32_t i = 1; all->view->is_fair && i < list->count && all->jobs[first].running > 0; i++)
-        if (all->jobs[list->jobs[i]].running < all->jobs[first].running)
-            first = list->jobs[i];
-    return first;
+    const struct policy *policy = all->policy;
+    return job->is_nearby && job->dispatcher.state &&
+           (policy->owners || (policy->waits_for_holders &&
+                               policy->waits_for_holders(nearby_inner(&job->dispatcher))));
 }
 
 /* Plans say which jobs have something for the worker. A dispatcher has to be asked. A time that is
@@ -132,19 +148,20 @@ static struct answer ask(void *state, uint32_t worker, double now)
     struct answer best = {{0, BERTH_NONE}, INFINITY, NULL};
     const struct job_list *list = all->plans ? plans_jobs_of(all->plans, worker) : NULL;
     if (list)
-        return list->count ? ask_job(all, first_in_turn(all, list), worker, now) : best;
-    uint32_t passed = 0;
-    while (all->turns.count > 0) {
-        struct answer answer = ask_job(all, all->turns.entry[0].id, worker, now);
+        return list->count ? ask_job(all, turns_first_of(all->turns, list), worker, now) : best;
+    turns_begin(all->turns, all->policy->owners ? worker : all->view->cluster.worker_node[worker],
+                now);
+    for (uint32_t job; (job = turns_next(all->turns)) != BERTH_NONE;) {
+        struct answer answer = ask_job(all, job, worker, now);
         if (answer.id.task != BERTH_NONE || !(answer.retry_at > now)) {
-            best = answer;
-            break;
+            turns_end(all->turns);
+            return answer;
         }
         best.retry_at = fmin(best.retry_at, answer.retry_at);
-        all->passed[passed++] = berthi_heap_pop(&all->turns);
+        turns_pass(all->turns, job, waits_for_few(all, &all->jobs[job]) ? answer.retry_at : 0);
     }
-    while (passed > 0)
-        requeue(all, all->passed[--passed]);
+    turns_end(all->turns);
+    best.retry_at = fmin(best.retry_at, turns_next_recall(all->turns));
     return best;
 }
 
@@ -158,6 +175,7 @@ static void finish(void *state, struct task_id id, uint32_t worker, double now)
         requeue(all, id.job);
     if (--job->unfinished == 0) {
         berth_dispatch_close(&job->dispatcher);
+        turns_remove_places(all->turns, id.job);
         *job = (struct open_job){0};
     }
 }
@@ -177,6 +195,7 @@ static void set_node(void *state, uint32_t node, bool present, double now)
     struct per_job *all = state;
     all->down_count += (uint32_t)(!present - all->down[node]);
     all->down[node] = !present;
+    turns_recall(all->turns, INFINITY);
     if (all->plans)
         plans_woken(all->plans)->is_everyone = true;
     for (uint32_t job = 0; job < all->view->job_count; job++)
@@ -196,9 +215,11 @@ static void close_all(void *state)
     for (uint32_t job = 0; job < all->view->job_count; job++)
         berth_dispatch_close(&all->jobs[job].dispatcher);
     stand_ins_free(all->stand_ins);
-    free(all->holders.workers);
+    free(all->awaited.workers);
     plans_free(all->plans);
-    berthi_scratch_close(&all->memory);
+    turns_free(all->turns);
+    free(all->jobs);
+    free(all->down);
     free(all);
 }
 
@@ -207,13 +228,11 @@ void open_per_job(struct scheduler *scheduler, const struct cluster_view *view,
 {
     struct per_job *all = NEW(struct per_job, 1);
     *all = (struct per_job){
-        .scheduler = scheduler, .view = view, .policy = policy, .holders.only_go_first = true};
-    all->jobs = BERTHI_TAKE_ZEROED(&all->memory, struct open_job, view->job_count);
-    all->down = BERTHI_TAKE_ZEROED(&all->memory, bool, view->cluster.node_count);
-    all->turns = berthi_heap_make(&all->memory, view->job_count);
-    all->passed = BERTHI_TAKE(&all->memory, uint32_t, view->job_count);
-    if (all->memory.failed)
-        out_of_memory();
+        .scheduler = scheduler, .view = view, .policy = policy, .awaited.only_go_first = true};
+    all->jobs = NEW(struct open_job, view->job_count);
+    all->down = NEW(bool, view->cluster.node_count);
+    all->turns =
+        turns_new(view, policy->owners ? view->cluster.worker_count : view->cluster.node_count);
     all->plans = policy->open ? NULL : plans_new(view, policy, all->down);
     if (policy->looks_nearby && view->job_count > 1)
         all->stand_ins = stand_ins_new(&view->cluster);
@@ -228,8 +247,7 @@ void open_per_job(struct scheduler *scheduler, const struct cluster_view *view,
                                     .close = close_all,
                                     .woken = all->plans ? plans_woken(all->plans) : NULL,
                                     .ignores_progress = !policy->heeds_finishes};
-    /* Else every idle worker would ask for each small job, until its few holders had. */
-    if (all->stand_ins && policy->waits_for_holders &&
-        (!policy->takes_waits || view->node_wait > 0))
-        scheduler->woken = &all->holders;
+    /* Else every idle worker would ask for each small job, until the few that it awaits had. */
+    if (all->stand_ins && (policy->owners || (policy->waits_for_holders && view->node_wait > 0)))
+        scheduler->woken = &all->awaited;
 }

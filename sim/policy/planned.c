@@ -97,23 +97,6 @@ const struct job_list *plans_jobs_of(const struct plans *plans, uint32_t worker)
     return plans->orphan_count > 0 ? NULL : &plans->jobs_of[worker];
 }
 
-static void list_add(struct job_list *list, uint32_t job)
-{
-    RESERVE(list->jobs, list->capacity, list->count + 1);
-    uint32_t at = list->count++;
-    for (; at > 0 && list->jobs[at - 1] > job; at--)
-        list->jobs[at] = list->jobs[at - 1];
-    list->jobs[at] = job;
-}
-
-static void list_remove(struct job_list *list, uint32_t job)
-{
-    uint32_t *at = list->jobs, *last = at + --list->count;
-    while (*at != job)
-        at++;
-    memmove(at, at + 1, (size_t)(last - at) * sizeof *at);
-}
-
 static void push(struct queues *queues, struct queue *queue, uint32_t task)
 {
     if (queue == &queues->orphans) {
@@ -121,7 +104,7 @@ static void push(struct queues *queues, struct queue *queue, uint32_t task)
         queues->plans->woken.is_everyone = true;
     } else if (queue->first == BERTH_NONE) {
         queue->worker = queues->plan.worker[task];
-        list_add(&queues->plans->jobs_of[queue->worker], queues->job->number);
+        job_list_add(&queues->plans->jobs_of[queue->worker], queues->job->number);
         woken_add(&queues->plans->woken, queue->worker);
     }
     queues->next[task] = BERTH_NONE;
@@ -159,7 +142,7 @@ static uint32_t pop(struct queues *queues, struct queue *queue)
     if (queue == &queues->orphans)
         queues->plans->orphan_count--;
     else if (queue->first == BERTH_NONE)
-        list_remove(&queues->plans->jobs_of[queue->worker], queues->job->number);
+        job_list_remove(&queues->plans->jobs_of[queue->worker], queues->job->number);
     return task;
 }
 

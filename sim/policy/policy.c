@@ -21,6 +21,16 @@ static berth_status open_steal(berth_dispatcher *dispatcher, const berth_layout 
     return berth_steal_open(dispatcher, layout, tasks, workers, &patient);
 }
 
+static const uint32_t *steal_owners(const berth_dispatcher *dispatcher)
+{
+    return ((const berthi_steal *)dispatcher->state)->owner;
+}
+
+static bool delay_waits(const berth_dispatcher *dispatcher)
+{
+    return ((const berthi_delay *)dispatcher->state)->reach == BERTH_SAME_NODE;
+}
+
 const struct policy policies[] = {
     {"rank", "consecutive tasks by worker rank, wherever their data is", .plan = plan_rank,
      .is_blind = true},
@@ -36,7 +46,7 @@ const struct policy policies[] = {
     {"local", "on request: a random local task, or any when there is none",
      .open = berth_local_open, .looks_nearby = true},
     {"delay", "on request: a local task, or wait a while for one, as Spark did up to 3.0",
-     .open = berth_delay_open, .looks_nearby = true, .waits_for_holders = true,
+     .open = berth_delay_open, .looks_nearby = true, .waits_for_holders = delay_waits,
      .takes_waits = true},
     {"spark", "Spark's own scheduler since 3.1, which gives up waiting sooner than delay",
      .schedule = open_spark, .takes_waits = true},
@@ -45,7 +55,7 @@ const struct policy policies[] = {
     {"probability", "on request: as slam, but drawn at random, and learning the nodes' speeds",
      .open = berth_probability_open, .looks_nearby = true},
     {"steal", "on request: a planned task, and then one from the longest list", .open = open_steal,
-     .looks_nearby = true, .waits_for_holders = true},
+     .looks_nearby = true, .owners = steal_owners},
     {"datanet", "on request: the task that brings the node's bytes, or a key's, nearest the mean",
      .open = berth_datanet_open, .looks_nearby = true},
     {"berth", "berth/scheduler.h: the task and the replica, by the load of each disk as it goes",

@@ -21,12 +21,16 @@ struct policy {
     berth_policy_starter *start; /* for open_long_lived */
     const char *parameters;      /* for `start`: NAME=VALUE, with colons between; or NULL */
 
+    /* Of an `open` that, until the retry_at of a refusal, keeps its tasks for a few workers. Either
+     * whether those are now just its holders', as they are at first; or each task's worker. */
+    bool (*waits_for_holders)(const berth_dispatcher *dispatcher);
+    const uint32_t *(*owners)(const berth_dispatcher *dispatcher);
+
     bool ignores_replicas; /* it is told a cache key for each input, as over object storage */
     bool knows_disks;      /* it is told each replica's disk, even if the input names none */
-    bool is_blind;     /* of `plan`: it looks at no more than the numbers of tasks and workers */
-    bool looks_nearby; /* of `open`: a small job's vicinity will do for it (nearby.h) */
-    bool waits_for_holders; /* at first it refuses all other workers, unless its wait is 0 */
-    bool takes_waits;       /* --node-wait and --rack-wait */
+    bool is_blind;       /* of `plan`: it looks at no more than the numbers of tasks and workers */
+    bool looks_nearby;   /* of `open`: a small job's vicinity will do for it (nearby.h) */
+    bool takes_waits;    /* --node-wait and --rack-wait */
     bool heeds_finishes; /* of `open`: another's finish can change its answer to an idle worker */
     bool has_one_queue;  /* all jobs are one to it, since they share the caches */
     bool ignores_caches; /* its workers neither read nor fill them */

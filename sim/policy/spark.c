@@ -10,6 +10,7 @@
 #include "policy/pending.h"
 #include "policy/policy.h"
 #include "policy/turns.h"
+#include "problem/vicinity.h"
 
 enum { ALL_LEVELS = 7 };
 
@@ -19,27 +20,31 @@ struct task_set {
     unsigned levels; /* a bit for each berth_distance at which a present node could run a task */
     berth_distance level;
     double level_since;
-    bool was_refused;
+    bool was_refused, is_small;
+};
+
+struct offers {
+    uint32_t *nodes, count;
 };
 
 struct spark {
     const struct cluster_view *view;
     struct task_set *sets; /* by job */
-    berthi_heap turns;     /* the jobs with waiting tasks, the next to be served first */
-    uint32_t *passed;      /* scratch: those that have had their turn */
-    uint64_t *held;        /* scratch for pending_add */
-    bool *works;           /* by node: it has workers, and is present */
-    bool *is_away;         /* by worker */
-    uint32_t *staff;       /* by node: its workers that are not away */
-    bool *is_busy;         /* by worker */
+    struct turns *turns;
+    uint64_t *held;  /* scratch by node, left zero */
+    bool *works;     /* by node: it has workers, and is present */
+    bool *is_away;   /* by worker */
+    uint32_t *staff; /* by node: its workers that are not away */
+    bool *is_busy;   /* by worker */
 
     /* The workers; for each node a head of its free ones; a head of those that have yet to ask for
      * the task that they were granted. */
     berthi_link *slots;
     uint32_t granted_head, free_count;
     struct task_id *granted; /* by worker */
-    uint32_t *offers;        /* the nodes of this round */
-    uint32_t offer_count;
+    uint32_t round_node;     /* whose slots are on offer, or BERTH_NONE for those of all */
+    struct offers all;       /* of that round, once a set has needed them */
+    uint32_t *holders;       /* scratch */
 
     double tick_phase;
     double round_at; /* of all slots; only those that could launch something are held */
@@ -76,7 +81,7 @@ static void free_slot(struct spark *spark, uint32_t worker)
 static void requeue(struct spark *spark, uint32_t job)
 {
     const struct task_set *set = &spark->sets[job];
-    turns_update(&spark->turns, spark->view, job, set->waiting, set->running);
+    turns_update(spark->turns, job, set->waiting, set->running);
 }
 
 /* The first of the set's levels from this one on. */
@@ -120,12 +125,12 @@ static double level_ends(const struct spark *spark, const struct task_set *set)
 }
 
 /* One slot of each node that has any. Gives the levels of what was launched, as bits. */
-static unsigned offer_once(struct spark *spark, uint32_t job, berth_distance reach)
+static unsigned offer_once(struct spark *spark, uint32_t job, struct offers offers, unsigned reach)
 {
     struct task_set *set = &spark->sets[job];
     unsigned launched = 0;
-    for (uint32_t i = 0; i < spark->offer_count && set->waiting > 0; i++) {
-        uint32_t node = spark->offers[i], task = BERTH_NONE;
+    for (uint32_t i = 0; i < offers.count && set->waiting > 0; i++) {
+        uint32_t node = offers.nodes[i], task = BERTH_NONE;
         unsigned level = 0;
         while (has_free_slot(spark, node) && level <= reach &&
                (task = pending_take(&set->pending, node, level)) == BERTH_NONE)
@@ -144,16 +149,58 @@ static unsigned offer_once(struct spark *spark, uint32_t job, berth_distance rea
     return launched;
 }
 
-static void drop_full_offers(struct spark *spark)
+static bool has_offers(const struct spark *spark)
 {
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < spark->offer_count; i++)
-        if (has_free_slot(spark, spark->offers[i]))
-            spark->offers[kept++] = spark->offers[i];
-    spark->offer_count = kept;
+    return spark->round_node == BERTH_NONE ? spark->free_count > 0
+                                           : has_free_slot(spark, spark->round_node);
 }
 
-static void offer_to_set(struct spark *spark, uint32_t job, bool is_all, double now)
+static struct offers all_offers(struct spark *spark)
+{
+    struct offers *all = &spark->all;
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < all->count; i++)
+        if (has_free_slot(spark, all->nodes[i]))
+            all->nodes[kept++] = all->nodes[i];
+    all->count = kept;
+    if (kept > 0)
+        return *all;
+    for (uint32_t node = 0; node < spark->view->cluster.node_count; node++)
+        if (has_free_slot(spark, node))
+            all->nodes[all->count++] = node;
+    berth_rng_shuffle(&spark->rng, all->nodes, all->count);
+    return *all;
+}
+
+static struct offers holders_offers(struct spark *spark, const berth_layout *layout)
+{
+    struct offers offers = {spark->holders, 0};
+    for (uint32_t r = 0; r < berth_replica_count(layout); r++)
+        if (spark->held[layout->replica_node[r]]++ == 0)
+            offers.nodes[offers.count++] = layout->replica_node[r];
+    for (uint32_t i = 0; i < offers.count; i++)
+        spark->held[offers.nodes[i]] = 0;
+    berth_rng_shuffle(&spark->rng, offers.nodes, offers.count);
+    return offers;
+}
+
+/* The nodes of this round that may suit a set, in a random order. */
+static struct offers offers_for(struct spark *spark, const struct task_set *set, unsigned reach)
+{
+    if (spark->round_node != BERTH_NONE)
+        return (struct offers){&spark->round_node, 1};
+    return set->is_small && reach == BERTH_SAME_NODE
+               ? holders_offers(spark, set->pending.work->layout)
+               : all_offers(spark);
+}
+
+static void hold_round_after(struct spark *spark, double time)
+{
+    spark->round_at =
+        fmin(spark->round_at, fmax(time, spark->tick_phase + ceil(time - spark->tick_phase)));
+}
+
+static void offer_to_set(struct spark *spark, uint32_t job, double now)
 {
     struct task_set *set = &spark->sets[job];
     while (level_ends(spark, set) <= now) {
@@ -161,52 +208,49 @@ static void offer_to_set(struct spark *spark, uint32_t job, bool is_all, double 
         set->level = level_from(set, set->level + 1);
     }
     unsigned launched = 0;
-    for (unsigned reach = 0; reach <= set->level; reach++)
-        for (unsigned more; (more = offer_once(spark, job, (berth_distance)reach));)
+    for (unsigned reach = 0; reach <= set->level && set->waiting > 0 && has_offers(spark);
+         reach++) {
+        struct offers offers = offers_for(spark, set, reach);
+        for (unsigned more; (more = offer_once(spark, job, offers, reach));)
             launched |= more;
-    drop_full_offers(spark);
-    if (spark->offer_count > 0 && set->waiting > 0) {
-        double ends = level_ends(spark, set);
+    }
+    bool refuses = set->waiting > 0 && has_offers(spark);
+    if (refuses) {
         set->was_refused = true;
-        spark->round_at =
-            fmin(spark->round_at, fmax(ends, spark->tick_phase + ceil(ends - spark->tick_phase)));
-    } else if (launched && (is_all || !set->was_refused)) {
+        hold_round_after(spark, level_ends(spark, set));
+    } else if (launched && (spark->round_node == BERTH_NONE || !set->was_refused)) {
         set->level = level_from(set, (unsigned)__builtin_ctz(launched));
         set->level_since = now;
         set->was_refused = false;
     }
+    if (launched)
+        requeue(spark, job);
+    if (refuses)
+        turns_pass(spark->turns, job, set->level == BERTH_SAME_NODE ? level_ends(spark, set) : 0);
 }
 
-static void hold_round(struct spark *spark, bool is_all, double now)
+/* Of one node's slots, or with BERTH_NONE of all. */
+static void hold_round(struct spark *spark, uint32_t node, double now)
 {
-    uint32_t passed = 0;
-    while (spark->offer_count > 0 && spark->turns.count > 0) {
-        spark->passed[passed] = berthi_heap_pop(&spark->turns);
-        offer_to_set(spark, spark->passed[passed++], is_all, now);
-    }
-    while (passed > 0)
-        requeue(spark, spark->passed[--passed]);
-    if (spark->free_count == 0 || spark->turns.count == 0)
+    spark->round_node = node;
+    spark->all.count = 0;
+    if (has_offers(spark))
+        turns_begin(spark->turns, node, now);
+    for (uint32_t job; has_offers(spark) && (job = turns_next(spark->turns)) != BERTH_NONE;)
+        offer_to_set(spark, job, now);
+    turns_end(spark->turns);
+    hold_round_after(spark, turns_next_recall(spark->turns));
+    if (spark->free_count == 0 || turns_are_empty(spark->turns))
         spark->round_at = INFINITY;
-}
-
-static void offer_all_if_due(struct spark *spark, double now)
-{
-    if (now < spark->round_at)
-        return;
-    spark->round_at = INFINITY;
-    spark->offer_count = 0;
-    for (uint32_t node = 0; spark->free_count > 0 && node < spark->view->cluster.node_count; node++)
-        if (has_free_slot(spark, node))
-            spark->offers[spark->offer_count++] = node;
-    berth_rng_shuffle(&spark->rng, spark->offers, spark->offer_count);
-    hold_round(spark, true, now);
 }
 
 static uint32_t pick(void *state, double now, double *retry_at)
 {
     struct spark *spark = state;
-    offer_all_if_due(spark, now);
+    if (now >= spark->round_at) {
+        spark->round_at = INFINITY;
+        hold_round(spark, BERTH_NONE, now);
+    }
     *retry_at = spark->round_at;
     uint32_t worker = spark->slots[spark->granted_head].next;
     return worker == spark->granted_head ? BERTH_NONE : worker;
@@ -251,7 +295,11 @@ static void arrive(void *state, const struct job_view *job, double now)
     struct task_set *set = &spark->sets[job->number];
     *set = (struct task_set){.pending = pending_make(&spark->view->cluster, &job->work),
                              .unfinished = job->work.tasks.count,
-                             .level_since = now};
+                             .level_since = now,
+                             .is_small = spark->view->job_count > 1 &&
+                                         vicinity_pays(&spark->view->cluster, &job->work)};
+    for (uint32_t r = 0; set->is_small && r < berth_replica_count(job->work.layout); r++)
+        turns_add_place(spark->turns, job->number, job->work.layout->replica_node[r]);
     for (uint32_t task = job->holds ? 0 : set->unfinished; task-- > 0;)
         add_waiting(spark, (struct task_id){job->number, task}, now);
     find_levels(spark, set);
@@ -263,12 +311,12 @@ static void finish(void *state, struct task_id id, uint32_t worker, double now)
     struct task_set *set = &spark->sets[id.job];
     set->running--;
     requeue(spark, id.job);
-    if (--set->unfinished == 0)
+    if (--set->unfinished == 0) {
         pending_free(&set->pending);
+        turns_remove_places(spark->turns, id.job);
+    }
     free_slot(spark, worker);
-    spark->offers[0] = spark->view->cluster.worker_node[worker];
-    spark->offer_count = 1;
-    hold_round(spark, false, now);
+    hold_round(spark, spark->view->cluster.worker_node[worker], now);
 }
 
 static void take_back(void *state, struct task_id id, uint32_t worker, double now)
@@ -284,6 +332,7 @@ static void follow_executors(struct spark *spark, double now)
     for (uint32_t job = 0; job < spark->view->job_count; job++)
         if (spark->sets[job].unfinished > 0)
             find_levels(spark, &spark->sets[job]);
+    turns_recall(spark->turns, INFINITY);
     spark->round_at = now;
 }
 
@@ -317,6 +366,7 @@ static void close_spark(void *state)
     struct spark *spark = state;
     for (uint32_t job = 0; job < spark->view->job_count; job++)
         pending_free(&spark->sets[job].pending);
+    turns_free(spark->turns);
     berthi_scratch_close(&spark->memory);
     free(spark);
 }
@@ -334,8 +384,7 @@ void open_spark(struct scheduler *scheduler, const struct cluster_view *view,
                             .rng = berth_rng_seed(view->seed)};
     spark->tick_phase = berth_rng_unit(&spark->rng);
     spark->sets = BERTHI_TAKE_ZEROED(memory, struct task_set, view->job_count);
-    spark->turns = berthi_heap_make(memory, view->job_count);
-    spark->passed = BERTHI_TAKE(memory, uint32_t, view->job_count);
+    spark->turns = turns_new(view, cluster->node_count);
     spark->held = BERTHI_TAKE_ZEROED(memory, uint64_t, cluster->node_count);
     spark->works = BERTHI_TAKE_ZEROED(memory, bool, cluster->node_count);
     spark->is_away = BERTHI_TAKE_ZEROED(memory, bool, cluster->worker_count);
@@ -343,7 +392,8 @@ void open_spark(struct scheduler *scheduler, const struct cluster_view *view,
     spark->is_busy = BERTHI_TAKE(memory, bool, cluster->worker_count);
     spark->slots = BERTHI_TAKE(memory, berthi_link, spark->granted_head + 1);
     spark->granted = BERTHI_TAKE(memory, struct task_id, cluster->worker_count);
-    spark->offers = BERTHI_TAKE(memory, uint32_t, cluster->node_count);
+    spark->all.nodes = BERTHI_TAKE(memory, uint32_t, cluster->node_count);
+    spark->holders = BERTHI_TAKE(memory, uint32_t, cluster->node_count);
     if (memory->failed)
         out_of_memory();
     berthi_ring_reset(spark->slots, 0, spark->granted_head + 1);

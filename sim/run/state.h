@@ -48,6 +48,7 @@ struct worker {
     uint64_t turn;             /* when idle: rises along the list of idle ones */
     struct read_detail detail; /* of the present read */
     bool is_away;              /* it takes no further task */
+    bool is_woken;             /* scratch */
     struct chosen_disks chosen;
     berth_rng sources;
 };

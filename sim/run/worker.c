@@ -199,15 +199,21 @@ static int in_turn(const void *left, const void *right, void *context)
 static void let_woken_workers_ask(struct loop *loop, struct woken *woken)
 {
     uint32_t count = 0;
-    for (uint32_t i = 0; i < woken->count; i++)
-        if (!berthi_ring_is_alone(loop->idle, woken->workers[i]))
-            woken->workers[count++] = woken->workers[i];
+    for (uint32_t i = 0; i < woken->count; i++) {
+        uint32_t index = woken->workers[i];
+        if (!berthi_ring_is_alone(loop->idle, index) && !loop->workers[index].is_woken) {
+            loop->workers[index].is_woken = true;
+            woken->workers[count++] = index;
+        }
+    }
     woken->count = 0;
     if (count > 1)
         qsort_r(woken->workers, count, sizeof *woken->workers, in_turn, loop->workers);
-    for (uint32_t i = 0; i < count && loop->driver.waiting > 0; i++)
-        if (i == 0 || woken->workers[i] != woken->workers[i - 1])
+    for (uint32_t i = 0; i < count; i++) {
+        loop->workers[woken->workers[i]].is_woken = false;
+        if (loop->driver.waiting > 0)
             ask(loop, woken->workers[i]);
+    }
 }
 
 /* Those that were refused need a timer only if some task is left when all have asked. */

@@ -1,4 +1,4 @@
-foreach name : ['diagnosis', 'tally']
+foreach name : ['diagnosis', 'tally', 'turns']
   test(name,
     executable('test_' + name, 'test_' + name + '.c', dependencies: [test_dep, program_dep]),
     timeout: 120,
