@@ -9,6 +9,8 @@ struct sharing *sharing_new(struct sharing_options options)
 {
     struct sharing *sharing = NEW(struct sharing, 1);
     berthi_scratch *memory = &sharing->memory;
+    *memory = berthi_scratch_open(program_allocator);
+    *memory = berthi_scratch_open(program_allocator);
     if (options.patience == 0)
         options.patience = DEFAULT_PATIENCE;
     sharing->options = options;
@@ -135,6 +137,25 @@ static void reschedule(struct sharing *sharing, uint32_t resource)
                         finish_time(sharing, resource, group->members.entry[0].key));
 }
 
+/* A large cluster's groups lie outside the processor's caches. Those that finish next are near the
+ * top of the heap, so fetch the third row, and what the rows above it point to. */
+static void prefetch_next_finishes(const struct sharing *sharing)
+{
+    enum { MANY_GROUPS = 4096 };
+    const berthi_heap_entry *next = sharing->finishes.entry;
+    if (sharing->finishes.count < MANY_GROUPS)
+        return;
+    BERTHI_PREFETCH(sharing->groups[next[0].id].flows);
+    for (uint32_t at = 1; at < 3; at++) {
+        BERTHI_PREFETCH(sharing->groups[next[at].id].members.entry);
+        BERTHI_PREFETCH(&sharing->resources[next[at].id]);
+    }
+    for (uint32_t at = 3; at < 7; at++) {
+        BERTHI_PREFETCH(&sharing->groups[next[at].id]);
+        BERTHI_PREFETCH(&sharing->groups[next[at].id].flows);
+    }
+}
+
 double sharing_solve(struct sharing *sharing)
 {
     sharing->effort.solves++;
@@ -144,6 +165,20 @@ double sharing_solve(struct sharing *sharing)
     sharing->changed_count = 0;
     if (sharing->finishes.count == 0)
         return INFINITY;
+    const berthi_heap *heap = &sharing->finishes;
+    if (heap->count > 4096) {
+        const struct group *top = &sharing->groups[heap->entry[0].id];
+        __builtin_prefetch(top->flows);
+        for (uint32_t at = 1; at < 3; at++) {
+            __builtin_prefetch(sharing->groups[heap->entry[at].id].members.entry);
+            __builtin_prefetch(&sharing->resources[heap->entry[at].id]);
+        }
+        for (uint32_t at = 3; at < 7; at++) {
+            __builtin_prefetch(&sharing->groups[heap->entry[at].id]);
+            __builtin_prefetch(&sharing->groups[heap->entry[at].id].flows);
+        }
+    }
+    prefetch_next_finishes(sharing);
     double first = sharing->finishes.entry[0].key;
     return first > sharing->now ? first : sharing->now;
 }
