@@ -140,13 +140,14 @@ static bool waits_for_few(const struct per_job *all, const struct open_job *job)
                                policy->waits_for_holders(nearby_inner(&job->dispatcher))));
 }
 
-/* Plans say which jobs have something for the worker. A dispatcher has to be asked. A time that is
- * not later than now is passed on, for the loop to refuse. */
+/* Plans say which of several jobs have something for the worker. A dispatcher has to be asked. A
+ * time that is not later than now is passed on, for the loop to refuse. */
 static struct answer ask(void *state, uint32_t worker, double now)
 {
     struct per_job *all = state;
     struct answer best = {{0, BERTH_NONE}, INFINITY, NULL};
-    const struct job_list *list = all->plans ? plans_jobs_of(all->plans, worker) : NULL;
+    const struct job_list *list =
+        all->plans && all->view->job_count > 1 ? plans_jobs_of(all->plans, worker) : NULL;
     if (list)
         return list->count ? ask_job(all, turns_first_of(all->turns, list), worker, now) : best;
     turns_begin(all->turns, all->policy->owners ? worker : all->view->cluster.worker_node[worker],
