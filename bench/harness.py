@@ -61,13 +61,15 @@ def at_most(value: float, target: float, unit: str = "x") -> Row:
     return {"Target": f"at most {target:g}{unit}", "Met": "yes" if value <= target else "NO"}
 
 
-def measure(command: Command, limit: float | None = None, whole: bool = False) -> Run:
+def measure(
+    command: Command, limit: float | None = None, whole: bool = False, stdin: int | None = None
+) -> Run:
     """Run one child process, and read its figures from both of its outputs. With `whole`, its time
     is that of the whole process."""
     words = [str(word) for word in command]
     environment = {**os.environ, "BENCH_LIMIT": str(limit or 0)}
     with tempfile.TemporaryFile("w+") as output:
-        child = subprocess.Popen(words, stdout=output, stderr=output, env=environment)
+        child = subprocess.Popen(words, stdin=stdin, stdout=output, stderr=output, env=environment)
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
