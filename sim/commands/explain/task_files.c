@@ -114,7 +114,7 @@ static void join_by_audit(struct task_files *files, const struct site *site,
     size_t reading_count = 0, capacity = 0, joined = 0, expected = 0;
     for (uint32_t i = 0; i < count; i++) {
         size_t opened, before = reading_count;
-        bool is_held = false;
+        bool seems_misplaced = tasks[i]->locality == LOCALITY_NODE;
         for (const struct task_open *open = task_opens_of(site->opens, tasks[i]->id, &opened);
              opened-- > 0; open++) {
             if ((has_paths && !is_input[open->file]) ||
@@ -123,11 +123,12 @@ static void join_by_audit(struct task_files *files, const struct site *site,
             RESERVE(readings, capacity, reading_count + 1);
             readings[reading_count++] =
                 (struct reading){tasks[i], open->file, open->time, readers[open->file]++};
-            is_held = is_held || holds_some_of(site, index, readings[reading_count - 1]);
+            seems_misplaced =
+                seems_misplaced && !holds_some_of(site, index, readings[reading_count - 1]);
         }
         bool is_local = reading_count > before && tasks[i]->locality == LOCALITY_NODE;
         files->local_tasks += is_local;
-        files->misplaced += is_local && !is_held;
+        files->misplaced += is_local && seems_misplaced;
         joined += reading_count > before;
         expected += reading_count > before || tasks[i]->input_bytes > 0;
     }

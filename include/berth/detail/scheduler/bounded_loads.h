@@ -94,8 +94,9 @@ static inline void berthi_bound_loads(berthi_keyed_load *load, uint32_t count,
         weight += node[at].weight;
         heaviest = node[at].weight > heaviest ? node[at].weight : heaviest;
     }
+    double bound = fmax(times * bytes / weight, least);
     for (uint32_t at = 0; at < node_count; at++)
-        node[at].bound = fmax(times * bytes / weight, least) * node[at].weight;
+        node[at].bound = bound * node[at].weight;
     for (uint32_t at = 0; at < count; at++)
         load[at].large = load[at].bytes > 2 * (times - 1) * bytes / node_count;
 
