@@ -1,4 +1,4 @@
-"""Turn libberth.h into the module that tells cffi its types: declare.py HEADER MODULE"""
+"""Turn headers into the module that tells cffi their types: declare.py HEADER... MODULE"""
 
 import re
 import sys
@@ -6,9 +6,11 @@ from pathlib import Path
 
 import cffi
 
-header, module = sys.argv[1:]
-text = re.sub(r"^#ifdef __cplusplus\n.*\n|^#.*", "", Path(header).read_text(), flags=re.M)
+*headers, module = sys.argv[1:]
 builder = cffi.FFI()
-builder.cdef(text)
+for header in headers:
+    builder.cdef(
+        re.sub(r"^#ifdef __cplusplus\n.*\n|^#.*", "", Path(header).read_text(), flags=re.M)
+    )
 builder.set_source("berth._declarations", None)
 builder.emit_python_code(module)

@@ -84,6 +84,16 @@ class Arguments(unittest.TestCase):
         self.assertRaises(berth.InvalidError, berth.affinity, [1], [5, 6], node_weight=[0, 1])
         self.assertRaises(berth.InvalidError, berth.TwoMark, 2, 1, storage_cost=0)
 
+    def test_mistakes_that_c_cannot_see(self):
+        scheduler, build = berth.Scheduler(), berth.ElasticMap.build
+        scheduler.add_job(1)
+        for tasks in [(1, [])], berth.Task(1), [berth.Task(1, berth.Input(5))]:
+            self.assertRaises(TypeError, scheduler.add_tasks, 1, tasks)
+        self.assertRaisesRegex(berth.UnknownNodeError, "not joined", scheduler.ask, 9)
+        self.assertRaises(TypeError, build, ["a"], [1], 1, name=5)
+        self.assertRaisesRegex(berth.InvalidError, "record_bytes", build, ["a", "b"], [1, 0], 1)
+        self.assertRaisesRegex(berth.InvalidError, "twice", berth.affinity, [1, 2], [1, 1])
+
     def test_errors_name_the_cause(self):
         for change, kind, words in [
             (dict(replica_node=[0, 0, 1]), berth.InvalidError, "replica_node must have 4 values"),

@@ -1,6 +1,7 @@
 """The package's caches and ElasticMap, against plain Python."""
 
 import functools
+import signal
 import subprocess
 import tempfile
 import unittest
@@ -29,6 +30,17 @@ class Caches(unittest.TestCase):
         self.assertEqual(cache.replay([5, 5, 3], [11, 11, 3]).tolist(), [False, False, True])
         self.assertTrue(cache.remove(3))
         self.assertEqual((len(cache), cache.bytes, 3 in cache, 4 in cache), (1, 6, False, True))
+
+    def test_an_interrupt_during_evictions_is_not_lost(self):
+        before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+        self.addCleanup(signal.signal, signal.SIGALRM, before)
+        cache, keys = berth.Cache(objects=10), np.arange(10_000)
+        for _ in range(20):
+            with self.assertRaises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, 0.002)
+                while signal.getitimer(signal.ITIMER_REAL)[0] > 0:
+                    cache.replay(keys)
+                cache.replay(keys)
 
     def test_twomarks_actions_put_each_object_where_it_is_wanted(self):
         stores, where, cost = berth.TwoMark(3, 4, storage_cost=5), {}, 0

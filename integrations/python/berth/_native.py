@@ -6,7 +6,7 @@ from typing import Any
 from . import errors
 from ._declarations import ffi
 
-__all__ = ["NO_ID", "NONE", "Pointer", "check", "ffi", "lib", "new"]
+__all__ = ["NO_ID", "NONE", "Pointer", "check", "ffi", "lib", "new", "new_buffer", "take"]
 
 Pointer = Any
 
@@ -29,12 +29,11 @@ _ERRORS: dict[int, type[errors.Error]] = {
 }
 
 
-def check(status: int, if_invalid: str = "") -> None:
-    """C does not say which argument is invalid, so a caller may name what can be."""
-    if status == lib.BERTH_INVALID and if_invalid:
-        raise errors.InvalidError(if_invalid)
+def check(status: int, cause: str = "", of: int = lib.BERTH_INVALID) -> None:
+    """C does not say which argument is at fault, so a caller may name the cause of one status."""
     if status != lib.BERTH_OK:
-        raise _ERRORS.get(status, errors.Error)(ffi.string(lib.berth_status_text(status)).decode())
+        usual = ffi.string(lib.berth_status_text(status)).decode()
+        raise _ERRORS.get(status, errors.Error)(cause if cause and status == of else usual)
 
 
 def new(struct: str, **members: object) -> Pointer:
@@ -48,3 +47,16 @@ def new(struct: str, **members: object) -> Pointer:
         except TypeError as error:
             raise TypeError(f"{name} cannot be {value!r}: {error}") from None
     return ffi.gc(made, lambda _: members.clear())
+
+
+def new_buffer() -> Pointer:
+    """A context for berth_python_append and berth_python_append_object."""
+    return ffi.gc(ffi.new("berth_python_buffer *"), lib.berth_python_buffer_free)
+
+
+def take(buffer: Pointer) -> bytes:
+    """All that has been appended, which leaves it empty."""
+    length, failed = buffer.length, buffer.failed
+    buffer.length, buffer.failed = 0, False
+    check(lib.BERTH_NO_MEMORY if failed else lib.BERTH_OK)
+    return bytes(ffi.buffer(buffer.bytes, length)) if length else b""

@@ -1,5 +1,7 @@
 """The bond energy algorithm, as in berth/bea.h."""
 
+from __future__ import annotations
+
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np

@@ -1,13 +1,15 @@
 """Which objects a cache holds, and which it evicts. An object is a number of 64 bits."""
 
+from __future__ import annotations
+
 import threading
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import checked
-from ._native import NONE, check, ffi, lib, new
+from ._arrays import checked, pointer
+from ._native import NONE, check, ffi, lib, new, new_buffer, take
 from .errors import InvalidError
 
 Eviction = Literal["lru", "fifo", "lfu", "random", "sieve"]
@@ -22,15 +24,15 @@ class Cache:
     ) -> None:
         if eviction not in get_args(Eviction):
             raise InvalidError(f"eviction must be one of {get_args(Eviction)}, not {eviction!r}")
-        evicted: list[int] = []
-        self._evicted, self._lock = evicted, threading.RLock()
+        self._evicted, self._lock = new_buffer(), threading.RLock()
         self._options = new(
             "berth_cache_options",
             objects=objects,
             bytes=bytes,
             eviction=getattr(lib, f"BERTH_EVICT_{eviction.upper()}"),
             seed=seed,
-            evicted=ffi.callback("void(void *, uint64_t)", lambda _, gone: evicted.append(gone)),
+            evicted=lib.berth_python_append_object,
+            context=self._evicted,
         )
         cache = ffi.new("berth_cache *")
         check(lib.berth_cache_init(cache, self._options), "a cache needs objects or bytes above 0")
@@ -58,9 +60,10 @@ class Cache:
     def admit(self, key: int, bytes: int = 1) -> list[int]:
         """Add an object, and give those that were evicted for it."""
         with self._lock:
-            self._evicted.clear()
-            check(lib.berth_cache_admit(self._cache, key, bytes))
-            return self._evicted.copy()
+            self._evicted.length = 0
+            status = lib.berth_cache_admit(self._cache, key, bytes)
+            check(status, f"there can be no room for {bytes} bytes", lib.BERTH_TOO_LARGE)
+            return memoryview(take(self._evicted)).cast("Q").tolist()
 
     def remove(self, key: int) -> bool:
         with self._lock:
@@ -70,12 +73,11 @@ class Cache:
         """Request each object in turn, admitting the misses that fit. Gives which were hits."""
         wanted = checked("keys", keys, np.uint64)
         sizes = np.ones_like(wanted) if bytes is None else bytes
+        requests = pointer(wanted), pointer(checked("bytes", sizes, np.uint64, len(wanted)))
         hits = np.zeros(len(wanted), bool)
-        requests = zip(wanted, checked("bytes", sizes, np.uint64, len(wanted)), strict=True)
-        for at, (key, size) in enumerate(requests):
-            hits[at] = self.touch(key)
-            if not hits[at] and not 0 < self._options.bytes < size:
-                self.admit(key, size)
+        with self._lock:
+            out = ffi.from_buffer("bool[]", hits)
+            check(lib.berth_python_replay(self._cache, self._evicted, *requests, len(wanted), out))
         return hits
 
 

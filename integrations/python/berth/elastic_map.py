@@ -1,5 +1,7 @@
 """How many bytes of a key's records each block holds. See berth/elastic_map.h."""
 
+from __future__ import annotations
+
 import mmap
 import os
 from collections.abc import Sequence
@@ -9,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import checked
-from ._native import Pointer, check, ffi, lib, new
+from ._native import Pointer, check, ffi, lib, new, new_buffer, take
 from .errors import InvalidError
 
 _LEAST_BUDGET = 128
@@ -34,7 +36,7 @@ class ElasticMap:
         check(status, "this is not an ElasticMap")
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str]) -> "ElasticMap":
+    def open(cls, path: str | os.PathLike[str]) -> ElasticMap:
         """Map a file into memory. It must not be changed while in use."""
         with open(path, "rb") as file:
             if not file.seekable() or os.fstat(file.fileno()).st_size == 0:
@@ -52,29 +54,27 @@ class ElasticMap:
         alpha: float = 0,
         budget: int = 0,
         false_rate: float = 0,
-    ) -> "ElasticMap":
+    ) -> ElasticMap:
         """Index one file, given each record's key and size in order. The options are those of
         berth/elastic_build.h."""
         sizes = checked("record_bytes", record_bytes, np.uint64, len(keys)).tolist()
+        if 0 in sizes:
+            raise InvalidError("record_bytes must be above 0")
+        if not isinstance(name, str):
+            raise TypeError(f"name is str, not {type(name).__name__}")
         label = ffi.new("char[]", name.encode())
         file = new("berth_elastic_file", name=label, bytes=sum(sizes))
         source = new("berth_elastic_source", block_bytes=block_bytes, files=file, file_count=1)
         options = new("berth_elastic_options", alpha=alpha, budget=budget, false_rate=false_rate)
-        pieces: list[bytes] = []
-
-        def keep(_: Pointer, piece: Pointer, length: int) -> bool:
-            pieces.append(ffi.buffer(piece, length)[:])
-            return True
-
-        write, writer = ffi.callback("berth_elastic_write", keep), new("berth_elastic_writer")
-        status = lib.berth_elastic_writer_open(writer, source, write, ffi.NULL, ffi.NULL)
+        stored, writer, write = new_buffer(), new("berth_elastic_writer"), lib.berth_python_append
+        status = lib.berth_elastic_writer_open(writer, source, write, stored, ffi.NULL)
         check(status, "block_bytes must be above 0")
         try:
             _append_blocks(writer, source, options, keys, sizes)
         finally:
             status = lib.berth_elastic_writer_close(writer)
         check(status)
-        return cls(b"".join(pieces))
+        return cls(take(stored))
 
     def __bytes__(self) -> bytes:
         """The stored form."""
@@ -113,10 +113,7 @@ def _append_blocks(
         while record < len(sizes) and offset < source.block_bytes:
             key = keys[record]
             text = (ffi.NULL, 0) if key is None else _text(key)
-            check(
-                lib.berth_elastic_count(tally, *text, offset, sizes[record]),
-                "record_bytes must be above 0",
-            )
+            check(lib.berth_elastic_count(tally, *text, offset, sizes[record]))
             offset += sizes[record]
             record += 1
         offset -= source.block_bytes

@@ -6,6 +6,8 @@ without worker_node, worker i is on node i. Task t reads the blocks
 input_block[input_start[t]:input_start[t + 1]]; without those, task i reads block i.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
@@ -127,8 +129,18 @@ def balanced(
     node_speed: ArrayLike | None = None,
     free_at: ArrayLike | None = None,
 ) -> Plan:
-    """The worker, replica and order of every read, so that the job ends soonest. The options are
-    those of berth/balanced.h. replica_disk numbers the disks through the whole cluster."""
+    """The worker, replica and order of every read, so that the job ends soonest.
+
+    Rates are bytes a second, and times seconds. These are arrays:
+        replica_disk, by replica, numbers the disks through the cluster; or each node has one.
+        disk_rate, by disk, is 1 if not given.
+        node_rack, link_rate and node_speed, which divides compute, are by node.
+        compute is by task, and follows its reads. free_at is when each worker can start.
+    These are numbers, and 0 leaves each out of the model:
+        disk_shared is what a disk gives several streams, as a share of its rate.
+        uplink_rate is each rack's, and stream_cap the most that one remote read gets.
+        latency comes before each read.
+    """
     layout = _layout(replica_start, replica_node, node_count, block_bytes, node_rack)
     tasks, workers = _tasks(input_start, input_block), _workers(worker_node)
     check(lib.berth_tasks_check(layout, tasks))
@@ -177,6 +189,8 @@ def affinity(
     sizes = 1 if split_bytes is None else checked("split_bytes", split_bytes, np.uint64, len(keys))
     given = np.ones(len(ids)) if node_weight is None else node_weight
     weights = checked("node_weight", given, float, len(ids))
+    if len(np.unique(ids)) < len(ids):
+        raise InvalidError("node_id must name no node twice")
     if not (weights > 0).all():
         raise InvalidError("node_weight must be above 0; leave out a node that is to get nothing")
     splits = structs("berth_split", len(keys), key=keys, bytes=sizes)

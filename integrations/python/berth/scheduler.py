@@ -1,5 +1,7 @@
 """The long-lived scheduler. berth/scheduler.h says what each call does; ids are the caller's."""
 
+from __future__ import annotations
+
 import enum
 import math
 import threading
@@ -100,7 +102,8 @@ class Scheduler:
     def _request(self, function: Callable[..., int], *arguments: object) -> Assignment | None:
         given = ffi.new("berth_assignment *")
         with self._lock:
-            check(function(self._scheduler, *arguments, self._clock(), given))
+            status = function(self._scheduler, *arguments, self._clock(), given)
+            check(status, "that node has not joined, or has left", lib.BERTH_UNKNOWN_NODE)
             if not given.attempt:
                 self.retry_at = given.retry_at
                 return None
@@ -256,7 +259,13 @@ def _source(source: Pointer) -> Replica | None:
     return Replica(source.node, None if source.disk == NO_ID else source.disk)
 
 
+def _require(value: object, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise TypeError(f"a berth.{kind.__name__} is needed in a sequence of them, not {value!r}")
+
+
 def _input_spec(given: Input) -> Pointer:
+    _require(given, Input)
     replicas = [(node, NO_ID if disk is None else disk) for node, disk in given.replicas]
     return new(
         "berth_input",
@@ -268,6 +277,7 @@ def _input_spec(given: Input) -> Pointer:
 
 
 def _task_spec(task: Task) -> Pointer:
+    _require(task, Task)
     inputs = [_input_spec(given) for given in task.inputs]
     copies = ffi.new("berth_input[]", [given[0] for given in inputs])
     return new(
