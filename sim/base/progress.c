@@ -13,6 +13,7 @@ static bool is_enabled;
 
 /* Under the lock of stderr. */
 static struct {
+    const char *title;
     const char *unit, *activity; /* the unit is NULL while nothing is counted */
     uint64_t done, count;
     double effort_spent, effort;
@@ -37,7 +38,7 @@ static void put_count(double now)
     if (line.count > 0)
         fprintf(stderr, " of %s", show_count(line.count).text);
     fprintf(stderr, " %s", line.unit);
-    if (line.effort_spent > 0 && line.effort_spent < line.effort)
+    if (!line.title && line.effort_spent > 0 && line.effort_spent < line.effort)
         put_time(", about ", (now - line.counting_began) * (line.effort / line.effort_spent - 1),
                  "left");
 }
@@ -54,6 +55,8 @@ static void draw(double now)
     if ((line.is_hidden && (!line.unit || now < line.counting_began + 1)) || is_in_background())
         return;
     fputc('\r', stderr);
+    if (line.title)
+        fprintf(stderr, "%s: ", line.title);
     if (line.unit && (line.done > 0 || line.effort_spent > 0 || !line.activity))
         put_count(now);
     else
@@ -145,6 +148,13 @@ void progress_name(const char *activity)
         return;
     flockfile(stderr);
     line.activity = activity;
+    funlockfile(stderr);
+}
+
+void progress_title(const char *title)
+{
+    flockfile(stderr);
+    line.title = title;
     funlockfile(stderr);
 }
 

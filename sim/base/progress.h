@@ -29,6 +29,10 @@ void progress_end(const struct progress *progress);
 /* What this is busy with while nothing is counted, such as "planning"; or NULL. */
 void progress_name(const char *activity);
 
+/* Names a part of the work that has many counts, so that none tells the time left; or NULL. It is
+ * borrowed until the next call. */
+void progress_title(const char *title);
+
 /* Before writing to the terminal. After `hide`, only counted work is shown. The caller of `erase`
  * holds the lock of stderr until it has written. */
 void progress_erase(void);

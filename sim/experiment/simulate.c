@@ -163,11 +163,7 @@ static void show_finished(void *context)
     struct work *work = context;
     pthread_mutex_lock(&work->lock);
     progress_hide();
-    struct sweep part = *work->sweep;
-    struct point point = *part.points;
-    part.points = &point;
-    if (comparison_narrow(&point.comparison, part.is_done))
-        work->config.interrupted(work->config.context, &part);
+    work->config.interrupted(work->config.context);
 }
 
 static uint32_t thread_count(const struct simulate_config *config)

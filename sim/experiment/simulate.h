@@ -14,8 +14,8 @@ struct simulate_config {
     struct run_record *record;   /* the root's, open */
     bool needs_record;           /* failing to write it is a failure */
 
-    /* For one point on one rank: is shown what has finished, if SIGINT comes. May be NULL. */
-    void (*interrupted)(void *context, const struct sweep *part);
+    /* Is called if SIGINT comes, and no more of the sweep is then marked done. May be NULL. */
+    void (*interrupted)(void *context);
     void *context;
 };
 

@@ -164,6 +164,22 @@ class LongRuns(Case):
         process.wait()
         self.assertNotIn("\n", shown)
 
+    def test_an_interrupted_sweep_says_what_it_keeps(self):
+        command = "simulate --vary nodes=200,300 --runs 5000 --record r"
+        process = self.start(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        out, errors = self.interrupt_after_some_runs(process)
+        self.assertEqual(out, b"")
+        self.assertRegex(errors.decode(), r"with [1-9]\d* of 10000 runs done; give the same")
+
+    def interrupt_after_some_runs(self, process):
+        while sum(path.read_text().count("\n") for path in self.dir.glob("r/*.runs")) < 30:
+            self.assertIsNone(process.poll())
+            time.sleep(0.01)
+        process.send_signal(signal.SIGINT)
+        said = process.communicate()
+        self.assertEqual(process.returncode, -signal.SIGINT)
+        return said
+
     def test_an_interrupt_prints_the_runs_that_have_finished(self):
         command = "simulate --nodes 200 --policy rank,delay --threads 1 --json"
         process = self.start(
@@ -171,12 +187,7 @@ class LongRuns(Case):
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
         )
-        while sum(path.read_text().count("\n") for path in self.dir.glob("r/*.runs")) < 10:
-            self.assertIsNone(process.poll())
-            time.sleep(0.01)
-        process.send_signal(signal.SIGINT)
-        out, errors = process.communicate()
-        self.assertEqual(process.returncode, -signal.SIGINT)
+        out, errors = self.interrupt_after_some_runs(process)
         self.assertFalse((self.dir / "never.json").exists())
         part = json.loads(out)["results"]
         self.assertIn(f"2 of 2 policies, in {part[0]['runs']} of 100000 runs", errors.decode())

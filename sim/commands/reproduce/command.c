@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "base/progress.h"
 #include "base/words.h"
 #include "commands/commands.h"
 #include "commands/display.h"
@@ -91,10 +92,18 @@ static void reproduce(const struct command_line *line, const struct flags *flags
     struct lab lab = {
         .seed = flags->scenario.seed, .threads = line->threads, .model = &flags->model};
     double began = clock_seconds();
-    for (size_t i = 0; papers[i]; i++) {
+    size_t count = 0;
+    while (papers[count])
+        count++;
+    for (size_t i = 0; i < count; i++) {
         if (only && papers[i] != only)
             continue;
+        char *title = only ? text_copy(only->name)
+                           : text_format("%s (%zu of %zu)", papers[i]->name, i + 1, count);
+        progress_title(title);
         lab_reproduce(&lab, papers[i]);
+        progress_title(NULL);
+        free(title);
         began = phase_end(papers[i]->name, began);
     }
     if (flags->out) {

@@ -118,15 +118,32 @@ static void show(struct simulation *simulation, const struct command_line *line)
         write_timeline(simulation, &findings);
 }
 
-/* No file is written: it would pass for the whole result, or replace one. */
-static void show_part(void *context, const struct sweep *part)
+static void tell_runs_done(void *context)
 {
     const struct simulation *simulation = context;
+    const struct sweep *sweep = &simulation->study.sweep;
+    uint32_t done = 0, runs = sweep->first_run[sweep->point_count];
+    for (uint32_t run = 0; run < runs; run++)
+        done += sweep_run_is_done(sweep, run);
+    warn("interrupted with %u of %u runs done; %s", done, runs,
+         simulation->checkpoints.record.file ? "give the same command again to go on"
+                                             : "they are not kept");
+}
+
+/* No file is written: it would pass for the whole result, or replace one. */
+static void show_part(void *context)
+{
+    const struct simulation *simulation = context;
+    struct sweep part = simulation->study.sweep;
+    struct point point = *part.points;
+    part.points = &point;
+    if (!comparison_narrow(&point.comparison, part.is_done))
+        return;
     const struct comparison *whole = &simulation->study.sweep.points->comparison;
-    const struct comparison *done = &part->points->comparison;
+    const struct comparison *done = &point.comparison;
     warn("interrupted; this is %u of %u policies, in %u of %u runs", done->policy_count,
          whole->policy_count, done->runs, whole->runs);
-    struct findings findings = findings_at(part, 0);
+    struct findings findings = findings_at(&part, 0);
     const struct display *asked = &simulation->display;
     display_findings(NULL, &(struct display){asked->json, asked->csv, .output = "-"}, &findings);
 }
@@ -165,17 +182,17 @@ static void run(struct command_line *line)
     simulation.study.has_first_defaults = checkpoints_has_first_defaults(checkpoints);
     (simulation.ranks.count > 1 ? prepare_in_turn : prepare)(&simulation, line);
 
-    bool is_one_result = simulation.study.sweep.varied_count == 0 && simulation.ranks.count == 1 &&
-                         checkpoints->shard.count == 0;
-    const struct simulate_config config = {.threads = line->threads,
-                                           .shard = checkpoints->shard.index,
-                                           .shard_count = checkpoints->shard.count,
-                                           .ranks = &simulation.ranks,
-                                           .record = checkpoints->record.file ? &checkpoints->record
-                                                                              : NULL,
-                                           .needs_record = checkpoints->directory,
-                                           .interrupted = is_one_result ? show_part : NULL,
-                                           .context = &simulation};
+    bool is_one_result = simulation.study.sweep.varied_count == 0 && checkpoints->shard.count == 0;
+    void (*interrupted)(void *) = is_one_result ? show_part : tell_runs_done;
+    const struct simulate_config config = {
+        .threads = line->threads,
+        .shard = checkpoints->shard.index,
+        .shard_count = checkpoints->shard.count,
+        .ranks = &simulation.ranks,
+        .record = checkpoints->record.file ? &checkpoints->record : NULL,
+        .needs_record = checkpoints->directory,
+        .interrupted = simulation.ranks.count == 1 ? interrupted : NULL,
+        .context = &simulation};
     uint32_t trace_count = simulation.study.asked.policies.count;
     simulation.traces = NEW(struct trace, trace_count);
     const struct observer observer = {keep_first_run, simulation.traces};
@@ -200,10 +217,11 @@ const struct command simulate_command = {
     .operands = "[LAYOUT]",
     .most_operands = 1,
     .summary = "compare scheduling policies on a layout",
-    .description = "Run a job that reads every block under each policy, and compare its time with "
-                   "a bound that no scheduler could beat. " LAYOUT_HELP
-                   " Without it, or for a SWIM trace, each run generates its own layout. The jobs "
-                   "of a trace arrive at their submit times.",
+    .description =
+        "Run a job that reads every block under each policy, and compare its time with "
+        "a bound that no scheduler could beat. " LAYOUT_HELP
+        " Without LAYOUT, or for a SWIM trace, each run generates its own layout. The jobs "
+        "of a trace arrive at their submit times.",
     .examples = "berth simulate fsck.txt --path '/logs/2024-*' --plot reads.svg\n"
                 "berth simulate fsck.txt --vary nic=1Gb/s,10Gb/s --vary replicas=1..3\n"
                 "berth simulate --hardware marmot --nodes 64 --blocks 640 --block-size 64MB",
