@@ -57,6 +57,7 @@ install_data('packaging/completion.bash', rename: 'berth',
   install_dir: get_option('datadir') / 'bash-completion' / 'completions')
 install_subdir('data', strip_directory: true, install_dir: get_option('datadir') / 'berth')
 install_subdir('docs', install_dir: get_option('datadir') / 'doc' / 'berth')
+install_subdir('examples', install_dir: get_option('datadir') / 'doc' / 'berth')
 install_data('README.md', 'CHANGELOG.md', install_dir: get_option('datadir') / 'doc' / 'berth')
 
 # For the chunk store's tests. ADIOS's own pkg-config flags do not link.

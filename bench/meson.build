@@ -19,7 +19,7 @@ executable('bloom', 'bloom.c', dependencies: bloom_bench)
 if cc.has_argument('-mavx2')
   executable('bloom_avx2', 'bloom.c', c_args: '-mavx2', dependencies: bloom_bench)
 endif
-executable('reviews', 'reviews.c', dependencies: [bench_dep, program_dep])
+executable('reviews', 'reviews.c', 'review_table.c', dependencies: [bench_dep, program_dep])
 executable('reports', 'reports.c', dependencies: [bench_dep, program_dep])
 executable('repair', 'repair.c', dependencies: bench_dep)
 executable('dispatch', 'dispatch.c', dependencies: bench_dep)

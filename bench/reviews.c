@@ -1,5 +1,5 @@
 /* Write a made-up log of film reviews: reviews FILE csv|tsv|jsonl|log BYTES FILMS TEXT_BYTES. */
-#include "commands/index/reviews.h"
+#include "review_table.h"
 #include "support.h"
 
 int main(int argc, char **argv)

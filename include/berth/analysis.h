@@ -6,7 +6,7 @@
  * BERTH_OK) printf("%g nodes serve more than 8 blocks\n", chances.nodes_above);
  *
  * The models are from Yin's dissertation (University of Central Florida, 2015), sections 4.1 and
- * 6.1.2. docs/analysis.md has the formulas, and the measured error of the two approximations.
+ * 6.1.2. docs/curves.md has the formulas, and the measured error of the two approximations.
  *
  * Results are within 1e-6 of their value down to 1e-290; smaller ones fade to 0. Nothing allocates,
  * and nothing calls or changes GSL's error handler.

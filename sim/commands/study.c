@@ -25,7 +25,7 @@ static const struct setting_group group = {SETTING_GROUP("The comparison", setti
 
 static const struct setting vary_settings[] = {
     {"vary", "SETTING=A,B,...", SETTING_TEXTS, 0,
-     .help = "compare them at each value of a setting, or over a range such as nodes=16..256:x2 or "
+     .help = "run at each value of a setting, or over a range such as nodes=16..256:x2 or "
              "nic=10Gb/s..40Gb/s:10Gb/s; repeat it for every combination, up to 10,000"},
 };
 static const struct setting_group vary_group = {SETTING_GROUP("Sweeps", vary_settings)};

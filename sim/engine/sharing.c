@@ -158,7 +158,6 @@ static void prefetch_next_finishes(const struct sharing *sharing)
 
 double sharing_solve(struct sharing *sharing)
 {
-    sharing->effort.solves++;
     levels_settle(sharing);
     for (uint32_t at = 0; at < sharing->changed_count; at++)
         reschedule(sharing, sharing->changed[at]);

@@ -72,10 +72,10 @@ bool sharing_lags(const struct sharing *sharing);
 
 /* What all solves so far have cost. */
 struct sharing_effort {
-    uint64_t flows;               /* that were added */
-    uint64_t solves, full_solves; /* the latter started from scratch */
-    uint64_t levels;              /* changes of a level, in the others */
-    uint64_t visits;              /* to a resource, or to a flow on one, in the others */
+    uint64_t flows;       /* that were added */
+    uint64_t full_solves; /* that started from scratch */
+    uint64_t levels;      /* changes of a level, in the others */
+    uint64_t visits;      /* to a resource, or to a flow on one, in the others */
 };
 
 struct sharing_effort sharing_effort(const struct sharing *sharing);

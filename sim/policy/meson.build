@@ -5,7 +5,7 @@ sim_sources += files(
   'berth.c',
   'impala.c',
   'long_lived.c',
-  'multi.c',
+  'multi_input.c',
   'nearby.c',
   'opass.c',
   'pending.c',

@@ -58,7 +58,7 @@ const struct policy policies[] = {
      .looks_nearby = true, .owners = steal_owners},
     {"datanet", "on request: the task that brings the node's bytes, or a key's, nearest the mean",
      .open = berth_datanet_open, .looks_nearby = true},
-    {"berth", "berth/scheduler.h: the task and the replica, by the load of each disk as it goes",
+    {"berth", "Berth's scheduler, as in the Spark jar: task and replica by each disk's load",
      .schedule = open_long_lived, .start = start_berth, .knows_disks = true},
     {"impala", "each task to the holder with the fewest bytes so far, and a queue for each disk",
      .schedule = open_impala, .knows_disks = true},

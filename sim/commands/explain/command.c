@@ -35,7 +35,7 @@ static const struct setting model_settings[] = {
     {"uplink", "RATE", SETTING_RATE, AT(hardware.uplink_rate), "rate of a rack's link", "40Gb/s",
      .least = 1, .most = 1e18},
     {"save-scenario", "FILE", SETTING_TEXT, AT(saved),
-     .help = "write the hardware fitted to the longest scan, for simulate --scenario",
+     .help = "write the hardware fitted to the longest scan, for simulate LAYOUT --scenario",
      .is_written = true},
     {"moves", "FILE", SETTING_TEXT, AT(moves),
      .help = "write the moves that would even out the input, for berth apply", .is_written = true},

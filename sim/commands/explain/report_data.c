@@ -120,7 +120,8 @@ void scan_write_scenario(FILE *out, const struct scan *scan, const struct applic
     const struct scenario *fitted = &scan->fits[FIT_MEAN];
     const struct hardware *hardware = &fitted->hardware;
     fprintf(out,
-            "# Fitted to stage %u. Its tasks read %s of their files, which the rates allow for.\n",
+            "# Fitted to stage %u. Its tasks read %s of their files, which the rates allow for.\n"
+            "# Give simulate the layout too, with --path for that stage's files.\n",
             scan->stage->stage->id, show_share(fmin(1, scan->read_share)).text);
     write_rate(out, "disk", hardware->disk_rate);
     write_rate(out, "nic", hardware->nic_rate);

@@ -10,7 +10,6 @@ sim_sources += files(
   'recipe.c',
   'report_data.c',
   'report_page.c',
-  'reviews.c',
   'scanner.c',
   'separator.c',
   'stats_command.c',

@@ -138,7 +138,6 @@ struct score score_claims(const struct claim *claims, size_t count)
     for (size_t i = 0; i < count; i++) {
         enum ruling ruling = claim_ruling(&claims[i]);
         score.counts[ruling]++;
-        score.borderline += claim_is_borderline(&claims[i]);
         enum direction direction = claim_direction(&claims[i]);
         if (direction != NO_COMPARISON) {
             score.directions[direction]++;

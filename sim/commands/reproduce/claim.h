@@ -43,7 +43,7 @@ enum direction claim_direction(const struct claim *claim);
 char *claim_why(const struct claim *claim);
 
 struct score {
-    uint32_t counts[RULING_COUNT], borderline;
+    uint32_t counts[RULING_COUNT];
     uint32_t directions[DIRECTION_COUNT], headlines[DIRECTION_COUNT];
     /* Of the counted claims; NAN where there are none. */
     double agreeing_share;

@@ -4,7 +4,7 @@
 
 #include "model/requests.h"
 
-enum { MOST_SMALL_OBJECTS = 6, MOST_SMALL_STORES = 3 };
+enum { MOST_SMALL_OBJECTS = 6 };
 
 struct small_case {
     struct requests requests; /* names its stores */

@@ -1,4 +1,4 @@
-#include "commands/index/reviews.h"
+#include "review_table.h"
 
 #include <math.h>
 

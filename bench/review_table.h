@@ -1,7 +1,7 @@
 /* A made-up log of film reviews in the order of time, in which each film's are clustered after its
  * release. Film 1 is the most reviewed, and comes out a fifth of the way in. */
-#ifndef SIM_COMMANDS_INDEX_REVIEWS_H
-#define SIM_COMMANDS_INDEX_REVIEWS_H
+#ifndef BENCH_REVIEW_TABLE_H
+#define BENCH_REVIEW_TABLE_H
 
 #include <stdio.h>
 
