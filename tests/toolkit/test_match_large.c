@@ -65,6 +65,30 @@ TEST(searches_and_phases_both_reach_the_cut)
     }
 }
 
+/* Nodes 0 to 9 hold far more than they may take, and the other 90 hold 100 replicas between them,
+ * two to a block. So the most that can be local is ten quotas and those 50 blocks. */
+TEST(a_greedy_pass_that_suffices_lists_no_holdings)
+{
+    berth_rng rng = berth_rng_seed(5);
+    berth_layout layout = draw(&rng, 100, 10, 10);
+    for (uint32_t block = 0; block < BLOCKS; block += BLOCKS / 50)
+        for (uint32_t r = start[block] + 1; r < start[block + 1]; r++)
+            holder[r] = 10 + berth_rng_below(&rng, 90);
+    berthi_scratch scratch = berthi_scratch_open((berth_allocator){0});
+    berthi_workers_by_node crews = berthi_workers_by_node_make(&scratch, &layout, NULL);
+    berthi_matcher matcher =
+        berthi_matcher_make(&scratch, &layout, &crews, berthi_holdings_make(&scratch, &layout));
+    REQUIRE(!scratch.failed);
+    berthi_matcher_start(&matcher, worker, BLOCKS / 100);
+    berthi_matcher_fill(&matcher, BLOCKS / 100);
+    assert_false(matcher.listed);
+    assert_int_equal(BLOCKS - matcher.free_count, 10 * (BLOCKS / 100) + 50);
+    berthi_scratch_close(&scratch);
+    berth_match_result result = match(&layout);
+    assert_int_equal(result.local_blocks, 10 * (BLOCKS / 100) + 50);
+    assert_int_equal(result.limiting_nodes, 10);
+}
+
 TEST(nearly_equal_blocks_do_as_well_as_equal_ones)
 {
     berth_rng rng = berth_rng_seed(2);
@@ -121,6 +145,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(searches_and_phases_both_reach_the_cut),
+        cmocka_unit_test(a_greedy_pass_that_suffices_lists_no_holdings),
         cmocka_unit_test(nearly_equal_blocks_do_as_well_as_equal_ones),
         cmocka_unit_test(chains_bring_the_peak_close_to_the_share),
         cmocka_unit_test(leftovers_go_to_random_workers_with_room),

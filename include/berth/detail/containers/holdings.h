@@ -6,7 +6,7 @@
 #include "../memory.h"
 
 /* Node v holds block[start[v]] up to block[start[v + 1]], in rising order. The solvers write
- * `block` themselves, during the greedy pass that has to visit every replica anyway. */
+ * `block` themselves, when they come to need it. */
 typedef struct berthi_holdings {
     uint32_t *start;
     uint32_t *block;

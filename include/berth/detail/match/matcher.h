@@ -14,6 +14,9 @@
 
 #define BERTHI_DEAD UINT32_MAX
 
+/* How many searches are prefetched for at once, and at most how many blocks at each depth. */
+enum { BERTHI_MATCH_BATCH = 32, BERTHI_MATCH_FETCHED = 256 };
+
 typedef struct berthi_match_node {
     uint32_t room;
     uint32_t free;   /* replicas here whose block has no owner */
@@ -38,6 +41,7 @@ typedef struct berthi_matcher {
     uint32_t steps;    /* in which the quota rises by one block, a few of a node's workers each */
     uint32_t free_count;
     uint32_t search;
+    bool listed;    /* whether held.block, and each node's `free` and `cursor`, are filled in */
     int64_t budget; /* replicas that single searches may still visit */
 } berthi_matcher;
 
@@ -66,57 +70,105 @@ static inline uint64_t berthi_matcher_places(const berthi_matcher *matcher, uint
     return matcher->steps > 1 ? places / matcher->steps : places;
 }
 
-/* Fill the holdings, and give each block to the holder with the most room for each replica that it
- * has yet to see. Until the pass ends, `mark` counts those replicas. */
+/* How far ahead a loop over replicas that stops at `end` may look, to prefetch. */
+static inline size_t berthi_replica_lead(const berth_layout *layout, size_t end, size_t lead)
+{
+    return berth_replica_count(layout) - end > lead ? lead : 0;
+}
+
+/* Count off one of the replicas that a node has yet to see, and give how many there were. A dead
+ * node gives 0, which makes its need infinite. */
+static inline uint64_t berthi_match_see(berthi_match_node *node)
+{
+    return node->cursor-- & ~node->mark;
+}
+
+/* Give each block to the holder with the most room for each replica that it has yet to see. Until
+ * the holdings are listed, `cursor` counts those replicas. */
 static inline void berthi_matcher_greedy(berthi_matcher *matcher)
 {
-    const uint32_t *start = matcher->layout->replica_start, *holder = matcher->layout->replica_node;
+    const berth_layout layout = *matcher->layout;
+    const uint32_t *holder = layout.replica_node;
     berthi_match_node *nodes = matcher->node;
-    uint32_t *held = matcher->held.block, *owner = matcher->owner;
-    uint32_t block_count = matcher->layout->block_count, free_count = 0;
-    uint32_t fetch_end = start[block_count] > 48 ? start[block_count] - 48 : 0;
-    for (uint32_t block = 0; block < block_count; block++) {
-        uint32_t best = BERTH_NONE, first = start[block], end = start[block + 1];
-        uint64_t best_room = 0, best_unseen = 1;
-        for (uint32_t r = first; r < end; r++) {
-            if (r < fetch_end) {
-                BERTHI_PREFETCH(&nodes[holder[r + 48]]);
-                BERTHI_PREFETCH(&held[nodes[holder[r + 16]].cursor]);
+    uint32_t *owner = matcher->owner, free_count = 0;
+    for (size_t block = 0, r = 0; block < layout.block_count; block++) {
+        size_t end = layout.replica_start[block + 1];
+        uint32_t best = BERTH_NONE;
+        uint64_t best_room = 0;
+        if (r < end) {
+            const uint32_t *ahead = holder + berthi_replica_lead(&layout, end, 48);
+            BERTHI_PREFETCH(&nodes[ahead[r]]);
+            best = holder[r];
+            best_room = nodes[best].room;
+            uint64_t best_unseen = berthi_match_see(&nodes[best]);
+            while (++r < end) {
+                BERTHI_PREFETCH(&nodes[ahead[r]]);
+                uint32_t node = holder[r];
+                uint64_t room = nodes[node].room, unseen = berthi_match_see(&nodes[node]);
+                bool better = room * best_unseen > best_room * unseen;
+                best = better ? node : best;
+                best_room = better ? room : best_room;
+                best_unseen = better ? unseen : best_unseen;
             }
-            berthi_match_node *node = &nodes[holder[r]];
-            uint64_t room = node->room, unseen = node->mark--;
-            held[node->cursor++] = block;
-            uint64_t better = 0 - (uint64_t)(room * best_unseen > best_room * unseen);
-            best ^= (best ^ holder[r]) & (uint32_t)better;
-            best_room ^= (best_room ^ room) & better;
-            best_unseen ^= (best_unseen ^ unseen) & better;
         }
-        owner[block] = best;
-        if (best != BERTH_NONE) {
+        if (best_room) {
+            owner[block] = best;
             nodes[best].room--;
-            continue;
+        } else {
+            owner[block] = BERTH_NONE;
+            free_count++;
         }
-        free_count++;
-        for (uint32_t r = first; r < end; r++)
-            nodes[holder[r]].free++;
     }
     matcher->free_count = free_count;
 }
 
-/* Begin a matching in owner[block_count]. Needs fewer than 2^32 places. */
+/* Begin a matching in owner[block_count]. Needs fewer than 2^32 places.
+ *
+ * Nodes with room for all that they hold get the first pick, and lose blocks only to each other.
+ * So they are dead from the start. */
 static inline void berthi_matcher_start(berthi_matcher *matcher, uint32_t *owner, uint32_t quota)
 {
     const uint32_t *start = matcher->held.start;
     for (uint32_t node = 0; node < matcher->layout->node_count; node++) {
-        berthi_match_node fresh = {(uint32_t)berthi_matcher_places(matcher, node, quota), 0,
-                                   start[node], start[node + 1] - start[node]};
+        uint32_t room = (uint32_t)berthi_matcher_places(matcher, node, quota);
+        uint32_t held = start[node + 1] - start[node];
+        berthi_match_node fresh = {room, 0, held, held <= room ? BERTHI_DEAD : 0};
         matcher->node[node] = fresh;
     }
     matcher->owner = owner;
     matcher->quota = quota;
     matcher->search = 0;
+    matcher->listed = false;
     matcher->budget = 8 * (int64_t)berth_replica_count(matcher->layout);
     berthi_matcher_greedy(matcher);
+}
+
+/* List the holdings. That costs more than the greedy pass, which often leaves no need for it. */
+static inline void berthi_matcher_list(berthi_matcher *matcher)
+{
+    if (matcher->listed)
+        return;
+    matcher->listed = true;
+    const berth_layout layout = *matcher->layout;
+    const uint32_t *holder = layout.replica_node;
+    berthi_match_node *nodes = matcher->node;
+    uint32_t *held = matcher->held.block, *next = matcher->held.start;
+    for (size_t block = 0, r = 0; block < layout.block_count; block++) {
+        size_t end = layout.replica_start[block + 1], lead = berthi_replica_lead(&layout, end, 96);
+        if (matcher->owner[block] == BERTH_NONE)
+            for (size_t i = r; i < end; i++)
+                nodes[holder[i]].free++;
+        for (; r < end; r++) {
+            BERTHI_PREFETCH(&next[holder[r + lead]]);
+            BERTHI_PREFETCH(&held[next[holder[r + lead / 3]]]);
+            held[next[holder[r]]++] = (uint32_t)block;
+        }
+    }
+    for (uint32_t node = 0, start = 0; node < layout.node_count; node++) {
+        nodes[node].cursor = next[node];
+        next[node] = start;
+        start = nodes[node].cursor;
+    }
 }
 
 /* Give a free block to the node of step `last`, and pass one block back along each step. */
@@ -229,11 +281,65 @@ static inline void berthi_matcher_descend(berthi_matcher *matcher, uint32_t root
 static inline void berthi_matcher_phases(berthi_matcher *matcher)
 {
     uint32_t node_count = matcher->layout->node_count;
+    berthi_matcher_list(matcher);
     while (berthi_matcher_label(matcher)) {
         memcpy(matcher->untried, matcher->held.start + 1, node_count * sizeof *matcher->untried);
         for (uint32_t node = 0; node < node_count; node++)
             berthi_matcher_descend(matcher, node);
     }
+}
+
+/* Fetch what the first two levels of some searches will read. A short search would otherwise wait
+ * for memory at every step. A root that holds a free block reads neither. */
+static inline void berthi_matcher_prefetch(const berthi_matcher *matcher, const uint32_t *root,
+                                           uint32_t root_count)
+{
+    const uint32_t *start = matcher->held.start, *held = matcher->held.block;
+    uint32_t block[BERTHI_MATCH_FETCHED], node[BERTHI_MATCH_FETCHED], count = 0;
+    for (uint32_t i = 0; i < root_count; i++)
+        if (!matcher->node[root[i]].free)
+            node[count++] = root[i];
+    for (int depth = 0; depth < 2; depth++) {
+        for (uint32_t i = 0; i < count; i++)
+            BERTHI_PREFETCH(&held[start[node[i]]]);
+        uint32_t blocks = 0;
+        for (uint32_t i = 0; i < count; i++) {
+            for (uint32_t at = start[node[i]];
+                 at < start[node[i] + 1] && blocks < BERTHI_MATCH_FETCHED; at++) {
+                block[blocks++] = held[at];
+                BERTHI_PREFETCH(&matcher->owner[held[at]]);
+            }
+        }
+        count = 0;
+        for (uint32_t i = 0; i < blocks; i++) {
+            uint32_t owner = matcher->owner[block[i]];
+            if (owner == BERTH_NONE) {
+                BERTHI_PREFETCH(&matcher->layout->replica_start[block[i]]);
+                continue;
+            }
+            node[count++] = owner;
+            BERTHI_PREFETCH(&matcher->node[owner]);
+            BERTHI_PREFETCH(&start[owner]);
+        }
+    }
+}
+
+/* Search for a batch of the nodes that want blocks, from `node` on. Gives the node after them. */
+static inline uint32_t berthi_matcher_search_batch(berthi_matcher *matcher, uint32_t node)
+{
+    uint32_t root[BERTHI_MATCH_BATCH], count = 0;
+    for (; node < matcher->layout->node_count && count < BERTHI_MATCH_BATCH; node++) {
+        root[count] = node;
+        count += berthi_matcher_wants(matcher, node);
+    }
+    if (count == 0)
+        return node;
+    berthi_matcher_list(matcher);
+    berthi_matcher_prefetch(matcher, root, count);
+    for (uint32_t i = 0; i < count; i++)
+        while (berthi_matcher_wants(matcher, root[i]) && matcher->budget >= 0)
+            berthi_matcher_search(matcher, root[i]);
+    return node;
 }
 
 /* Raise the quota, or keep it, and make the matching a maximum. */
@@ -247,9 +353,8 @@ static inline void berthi_matcher_fill(berthi_matcher *matcher, uint32_t quota)
                         berthi_matcher_places(matcher, node, before);
         *room = more < UINT32_MAX - *room ? *room + (uint32_t)more : UINT32_MAX;
     }
-    for (uint32_t node = 0; node < node_count && matcher->budget >= 0; node++)
-        while (berthi_matcher_wants(matcher, node) && matcher->budget >= 0)
-            berthi_matcher_search(matcher, node);
+    for (uint32_t node = 0; node < node_count && matcher->budget >= 0;)
+        node = berthi_matcher_search_batch(matcher, node);
     if (matcher->budget < 0)
         berthi_matcher_phases(matcher);
 }
@@ -259,6 +364,8 @@ static inline void berthi_matcher_cut(berthi_matcher *matcher, bool *limiting)
 {
     const berth_layout *layout = matcher->layout;
     uint32_t tail = 0;
+    if (matcher->free_count)
+        berthi_matcher_list(matcher);
     for (uint32_t node = 0; node < layout->node_count; node++) {
         limiting[node] =
             matcher->node[node].free && berthi_node_worker_count(matcher->by_node, node);
