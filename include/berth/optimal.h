@@ -21,8 +21,9 @@
  * Fails:  as berth_workers_check and berth_tasks_check; BERTH_NO_WORKERS, BERTH_OVER_QUOTA,
  *         BERTH_INVALID, BERTH_NO_MEMORY. The outputs are then untouched.
  * Cost:   with p replicas over all the tasks' inputs, close to O(p) time in practice on even
- *         layouts, and O(p log(nodes x bytes of a task)) on others. 28 bytes for each of the p, 20
- *         a task, 16 for each place that a node can fill locally, and O(nodes + workers).
+ *         layouts, O(p log(nodes x bytes of a task)) on other random ones, and more on a long ring.
+ *         28 bytes for each of the p, 20 a task, 16 for each place that a node can fill locally,
+ *         and O(nodes + workers).
  */
 static inline berth_status
 berth_assign_optimal(const berth_layout *layout, const berth_tasks *tasks,

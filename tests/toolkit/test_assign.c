@@ -7,13 +7,19 @@
 static struct job job;
 static uint32_t worker_of[JOB_TASKS];
 
-/* Small jobs never use up the budget, so each of the two exact solvers is also run alone. */
-static uint64_t budget;
+/* Small jobs never use up the budgets, so each of the two exact solvers is also run alone, and then
+ * on so little that they take several turns. */
+static const struct budget {
+    uint64_t looks, bids;
+} budgets[] = {{0, UINT64_MAX}, {UINT64_MAX, 0}, {40, UINT64_MAX}, {1, 1}, {0, 1}};
+enum { BUDGETS = sizeof budgets / sizeof *budgets };
+static size_t budget;
 
 static void solve_within_budget(berthi_scratch *scratch, const berthi_transportation *market,
                                 uint32_t *node_of_task)
 {
-    berthi_optimal_within(scratch, market, budget, node_of_task);
+    berthi_optimal_within(scratch, market, budgets[budget].looks, budgets[budget].bids,
+                          node_of_task);
 }
 
 static berth_status assign_within_budget(const berth_layout *layout, const berth_tasks *tasks,
@@ -30,11 +36,8 @@ static assigner *const methods[] = {berth_assign_stable, berth_assign_optimal};
 static void assert_optimum(int64_t optimum)
 {
     assert_int_equal(checked_assign(berth_assign_optimal, &job, worker_of), optimum);
-    const uint64_t budgets[] = {0, 40, UINT64_MAX};
-    for (size_t i = 0; i < 3; i++) {
-        budget = budgets[i];
+    for (budget = 0; budget < BUDGETS; budget++)
         assert_int_equal(checked_assign(assign_within_budget, &job, worker_of), optimum);
-    }
     int64_t stable = checked_assign(berth_assign_stable, &job, worker_of);
     assert_true(stable <= optimum && stable >= optimum - stable);
 }
@@ -164,6 +167,35 @@ TEST(optimal_equals_a_plain_flow)
     }
 }
 
+/* Nodes have more tasks than a search glances at, and most moves along the ring lose nothing. */
+TEST(optimal_equals_a_plain_flow_on_crowded_rings)
+{
+    berth_rng rng = berth_rng_seed(5);
+    for (uint32_t round = 0; round < 60; round++) {
+        uint32_t nodes = 6 + round % 7, inputs = 1 + round % 3, blocks = inputs * JOB_TASKS;
+        for (uint32_t block = 0; block <= blocks; block++)
+            job.replica_start[block] = 2 * block;
+        for (size_t block = 0; block < blocks; block++) {
+            uint32_t first = berth_rng_below(&rng, nodes - round % 4 / 2);
+            job.replica_node[2 * block] = first;
+            job.replica_node[2 * block + 1] = (first + 1) % nodes;
+            job.bytes[block] =
+                1000 * (1 + block % inputs) + berth_rng_below(&rng, 1 + round % 2 * 999);
+        }
+        for (uint32_t task = 0; task <= JOB_TASKS; task++)
+            job.input_start[task] = inputs * task;
+        for (uint32_t worker = 0; worker < nodes; worker++)
+            job.quota[worker] = (JOB_TASKS - 1) / nodes + 1;
+        job.layout =
+            (berth_layout){blocks, nodes, job.replica_start, job.replica_node, job.bytes, NULL};
+        job.tasks = (berth_tasks){JOB_TASKS, job.input_start, NULL};
+        job.workers = (berth_workers){nodes, NULL};
+        job.options = (berth_assign_options){0};
+        tabulate(&job);
+        assert_optimum(plain_flow());
+    }
+}
+
 /* Task i has 1000 bytes on node i and 999 on node i + 1, and the last task has 1000 on node 0. It
  * pays to shift them all, so prices span the whole chain. */
 TEST(a_long_chain_is_shifted_whole)
@@ -180,7 +212,7 @@ TEST(a_long_chain_is_shifted_whole)
     start[BLOCKS] = input_start[LENGTH + 1] = BLOCKS;
     berth_layout layout = {BLOCKS, LENGTH + 1, start, node, bytes, NULL};
     berth_tasks tasks = {LENGTH + 1, input_start, NULL};
-    for (budget = 0; budget < 2; budget++) {
+    for (budget = 0; budget < BUDGETS; budget++) {
         berth_assign_result result = {0};
         assert_int_equal(assign_within_budget(&layout, &tasks, NULL, NULL, worker, &result), 0);
         assert_int_equal(result.local_bytes, 999 * LENGTH + 1000);
@@ -192,7 +224,7 @@ TEST(the_largest_sizes_are_exact_to_the_byte)
     const uint64_t half = BERTH_MAX_BYTES / 2, bytes[] = {half - 1, half};
     berth_layout layout = {2,     2,   (const uint32_t[]){0, 1, 2}, (const uint32_t[]){0, 0},
                            bytes, NULL};
-    for (budget = 0; budget < 2; budget++) {
+    for (budget = 0; budget < BUDGETS; budget++) {
         berth_assign_result result = {0};
         assert_int_equal(assign_within_budget(&layout, NULL, NULL, NULL, worker_of, &result), 0);
         assert_int_equal(result.local_bytes, half);
@@ -265,6 +297,7 @@ int main(void)
         cmocka_unit_test(stable_leaves_no_blocking_pair),
         cmocka_unit_test(optimal_equals_brute_force),
         cmocka_unit_test(optimal_equals_a_plain_flow),
+        cmocka_unit_test(optimal_equals_a_plain_flow_on_crowded_rings),
         cmocka_unit_test(a_long_chain_is_shifted_whole),
         cmocka_unit_test(the_largest_sizes_are_exact_to_the_byte),
         cmocka_unit_test(bad_input_is_named_and_an_empty_job_is_not_bad),

@@ -2,8 +2,8 @@
  * Algorithm for the Transportation Problem, 1989).
  *
  * A task bids for the node where it is worth most, as much as leaves it a step worse off than at
- * its second choice. A full node keeps the highest bids, and the lowest of them is its price. The
- * result is exact when two things hold:
+ * its second choice. A full node gives up any bid that is within a step of its price, and when none
+ * is left the price rises to the lowest bid. The result is exact when two things hold:
  *
  * - The step is 1. Bytes are multiplied by more than the number of nodes, and a cycle of moves
  *   leaves each node once, so no cycle gains a whole byte.
@@ -23,8 +23,9 @@ enum { BERTHI_PROOF_PASSES = 4 }; /* over the tasks; about what a round takes */
 
 typedef struct berthi_auction {
     const berthi_transportation *problem;
-    berthi_lot *lot;   /* the keys are bids, which form a heap once the lot is full */
+    berthi_lot *lot;   /* the keys are bids */
     int64_t *price;    /* by node */
+    uint32_t *cheap;   /* by full node: the seat that the next bidder gets */
     uint32_t *bidders; /* the tasks that have no node */
     int64_t highest;   /* the most that a task is worth on a node */
     berthi_certificate proof;
@@ -39,6 +40,7 @@ berthi_auction_make(berthi_scratch *scratch, const berthi_transportation *proble
     auction.problem = problem;
     auction.lot = lot;
     auction.price = BERTHI_TAKE(scratch, int64_t, problem->node_count);
+    auction.cheap = BERTHI_TAKE(scratch, uint32_t, problem->node_count);
     auction.bidders = BERTHI_TAKE(scratch, uint32_t, problem->task_count);
     auction.proof = berthi_certificate_make(scratch, problem, lot);
     return auction;
@@ -75,6 +77,25 @@ static inline bool berthi_auction_scale(berthi_auction *auction)
     return true;
 }
 
+/* Find a full node's next cheap seat from `at` on, raising the price if there is none. */
+static inline void berthi_auction_advance(berthi_auction *auction, uint32_t node, uint32_t at,
+                                          int64_t step)
+{
+    const berthi_lot lot = auction->lot[node];
+    int64_t price = auction->price[node];
+    while (at < lot.count && lot.held[at].key - price >= step)
+        at++;
+    if (at == lot.count) {
+        price = INT64_MAX;
+        for (at = 0; at < lot.count; at++)
+            price = lot.held[at].key < price ? lot.held[at].key : price;
+        for (at = 0; lot.held[at].key - price >= step;)
+            at++;
+        auction->price[node] = price;
+    }
+    auction->cheap[node] = at;
+}
+
 /* Let a task bid, unless no node is worth its price. Gives the task that it ousts, if any. */
 static inline uint32_t berthi_auction_bid(berthi_auction *auction, uint32_t task, int64_t step)
 {
@@ -92,17 +113,12 @@ static inline uint32_t berthi_auction_bid(berthi_auction *auction, uint32_t task
         return BERTH_NONE;
     berthi_lot *lot = &auction->lot[node];
     berthi_offer bid = {auction->price[node] + (best - second) + step, task};
-    uint32_t ousted = BERTH_NONE;
-    if (lot->count < lot->capacity) {
-        lot->held[lot->count++] = bid;
-        if (lot->count < lot->capacity)
-            return BERTH_NONE;
-        berthi_array_heap_arrange(lot->held, lot->count);
-    } else {
-        ousted = lot->held[0].id;
-        berthi_array_heap_sink(lot->held, lot->count, 0, bid);
-    }
-    auction->price[node] = lot->held[0].key;
+    bool full = lot->count == lot->capacity;
+    uint32_t at = full ? auction->cheap[node] : lot->count++;
+    uint32_t ousted = full ? lot->held[at].id : BERTH_NONE;
+    lot->held[at] = bid;
+    if (lot->count == lot->capacity)
+        berthi_auction_advance(auction, node, at + 1, step);
     return ousted;
 }
 
@@ -115,8 +131,11 @@ static inline uint32_t berthi_auction_call(berthi_auction *auction, uint32_t cou
             BERTHI_PREFETCH(&auction->problem->start[bidders[at + 16]]);
             berthi_prefetch_pairs(auction->problem, bidders[at + 8]);
         }
-        bidders[ousted] = berthi_auction_bid(auction, bidders[at], step);
-        ousted += bidders[ousted] != BERTH_NONE;
+        uint32_t task = bidders[ousted] = berthi_auction_bid(auction, bidders[at], step);
+        ousted += task != BERTH_NONE;
+        /* Too few are left to look ahead among them. */
+        if (count <= 16 && task != BERTH_NONE)
+            berthi_prefetch_pairs(auction->problem, task);
     }
     return ousted;
 }
@@ -127,17 +146,26 @@ static inline void berthi_auction_lower(berthi_auction *auction, int64_t margin)
         auction->price[node] = auction->price[node] > margin ? auction->price[node] - margin : 0;
 }
 
-/* Sell all places anew. True if every priced node ends full. */
-static inline bool berthi_auction_round(berthi_auction *auction, int64_t step)
+/* Sell all places anew. False, with the work unfinished, if that takes more bids than `budget`. */
+static inline bool berthi_auction_round(berthi_auction *auction, int64_t step, uint64_t budget)
 {
     const berthi_transportation *problem = auction->problem;
     for (uint32_t node = 0; node < problem->node_count; node++)
         auction->lot[node].count = 0;
     for (uint32_t task = 0; task < problem->task_count; task++)
         auction->bidders[task] = task;
-    for (uint32_t count = problem->task_count; count > 0;)
+    for (uint32_t count = problem->task_count; count > 0;) {
+        if (count > budget)
+            return false;
+        budget -= count;
         count = berthi_auction_call(auction, count, step);
-    for (uint32_t node = 0; node < problem->node_count; node++)
+    }
+    return true;
+}
+
+static inline bool berthi_auction_sold_out(const berthi_auction *auction)
+{
+    for (uint32_t node = 0; node < auction->problem->node_count; node++)
         if (auction->price[node] > 0 && auction->lot[node].count < auction->lot[node].capacity)
             return false;
     return true;
@@ -149,8 +177,9 @@ static inline int64_t berthi_auction_times(int64_t a, int64_t b)
     return a < INT64_MAX / b ? a * b : INT64_MAX;
 }
 
-/* Fill the nodes' lists. Needs berthi_auction_scale to have succeeded. */
-static inline void berthi_auction_solve(berthi_auction *auction)
+/* Fill the nodes' lists, unless a round takes more bids than `budget`. Needs berthi_auction_scale
+ * to have succeeded. */
+static inline bool berthi_auction_solve(berthi_auction *auction, uint64_t budget)
 {
     memset(auction->price, 0, auction->problem->node_count * sizeof *auction->price);
     int64_t steps = BERTHI_AUCTION_MARGIN; /* what one round needed, the next is likely to */
@@ -161,12 +190,17 @@ static inline void berthi_auction_solve(berthi_auction *auction)
         if (may_be_best &&
             berthi_certificate_find(&auction->proof, auction->price,
                                     BERTHI_PROOF_PASSES * (uint64_t)auction->problem->task_count))
-            return;
-        while (!berthi_auction_round(auction, step)) {
+            return true;
+        for (;;) {
+            if (!berthi_auction_round(auction, step, budget))
+                return false;
+            if (berthi_auction_sold_out(auction))
+                break;
             steps = berthi_auction_times(steps, 2);
             berthi_auction_lower(auction, berthi_auction_times(steps, step));
         }
     }
+    return true;
 }
 
 #endif

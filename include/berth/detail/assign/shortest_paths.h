@@ -14,6 +14,10 @@
 
 #include "node_tasks.h"
 
+/* Of the nodes at one loss, each has so many tasks tried before any has them all tried. Where sizes
+ * repeat, that crosses a wide region of full nodes for a fraction of its tasks. */
+enum { BERTHI_PATHS_GLANCE = 16 };
+
 /* A place in a node's lot. The newcomer's has no node. */
 typedef struct berthi_path_seat {
     uint32_t node, at;
@@ -30,6 +34,7 @@ typedef struct berthi_paths {
     berthi_stop *stop;     /* by node */
     berthi_path_seat *via; /* by node: the task that the best chain brings in */
     uint32_t *waiting;     /* the tasks that the greedy pass left */
+    uint64_t turn;         /* where the search starts in a node's seats */
     uint64_t work;         /* pairs looked at */
 
     uint32_t *settled; /* nodes whose loss is final, in rising order of it */
@@ -127,16 +132,26 @@ static inline void berthi_paths_relax(berthi_paths *paths, uint32_t task, berthi
     }
 }
 
-/* Try to push each task out of a node, until a chain ends with no further loss. */
-static inline void berthi_paths_scan(berthi_paths *paths, uint32_t node)
+/* Try to push out a node's tasks from `first` up to `end`, until a chain ends with no further loss.
+ * Each search counts them from another seat, since those that suit are soon used up. */
+static inline void berthi_paths_scan(berthi_paths *paths, uint32_t node, uint32_t first,
+                                     uint32_t end)
 {
     const berthi_lot lot = paths->lot[node];
     const berthi_stop stop = paths->stop[node];
-    for (uint32_t at = 0, fetched = 0; at < lot.count && stop.loss < paths->best; at++) {
-        for (; fetched < lot.count && fetched - at < 12; fetched++)
-            berthi_prefetch_pairs(paths->problem, lot.held[fetched].id);
+    if (first >= lot.count)
+        return;
+    uint32_t left = (end < lot.count ? end : lot.count) - first, fetched = 0;
+    uint32_t at =
+        lot.count > BERTHI_PATHS_GLANCE ? (uint32_t)((paths->turn + first) % lot.count) : 0;
+    for (uint32_t ahead = at; left > 0 && stop.loss < paths->best; left--, fetched--) {
+        for (; fetched < left && fetched < 12; fetched++) {
+            berthi_prefetch_pairs(paths->problem, lot.held[ahead].id);
+            ahead = ahead + 1 < lot.count ? ahead + 1 : 0;
+        }
         berthi_path_seat seat = {node, at};
         berthi_paths_relax(paths, lot.held[at].id, seat, stop.loss, lot.held[at].key - stop.price);
+        at = at + 1 < lot.count ? at + 1 : 0;
     }
 }
 
@@ -170,10 +185,15 @@ static inline void berthi_paths_search(berthi_paths *paths, uint32_t newcomer)
     paths->best = INT64_MAX;
     berthi_path_seat none = {BERTH_NONE, 0};
     berthi_paths_relax(paths, newcomer, none, 0, most);
-    for (uint32_t at = 0; at < paths->settled_count || berthi_paths_widen(paths); at++) {
-        if (paths->stop[paths->settled[at]].loss >= paths->best)
+    paths->turn += BERTHI_PATHS_GLANCE;
+    for (uint32_t glanced = 0, scanned = 0;
+         scanned < paths->settled_count || berthi_paths_widen(paths);) {
+        if (paths->stop[paths->settled[scanned]].loss >= paths->best)
             return;
-        berthi_paths_scan(paths, paths->settled[at]);
+        if (glanced < paths->settled_count)
+            berthi_paths_scan(paths, paths->settled[glanced++], 0, BERTHI_PATHS_GLANCE);
+        else
+            berthi_paths_scan(paths, paths->settled[scanned++], BERTHI_PATHS_GLANCE, UINT32_MAX);
     }
 }
 
