@@ -1,9 +1,12 @@
-"""What a repair costs beside matching from scratch, as the job grows and the change does not."""
+"""What a repair costs beside matching from scratch, as the job grows and the change does not.
+
+The target is for the slowest of twenty changes. Matching from scratch does not count its moves.
+"""
 
 from collections.abc import Iterator
 from itertools import product
 
-from harness import Bench, Failure, Row, duration, measure, rounded
+from harness import Bench, Failure, Row, at_most, duration, measure, rounded
 
 CHANGES = {"lose": "lose a node", "join": "an empty node joins", "add": "add 100 tasks"}
 SIZES = [("1e5", "1e3"), ("1e6", "1e4")]
@@ -17,6 +20,7 @@ def rows(bench: Bench) -> Iterator[Row]:
         if ours.answer != scratch.answer:
             raise Failure(f"repair keeps {ours.answer} tasks local, and matching {scratch.answer}")
         times = {name: float(ours.figures[name]) for name in ("median", "mean", "worst")}
+        worst = times["worst"] / scratch.seconds
         yield {
             "Layout": shape,
             "Change": CHANGES[change],
@@ -25,5 +29,7 @@ def rows(bench: Bench) -> Iterator[Row]:
             "Setup": duration(ours.seconds),
             **{name.title(): duration(seconds) for name, seconds in times.items()},
             "From scratch": duration(scratch.seconds),
-            "Ratio": f"{rounded(scratch.seconds / times['mean'])}x",
+            "Mean gain": f"{rounded(scratch.seconds / times['mean'])}x",
+            "Worst over scratch": f"{rounded(worst)}x",
+            **at_most(worst, 2),
         }

@@ -18,10 +18,6 @@
 /* More than any number of moves, and exact in the heap's keys. */
 #define BERTHI_REPAIR_REMOTE (INT64_C(1) << 40)
 
-/* Workers at one distance are scanned in turns of so many tasks, so that one with a long list and
- * no way out does not hold up the others. */
-enum { BERTHI_REPAIR_SCAN_TURN = 8 };
-
 /* Dijkstra's search. It pushes a task towards room and raises prices, or it pulls tasks towards a
  * worker that has room at a price, and lowers them. */
 typedef struct berthi_reroute {
@@ -120,6 +116,7 @@ static inline void berthi_reroute_push_one(berthi_reroute *search, uint32_t numb
     uint32_t *ring = &worker->ring[moved ? BERTHI_RING_MOVED : BERTHI_RING_SETTLED], task = *ring;
     worker->unscanned_moved -= moved;
     *ring = plan->tasks[task].next;
+    BERTHI_PREFETCH(&plan->tasks[*ring]);
     berthi_reroute_offer(search, task,
                          worker->distance - berthi_plan_cost(plan, &plan->tasks[task]));
 }
@@ -148,6 +145,7 @@ static inline void berthi_reroute_pull_one(berthi_reroute *search, uint32_t numb
     const berthi_plan_replica *replica = &plan->replicas[worker->next_replica];
     const berthi_plan_task *task = &plan->tasks[replica->task];
     worker->next_replica = replica->next;
+    BERTHI_PREFETCH(&plan->replicas[replica->next]);
     if (task->worker == BERTH_NONE || task->state != BERTHI_REPAIR_WAITING)
         return;
     int64_t cost = worker->price + (berthi_plan_origin(plan, task) != number);
@@ -155,20 +153,35 @@ static inline void berthi_reroute_pull_one(berthi_reroute *search, uint32_t numb
                            worker->distance + cost - berthi_plan_cost(plan, task));
 }
 
+/* The second half of what a worker's next turn will read. Its last turn fetched the first. */
+static inline void berthi_reroute_prefetch(const berthi_reroute *search, uint32_t number)
+{
+    const berthi_repair_plan *plan = search->plan;
+    const berthi_plan_worker *worker = &plan->workers[number];
+    if (search->pulls && worker->next_replica != BERTH_NONE)
+        BERTHI_PREFETCH(&plan->tasks[plan->replicas[worker->next_replica].task]);
+    if (!search->pulls && worker->ring_size[BERTHI_RING_SETTLED])
+        BERTHI_PREFETCH(
+            &plan->replicas[plan->tasks[worker->ring[BERTHI_RING_SETTLED]].first_replica]);
+}
+
+/* Workers at one distance take turns, a task each. So one with a long list and no way out does not
+ * hold up the others, and their waits for memory overlap. */
 static inline void berthi_reroute_take_turn(berthi_reroute *search)
 {
+    berthi_plan_worker *workers = search->plan->workers;
     uint32_t number = search->first_in_level;
-    berthi_plan_worker *worker = &search->plan->workers[number];
-    search->first_in_level = worker->next_in_level;
-    for (int i = 0;
-         i < BERTHI_REPAIR_SCAN_TURN && worker->unscanned && search->level < search->best; i++) {
-        worker->unscanned--;
-        if (search->pulls)
-            berthi_reroute_pull_one(search, number);
-        else
-            berthi_reroute_push_one(search, number);
-    }
-    if (worker->unscanned)
+    uint32_t next = search->first_in_level = workers[number].next_in_level;
+    if (next != BERTH_NONE && workers[next].next_in_level != BERTH_NONE)
+        berthi_reroute_prefetch(search, workers[next].next_in_level);
+    if (workers[number].unscanned == 0)
+        return;
+    workers[number].unscanned--;
+    if (search->pulls)
+        berthi_reroute_pull_one(search, number);
+    else
+        berthi_reroute_push_one(search, number);
+    if (workers[number].unscanned)
         berthi_reroute_enqueue(search, number);
 }
 
@@ -235,6 +248,26 @@ static inline void berthi_plan_push(berthi_repair_plan *plan, uint32_t lifted, u
         task = from == BERTH_NONE ? BERTH_NONE : plan->workers[from].via;
         to = from;
     }
+}
+
+static inline bool berthi_plan_must_shed(const berthi_repair_plan *plan, uint32_t worker)
+{
+    return plan->workers[worker].load > plan->quota && berthi_plan_waiting(&plan->workers[worker]);
+}
+
+/* Bring the workers from `first` on within the quota. The cheap ones are first priced by one search
+ * from them all: if there is no room in reach, each would otherwise search the cluster for itself.
+ */
+static inline void berthi_plan_shed(berthi_repair_plan *plan, uint32_t first)
+{
+    berthi_reroute search = berthi_reroute_open(plan, false);
+    for (uint32_t worker = first; worker < plan->worker_count; worker++)
+        if (plan->workers[worker].price == 0 && berthi_plan_must_shed(plan, worker))
+            berthi_reroute_label(&search, worker, BERTH_NONE, 0);
+    berthi_reroute_run(&search);
+    for (uint32_t worker = first; worker < plan->worker_count; worker++)
+        while (berthi_plan_must_shed(plan, worker))
+            berthi_plan_push(plan, BERTH_NONE, worker);
 }
 
 /* Fill the worker's room, or bring its price to 0. A change pulls before it pushes: until then a
@@ -309,9 +342,7 @@ static inline void berthi_plan_settle(berthi_repair_plan *plan, uint32_t first_n
         berthi_plan_set_quota(plan, quota);
     for (uint32_t worker = first; worker < plan->worker_count; worker++)
         berthi_plan_pull(plan, worker);
-    for (uint32_t worker = first; worker < plan->worker_count; worker++)
-        while (plan->workers[worker].load > quota && berthi_plan_waiting(&plan->workers[worker]))
-            berthi_plan_push(plan, BERTH_NONE, worker);
+    berthi_plan_shed(plan, first);
     for (uint32_t i = 0; i < plan->move_count; i++)
         if (plan->tasks[plan->moves[i].task].worker == BERTH_NONE)
             berthi_plan_push(plan, plan->moves[i].task, BERTH_NONE);
