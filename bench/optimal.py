@@ -1,8 +1,10 @@
-"""berth_assign_optimal beside minimum-cost flows, and what berth_assign_stable gives up."""
+"""berth_assign_optimal beside minimum-cost flows, and what berth_assign_stable gives up. Then how
+its time and its scratch memory grow from 1e4 tasks to 1e5."""
 
 from collections.abc import Iterator
+from itertools import product
 
-from harness import HERE, Bench, Row, compare, measure
+from harness import HERE, Bench, Row, compare, duration, measure, rounded
 from matching import ORTOOLS
 
 # The forms that were ever near the best, of all that assign_lemon.cpp offers.
@@ -18,9 +20,21 @@ CASES = [
     ("grown", 0.5, 3, "OR-Tools"),
     ("half", 0.5, 3, "OR-Tools"),
 ]
+# The shape, and the nodes under the small job and under the large one.
+GROWTH = [
+    ("grown", "10", "10"),
+    ("grown", "100", "100"),
+    ("ring", "100", "100"),
+    ("ring", "100", "1e3"),
+    ("ring", "1e3", "1e4"),
+]
 
 
-def rows(bench: Bench) -> Iterator[Row]:
+def sizes(spread: float) -> str:
+    return f"±{spread:.0%}" if spread else "fixed"
+
+
+def races(bench: Bench) -> Iterator[Row]:
     ours, lemon = bench.program("bench/assign"), bench.program("bench/assign_lemon")
     saved = bench.scratch / "layout"
     ortools = [bench.python_for(ORTOOLS), HERE / "flow_ortools.py", saved, "3e5", "1e4"]
@@ -33,7 +47,31 @@ def rows(bench: Bench) -> Iterator[Row]:
         peers = bench.race({favourite: forms[favourite]} | forms)
         yield {
             "Layout": shape,
-            "Sizes": f"±{spread:.0%}" if spread else "fixed",
+            "Sizes": sizes(spread),
+            "Nodes": "1e4",
             **compare(optimal, peers, target),
             "Stable": f"{int(stable.answer) / int(optimal.answer):.1%} in {stable}",
         }
+
+
+def growth(bench: Bench) -> Iterator[Row]:
+    ours = bench.program("bench/assign")
+    for (shape, few, many), spread in product(GROWTH, (0, 0.5)):
+        small = measure([ours, "optimal", shape, "1e4", few, spread])
+        large = measure([ours, "optimal", shape, "1e5", many, spread])
+        time = large.seconds / small.seconds
+        memory = float(large.figures["scratch_bytes"]) / float(small.figures["scratch_bytes"])
+        yield {
+            "Layout": shape,
+            "Sizes": sizes(spread),
+            "Nodes": f"{few}, {many}",
+            "Berth": f"{duration(small.seconds)}, {duration(large.seconds)}",
+            "Ratio": f"{rounded(time)}x time, {rounded(memory)}x memory",
+            "Target": "at most 15x, 12x",
+            "Met": "yes" if time <= 15 and memory <= 12 else "NO",
+        }
+
+
+def rows(bench: Bench) -> Iterator[Row]:
+    yield from races(bench)
+    yield from growth(bench)

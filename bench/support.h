@@ -148,11 +148,11 @@ static inline berth_allocator bench_meter_allocator(bench_meter *meter)
 /* Each node's weight, or NULL for equal ones. */
 static inline double *bench_node_weights(const char *shape, uint32_t node_count)
 {
-    if (strcmp(shape, "uniform") == 0)
+    if (strcmp(shape, "uniform") == 0 || strcmp(shape, "ring") == 0)
         return NULL;
     bool zipf = strcmp(shape, "zipf") == 0, half = strcmp(shape, "half") == 0;
     if (!zipf && !half && strcmp(shape, "grown") != 0)
-        bench_fail("the shape must be uniform, grown, half or zipf");
+        bench_fail("the shape must be uniform, grown, half, zipf or ring");
     uint32_t old = node_count - node_count / (half ? 2 : 5);
     double *weight = BENCH_NEW(double, node_count);
     for (uint32_t node = 0; node < node_count; node++)
@@ -162,7 +162,8 @@ static inline double *bench_node_weights(const char *shape, uint32_t node_count)
 
 /* Blocks without sizes, each on three distinct nodes, the same on every call. The shape is
  * `uniform`; `grown`, where a fifth of the nodes draw a fiftieth as much as the others; `half`,
- * where half are empty; or `zipf`, where node i draws in proportion to 1 / (i + 1). */
+ * where half are empty; `zipf`, where node i draws in proportion to 1 / (i + 1); or `ring`,
+ * where a block lies on a random node and the two after it. */
 static inline berth_layout bench_layout(const char *shape, uint32_t block_count,
                                         uint32_t node_count)
 {
@@ -180,6 +181,9 @@ static inline berth_layout bench_layout(const char *shape, uint32_t block_count,
     for (uint32_t block = 0; block < block_count; block++)
         start[block + 1] =
             start[block] + berth_placer_pick(&placer, &rng, node + start[block], 0, BENCH_REPLICAS);
+    if (strcmp(shape, "ring") == 0)
+        for (size_t r = 0; r < start[block_count]; r++)
+            node[r] = r % BENCH_REPLICAS ? (node[r - 1] + 1) % node_count : node[r];
     berth_placer_free(&placer);
     free(weight);
     berth_layout layout = {block_count, node_count, start, node, NULL, NULL};
