@@ -86,7 +86,9 @@ def fetch_spark(version: str) -> Path:
             draft = CACHE / f"spark-{version}.new"
             call(sys.executable, "-m", "venv", "--clear", draft)
             pip = [f"{draft}/bin/pip", "install", "--quiet", "--no-compile", "--no-cache-dir"]
-            call(*pip, "--use-pep517", f"--target={draft}/lib/spark", f"pyspark=={version}")
+            # Compressing the wheel that pip builds on the way would take most of the time.
+            pip += ["--use-pep517", "--config-settings=--build-option=--compression=stored"]
+            call(*pip, f"--target={draft}/lib/spark", f"pyspark=={version}")
             draft.rename(target)
     return target / "lib/spark/pyspark"
 

@@ -34,7 +34,7 @@ static inline void berthi_enlist(berthi_linked_list *list, berthi_member *member
 /* Take a member out, if it is in the list. */
 static inline void berthi_unlist(berthi_linked_list *list, berthi_member *member)
 {
-    if (!member->previous)
+    if (!member->previous || !list->first)
         return;
     (member->next ? member->next : list->first)->previous = member->previous;
     if (member == list->first)
