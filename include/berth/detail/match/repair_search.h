@@ -264,7 +264,8 @@ static inline void berthi_plan_shed(berthi_repair_plan *plan, uint32_t first)
     for (uint32_t worker = first; worker < plan->worker_count; worker++)
         if (plan->workers[worker].price == 0 && berthi_plan_must_shed(plan, worker))
             berthi_reroute_label(&search, worker, BERTH_NONE, 0);
-    berthi_reroute_run(&search);
+    if (search.first_reached != BERTH_NONE)
+        berthi_reroute_run(&search);
     for (uint32_t worker = first; worker < plan->worker_count; worker++)
         while (berthi_plan_must_shed(plan, worker))
             berthi_plan_push(plan, BERTH_NONE, worker);
