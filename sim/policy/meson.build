@@ -4,6 +4,7 @@ sim_sources += files(
   'baseline.c',
   'berth.c',
   'impala.c',
+  'job_list.c',
   'long_lived.c',
   'multi_input.c',
   'nearby.c',

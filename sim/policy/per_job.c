@@ -146,8 +146,7 @@ static struct answer ask(void *state, uint32_t worker, double now)
 {
     struct per_job *all = state;
     struct answer best = {{0, BERTH_NONE}, INFINITY, NULL};
-    const struct job_list *list =
-        all->plans && all->view->job_count > 1 ? plans_jobs_of(all->plans, worker) : NULL;
+    const struct job_list *list = all->plans ? plans_jobs_of(all->plans, worker) : NULL;
     if (list)
         return list->count ? ask_job(all, turns_first_of(all->turns, list), worker, now) : best;
     turns_begin(all->turns, all->policy->owners ? worker : all->view->cluster.worker_node[worker],

@@ -14,7 +14,7 @@ struct plans {
     const struct policy *policy;
     const bool *down;
     double *backlog;          /* by worker: the seconds of its unfinished tasks */
-    struct job_list *jobs_of; /* by worker */
+    struct job_list *jobs_of; /* by worker; NULL for a sole job */
     uint32_t orphan_count;
     struct woken woken;
     berthi_workers_by_node by_node;
@@ -46,7 +46,7 @@ struct plans *plans_new(const struct cluster_view *view, const struct policy *po
                             policy,
                             down,
                             NEW(double, workers),
-                            NEW(struct job_list, workers),
+                            view->job_count > 1 ? NEW(struct job_list, workers) : NULL,
                             .woken.is_everyone = true};
     berth_workers all = cluster_workers(&view->cluster);
     plans->by_node = berthi_workers_by_node_make(
@@ -60,7 +60,8 @@ void plans_free(struct plans *plans)
 {
     if (!plans)
         return;
-    for (uint32_t worker = 0; worker < plans->view->cluster.worker_count; worker++)
+    for (uint32_t worker = 0; plans->jobs_of && worker < plans->view->cluster.worker_count;
+         worker++)
         free(plans->jobs_of[worker].jobs);
     free(plans->jobs_of);
     free(plans->backlog);
@@ -94,7 +95,7 @@ const uint32_t *planned_sources(const berth_dispatcher *dispatcher, uint32_t tas
 
 const struct job_list *plans_jobs_of(const struct plans *plans, uint32_t worker)
 {
-    return plans->orphan_count > 0 ? NULL : &plans->jobs_of[worker];
+    return !plans->jobs_of || plans->orphan_count > 0 ? NULL : &plans->jobs_of[worker];
 }
 
 static void push(struct queues *queues, struct queue *queue, uint32_t task)
@@ -104,7 +105,8 @@ static void push(struct queues *queues, struct queue *queue, uint32_t task)
         queues->plans->woken.is_everyone = true;
     } else if (queue->first == BERTH_NONE) {
         queue->worker = queues->plan.worker[task];
-        job_list_add(&queues->plans->jobs_of[queue->worker], queues->job->number);
+        if (queues->plans->jobs_of)
+            job_list_add(&queues->plans->jobs_of[queue->worker], queues->job->number);
         woken_add(&queues->plans->woken, queue->worker);
     }
     queues->next[task] = BERTH_NONE;
@@ -141,7 +143,7 @@ static uint32_t pop(struct queues *queues, struct queue *queue)
     prefetch(queues, queue->first);
     if (queue == &queues->orphans)
         queues->plans->orphan_count--;
-    else if (queue->first == BERTH_NONE)
+    else if (queue->first == BERTH_NONE && queues->plans->jobs_of)
         job_list_remove(&queues->plans->jobs_of[queue->worker], queues->job->number);
     return task;
 }

@@ -1,7 +1,6 @@
 #include "policy/turns.h"
 
 #include <math.h>
-#include <string.h>
 
 #include <berth/detail/containers/heap.h>
 
@@ -45,26 +44,6 @@ void turns_free(struct turns *turns)
         free(turns->jobs_at[place].jobs);
     berthi_scratch_close(&turns->memory);
     free(turns);
-}
-
-void job_list_add(struct job_list *list, uint32_t job)
-{
-    uint32_t at = list->count;
-    while (at > 0 && list->jobs[at - 1] > job)
-        at--;
-    if (at > 0 && list->jobs[at - 1] == job)
-        return;
-    RESERVE(list->jobs, list->capacity, list->count + 1);
-    memmove(list->jobs + at + 1, list->jobs + at, (list->count++ - at) * sizeof *list->jobs);
-    list->jobs[at] = job;
-}
-
-void job_list_remove(struct job_list *list, uint32_t job)
-{
-    uint32_t *at = list->jobs, *last = at + --list->count;
-    while (*at != job)
-        at++;
-    memmove(at, at + 1, (size_t)(last - at) * sizeof *at);
 }
 
 void turns_add_place(struct turns *turns, uint32_t job, uint32_t place)

@@ -11,9 +11,9 @@
 #ifndef SIM_POLICY_TURNS_H
 #define SIM_POLICY_TURNS_H
 
+#include "policy/job_list.h"
 #include "view/view.h"
 
-/* The view is borrowed. */
 struct turns *turns_new(const struct cluster_view *view, uint32_t place_count);
 void turns_free(struct turns *turns);
 
@@ -40,15 +40,6 @@ uint32_t turns_next(struct turns *turns);
 void turns_pass(struct turns *turns, uint32_t job, double aside_until);
 
 void turns_end(struct turns *turns);
-
-/* Jobs in rising order. */
-struct job_list {
-    uint32_t *jobs, count;
-    size_t capacity;
-};
-
-void job_list_add(struct job_list *list, uint32_t job);
-void job_list_remove(struct job_list *list, uint32_t job);
 
 /* The list is not empty. */
 uint32_t turns_first_of(const struct turns *turns, const struct job_list *list);
