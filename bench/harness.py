@@ -103,6 +103,12 @@ def scaling(small: Run, large: Run, target: float) -> Row:
     return {**cells, **at_most(ratio, target)}
 
 
+def tenfold(time: float, memory: float) -> Row:
+    """The verdict on how time and memory grew, for a job ten times as large."""
+    met = time <= 15 and memory <= 12
+    return {"Target": "at most 15x and 12x", "Met": "yes" if met else "NO"}
+
+
 def python_with(module: str) -> str:
     """An interpreter that has a module. The distribution's may not be the first on the path."""
     for python in (sys.executable, "/usr/bin/python3"):

@@ -4,7 +4,7 @@ its time and its scratch memory grow from 1e4 tasks to 1e5."""
 from collections.abc import Iterator
 from itertools import product
 
-from harness import HERE, Bench, Row, compare, duration, measure, rounded
+from harness import HERE, Bench, Row, compare, duration, measure, rounded, tenfold
 from matching import ORTOOLS
 
 # The forms that were ever near the best, of all that assign_lemon.cpp offers.
@@ -67,8 +67,7 @@ def growth(bench: Bench) -> Iterator[Row]:
             "Nodes": f"{few}, {many}",
             "Berth": f"{duration(small.seconds)}, {duration(large.seconds)}",
             "Ratio": f"{rounded(time)}x time, {rounded(memory)}x memory",
-            "Target": "at most 15x, 12x",
-            "Met": "yes" if time <= 15 and memory <= 12 else "NO",
+            **tenfold(time, memory),
         }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from harness import Bench, Command, Row, Run, at_most, rounded
+from harness import Bench, Command, Row, Run, at_most, rounded, tenfold
 from replaying import whole_process
 
 HARDWARE = ["--disks", 12, "--workers-per-node", 16]
@@ -15,7 +15,7 @@ POLICIES = (
     "delay rank random opass stable optimal balanced fifo local spark slam probability steal "
     "datanet berth impala affinity"
 ).split()
-MOST_TIME, MOST_MEMORY, MOST_OVER_DELAY = 15, 12, 3
+MOST_OVER_DELAY = 3
 
 
 def cluster(nodes: int) -> Command:
@@ -87,8 +87,7 @@ def row(case: str, small: Run, large: Run) -> Row:
         "Ten times": str(large),
         "Time": f"{rounded(time)}x",
         "Memory": f"{rounded(memory)}x",
-        "Target": f"at most {MOST_TIME}x and {MOST_MEMORY}x",
-        "Met": "yes" if time <= MOST_TIME and memory <= MOST_MEMORY else "NO",
+        **tenfold(time, memory),
     }
 
 
